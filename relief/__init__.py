@@ -1,0 +1,1 @@
+"""Residual fatigue life from micrographs of deformation relief."""

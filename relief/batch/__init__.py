@@ -1,0 +1,1 @@
+"""Finds the files of a study, has them measured, and writes the results."""

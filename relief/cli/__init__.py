@@ -1,0 +1,61 @@
+"""The `relief` command. A subcommand is the `command` of the module with its name."""
+
+import importlib
+import io
+import sys
+from typing import Any
+
+import click
+
+from relief._version import __version__
+from relief.errors import ReliefError
+
+# Listed here so that --help imports no numerical library.
+COMMANDS = {
+    "analyze": "Measure a folder of images and estimate each sensor's residual life.",
+    "life": "Estimate residual life from a table of readings.",
+    "models": "List and explain the life models.",
+    "simulate": "Make a synthetic study with known true values.",
+}
+EXIT_SOME_FAILED = 1
+EXIT_NOTHING_DONE = 2
+EXIT_INTERRUPTED = 130
+
+
+class _LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        return importlib.import_module(f"relief.cli.{cmd_name}").command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except ReliefError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(EXIT_NOTHING_DONE)
+        except KeyboardInterrupt:
+            click.echo("Stopped.", err=True)
+            ctx.exit(EXIT_INTERRUPTED)
+
+
+@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="relief")
+def cli() -> None:
+    """Residual fatigue life from the deformation relief on clad aluminium."""
+
+
+def main() -> None:
+    """Run the command line."""
+    # A legacy Windows code page lacks some letters; a `?` is better than a crash.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    cli(prog_name="relief")

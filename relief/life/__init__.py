@@ -1,0 +1,1 @@
+"""Life models, and estimates with their intervals."""

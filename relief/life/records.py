@@ -1,0 +1,55 @@
+"""What goes into a life estimate, and what comes out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One sensor at one inspection.
+
+    `features` holds what is known, by column name: `D`, `Dps`, `stress_mpa`, `R` and so on.
+    `uncertainties` holds the standard uncertainty of those that have one.
+    """
+
+    sensor: str
+    cycles: float | None
+    features: Mapping[str, float]
+    uncertainties: Mapping[str, float] = field(default_factory=dict)
+
+
+class Verdict(StrEnum):
+    """What to do about a sensor, most urgent first."""
+
+    CRACK = "inspect for a crack"
+    NEAR_LIMIT = "near the limit"
+    UNKNOWN = "no estimate"
+    WATCH = "watch"
+    OK = "ok"
+    TOO_SLIGHT = "too little relief"
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A sensor's life at one inspection. A number that the data cannot support is None.
+
+    Life used is a fraction of the life to a crack. Residual cycles are in `unit`.
+    `flags` are short fixed words for scripts, and `messages` are sentences for people.
+    """
+
+    reading: Reading
+    model: str
+    unit: str
+    confidence: float
+    interval: Literal["indicative", "calibrated"]
+    verdict: Verdict
+    life_used: float | None = None
+    life_used_low: float | None = None
+    life_used_high: float | None = None
+    residual_cycles: float | None = None
+    residual_cycles_low: float | None = None
+    residual_cycles_high: float | None = None
+    flags: tuple[str, ...] = ()
+    messages: tuple[str, ...] = ()

@@ -1,0 +1,1 @@
+"""From a grey array to a relief mask, and from the mask to numbers."""

@@ -1,0 +1,104 @@
+"""The recipe: every setting that decides how files are measured and judged."""
+
+import re
+from typing import Annotated, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+
+Pixels = Annotated[int, Field(ge=0, strict=True)]
+
+
+class Section(BaseModel):
+    """A table of settings that refuses unknown keys and values of the wrong type."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+
+
+class ImageSettings(Section):
+    """What the images show."""
+
+    pixel_size_um: float | None = Field(default=None, gt=0)
+    region_px: tuple[Pixels, Pixels, Pixels, Pixels] | None = Field(default=None, strict=False)
+
+    @field_validator("region_px")
+    @classmethod
+    def _has_area(cls, region: tuple[int, ...] | None) -> tuple[int, ...] | None:
+        if region is not None and 0 in region[2:]:
+            raise ValueError("give [left, top, width, height] with a width and height above 0")
+        return region
+
+
+class LightingSettings(Section):
+    """How brightness is evened out before thresholding."""
+
+    correct: bool = True
+    stretch_percent: float | None = Field(default=None, ge=0, lt=50)
+
+
+class ThresholdSettings(Section):
+    """How relief is told from clear metal."""
+
+    method: Literal["auto", "fixed", "otsu", "local"] = "auto"
+    level: float | None = Field(default=None, gt=0, lt=1)
+    window_px: int = Field(default=101, ge=3, le=2001)
+    sauvola_k: float = Field(default=0.2, gt=0, lt=1)
+
+    @model_validator(mode="after")
+    def _level_goes_with_fixed(self) -> Self:
+        if (self.method == "fixed") != (self.level is not None):
+            raise ValueError('method = "fixed" needs a level, and level is used by no other method')
+        return self
+
+
+class ClusterSettings(Section):
+    """How relief pixels form clusters."""
+
+    grouping_px: int = Field(default=0, ge=0, le=100)
+    min_area_px: int = Field(default=4, ge=1)
+    grid_cell_px: int = Field(default=10, ge=1, le=1000)
+
+
+class NameSettings(Section):
+    """How a file's path tells its sensor and cycle count."""
+
+    pattern: str | None = None
+
+    @field_validator("pattern")
+    @classmethod
+    def _names_the_sensor(cls, pattern: str | None) -> str | None:
+        if pattern is None:
+            return None
+        try:
+            groups = set(re.compile(pattern).groupindex)
+        except re.error as error:
+            raise ValueError(f"not a regular expression: {error}") from error
+        if "sensor" not in groups or groups - {"sensor", "cycles", "field"}:
+            raise ValueError("it needs a group (?P<sensor>...), and may have groups named cycles and field")
+        return pattern
+
+
+class VerdictLimits(Section):
+    """Shares of life that the interval's unfavourable end must stay below."""
+
+    watch_at: float = Field(default=0.5, gt=0, le=1)
+    limit_at: float = Field(default=0.8, gt=0, le=1)
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.watch_at > self.limit_at:
+            raise ValueError(f"watch_at ({self.watch_at}) must not be above limit_at ({self.limit_at})")
+        return self
+
+
+class Recipe(Section):
+    """A validated recipe. The defaults are those of `pipelines/default.toml`."""
+
+    format_version: Literal[1] = 1
+    name: str = "default"
+    description: str = ""
+    image: ImageSettings = ImageSettings()
+    lighting: LightingSettings = LightingSettings()
+    threshold: ThresholdSettings = ThresholdSettings()
+    clusters: ClusterSettings = ClusterSettings()
+    names: NameSettings = NameSettings()
+    verdict: VerdictLimits = VerdictLimits()

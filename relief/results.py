@@ -1,0 +1,55 @@
+"""The results of a study: what `batch` produces, and what tables and reports show."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from relief.life.model import LifeModel
+from relief.life.records import Estimate
+from relief.micrograph.records import Measurement
+from relief.recipe import Recipe
+
+Status = Literal["ok", "warning", "error"]
+
+
+@dataclass(frozen=True)
+class ImageResult:
+    """One micrograph. `file` is relative to the study; `mask` and `overlay` to the output folder."""
+
+    file: str
+    sensor: str
+    cycles: float | None
+    status: Status
+    measurement: Measurement | None = None
+    pixel_size_um: float | None = None
+    flags: tuple[str, ...] = ()
+    messages: tuple[str, ...] = ()
+    sha256: str | None = None
+    mask: str | None = None
+    overlay: str | None = None
+
+
+@dataclass(frozen=True)
+class SensorResult:
+    """One sensor: an estimate for each inspection, oldest first, and the images behind them."""
+
+    name: str
+    history: tuple[Estimate, ...]
+    images: tuple[ImageResult, ...] = ()
+
+    @property
+    def latest(self) -> Estimate:
+        """The estimate at the last inspection."""
+        return self.history[-1]
+
+
+@dataclass(frozen=True)
+class Study:
+    """A whole run. Sensors come worst first; `models` holds each model that an estimate names."""
+
+    name: str
+    recipe: Recipe
+    models: Mapping[str, LifeModel]
+    sensors: tuple[SensorResult, ...]
+    images: tuple[ImageResult, ...]
+    messages: tuple[str, ...] = ()
