@@ -1,0 +1,49 @@
+"""Tables written as CSV that Excel opens with its Cyrillic intact and without running formulas."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Integral, Real
+from pathlib import Path
+
+from relief.io import atomic
+
+SIGNIFICANT_DIGITS = 6  # finer than any measurement here, and short enough to read
+
+# Excel shows a cell that starts with an apostrophe as text. Text that already has apostrophes
+# before such a character gets one more, so that removing one always restores the original.
+_FORMULA = re.compile(r"'*(?:[\t\r]|\s*[=+\-@])")
+
+
+def write_table(path: Path | str, columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> None:
+    """Replace `path` with a UTF-8 CSV. Absent keys, None, NaN and infinities are empty cells."""
+    buffer = io.StringIO()
+    writer = csv.writer(buffer)
+    writer.writerow(map(_cell, columns))
+    writer.writerows([_cell(row.get(column)) for column in columns] for row in rows)
+    atomic.write_text(Path(path), "\ufeff" + buffer.getvalue())
+
+
+def unguard(cell: str) -> str:
+    """The text as it was before `write_table` guarded it against being run as a formula."""
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def _cell(value: object) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, Integral):
+        return str(int(value))
+    if isinstance(value, Real):
+        return _number(float(value))
+    text = str(value)
+    return "'" + text if _FORMULA.match(text) else text
+
+
+def _number(value: float) -> str:
+    if not math.isfinite(value):
+        return ""
+    shown = value if value.is_integer() else float(f"{value:.{SIGNIFICANT_DIGITS}g}")
+    return str(int(shown)) if shown.is_integer() else repr(shown)

@@ -1,0 +1,58 @@
+"""Bytes from files, and text from bytes in the encodings that Windows programs save."""
+
+import codecs
+from pathlib import Path
+
+from relief.errors import InputError
+
+
+def read_bytes(path: Path | str) -> bytes:
+    """The whole file, or an InputError that says why it cannot be had."""
+    file = Path(path)
+    try:
+        return file.read_bytes()
+    except FileNotFoundError as error:
+        raise InputError(f"{path}: there is no such file. Check the name and the folder.") from error
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read: {_cause(file, error)}") from error
+
+
+def decode_text(data: bytes, name: str) -> str:
+    """Decode UTF-8 (with or without a BOM), UTF-16 or Windows-1251. `name` is for messages."""
+    advice = f"{name}: is not text in UTF-8, UTF-16 or Windows-1251. Save it again as UTF-8 text."
+    for encoding in _encodings(data):
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text
+    raise InputError(advice)
+
+
+def _encodings(data: bytes) -> tuple[str, ...]:
+    if data.startswith(codecs.BOM_UTF8):
+        return ("utf-8-sig",)
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return ("utf-16",)
+    if b"\0" in data:
+        # UTF-16 without a BOM: digits, separators and line ends all have a zero high byte.
+        return ("utf-16-le",) if data[1::2].count(0) > data[::2].count(0) else ("utf-16-be",)
+    # Cyrillic in Windows-1251 is almost never valid UTF-8, so the order settles it without statistics.
+    return ("utf-8", "cp1251")
+
+
+def _cause(file: Path, error: Exception) -> str:
+    # Windows reports a folder as a refused permission.
+    if isinstance(error, IsADirectoryError) or (isinstance(error, PermissionError) and _is_folder(file)):
+        return "it is a folder. Name a file."
+    if isinstance(error, PermissionError):
+        return "it is open in another program, or you may not read it. Close it and run again."
+    return f"{getattr(error, 'strerror', None) or error}. Check the name and the drive."
+
+
+def _is_folder(file: Path) -> bool:
+    try:
+        return file.is_dir()
+    except OSError:
+        return False
