@@ -89,7 +89,7 @@ def _view(field: np.ndarray, optics: Optics, interpolation: int) -> np.ndarray:
         return in_frame(field)
     rows, columns = field.shape
     move = cv2.getRotationMatrix2D(((columns - 1) / 2, (rows - 1) / 2), optics.rotation_deg, 1)
-    move[:, 2] += optics.shift_px
+    move[:, 2] += np.array(optics.shift_px)
     moved = cv2.warpAffine(field, move, (columns, rows), flags=interpolation, borderMode=cv2.BORDER_REFLECT)
     return in_frame(moved)
 
