@@ -1,4 +1,4 @@
-"""BMP. The usual micrograph, 8 bits and uncompressed, is read directly; Pillow reads the rest."""
+"""BMP. The usual micrograph, 8 bits and uncompressed, is read directly; Pillow reads most others."""
 
 import io
 import struct
@@ -11,12 +11,19 @@ _FILE_HEADER_BYTES = 14
 # Pixel offset, header size, width, height, bits, compression, palette entries.
 _HEADER = struct.Struct("<10xIIii2xHI12xI4x")
 _WINDOWS_HEADER_SIZES = (40, 52, 56, 108, 124)
+_BIT_FIELDS = 3  # the compression code for channels placed by masks
+_ALPHA_MASK_HEADER_SIZE = 56  # shorter headers have no alpha mask
 
 
 def decode_bmp(data: bytes, name: str) -> Picture:
     offset, size, width, height, bits, compression, entries = _HEADER.unpack(
         data[: _HEADER.size].ljust(_HEADER.size, b"\0")
     )
+    if size in _WINDOWS_HEADER_SIZES and (bits, compression) == (32, _BIT_FIELDS):
+        check_size(width, abs(height), name)
+        words = np.frombuffer(data, "<u4", width * abs(height), offset).reshape(-1, width)
+        masks = struct.unpack_from("<4I" if size >= _ALPHA_MASK_HEADER_SIZE else "<3I", data, _HEADER.size)
+        return _decode_bit_fields(words[::-1] if height > 0 else words, masks, name)
     start, entries = _FILE_HEADER_BYTES + size, entries or 256
     if size not in _WINDOWS_HEADER_SIZES or (bits, compression) != (8, 0) or offset < start + 4 * entries:
         return _decode_other(data, name)
@@ -31,6 +38,16 @@ def decode_bmp(data: bytes, name: str) -> Picture:
         levels = bytearray(indices.tobytes()).translate(palette[:, 0].tobytes())
         return Picture(np.frombuffer(levels, np.uint8).reshape(indices.shape), 255)
     return to_picture(palette.take(indices, axis=0), name)
+
+
+def _decode_bit_fields(words: np.ndarray, masks: tuple[int, ...], name: str) -> Picture:
+    """Pillow knows only a few of the layouts that the masks allow."""
+
+    def channel(mask: int) -> np.ndarray:
+        return np.rint((words & mask) * (255 / mask)).astype(np.uint8)
+
+    alpha = channel(masks[3]) if any(masks[3:]) else None
+    return to_picture(np.dstack([channel(mask) for mask in masks[:3]]), name, alpha=alpha)
 
 
 def _decode_other(data: bytes, name: str) -> Picture:

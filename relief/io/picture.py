@@ -74,7 +74,7 @@ def to_picture(
         text = "Transparent parts were taken as white. Save the image without transparency."
         notes = (*notes, ("transparent", text))
     if samples.ndim == 2:
-        return Picture(np.require(samples, requirements="CW"), white, notes=notes)
+        return Picture(np.require(samples, requirements=["C", "W"]), white, notes=notes)
     grey, colour = _split_colour(np.ascontiguousarray(samples), white)
     return Picture(grey, white, colour, notes=notes)
 
