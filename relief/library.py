@@ -1,0 +1,133 @@
+"""Find and read life models and recipes: the shipped ones by name, a user's own by path."""
+
+import difflib
+import os
+import tomllib
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ValidationError
+
+from relief.errors import InputError, SettingsError
+from relief.io.text import decode_text
+from relief.life.model import LifeModel
+from relief.recipe import Recipe
+
+DEFAULT_MODEL = "tension-regular"
+FORMAT_VERSION = 1
+# Settings are a few kilobytes; anything this large is some other file, given by mistake.
+MAX_BYTES = 16_000_000
+
+Settings = TypeVar("Settings", bound=BaseModel)
+
+
+def load_model(name_or_path: str | os.PathLike[str]) -> LifeModel:
+    """Read a published life model by name, or a model file. Raises SettingsError."""
+    return _load(_find(name_or_path, "calibration", "life model"), LifeModel)
+
+
+def load_recipe(name_or_path: str | os.PathLike[str]) -> Recipe:
+    """Read a shipped recipe by name, or a recipe file. Raises SettingsError."""
+    return _load(_find(name_or_path, "pipelines", "recipe"), Recipe)
+
+
+def published_models() -> list[LifeModel]:
+    """Every shipped life model: the default first, then by loading, simplest first."""
+    models = [_load(path, LifeModel) for path in _shipped("calibration").values()]
+    return sorted(models, key=lambda m: (m.name != DEFAULT_MODEL, m.loading == "bending", len(m.features)))
+
+
+def _shipped(folder: str) -> dict[str, Path]:
+    package = Path(__file__).resolve().parent
+    root = package / "_data" if (package / "_data").is_dir() else package.parent
+    return dict(sorted((path.stem, path) for path in (root / folder).glob("*.toml")))
+
+
+def _find(name_or_path: str | os.PathLike[str], folder: str, kind: str) -> Path:
+    text, shipped = os.fspath(name_or_path), _shipped(folder)
+    if text in shipped:
+        return shipped[text]
+    # Unlike Path.is_file, this does not raise on a name that the system rejects.
+    if os.path.isfile(text):  # noqa: PTH113
+        return Path(text)
+    raise SettingsError(
+        f'"{text}" is neither a shipped {kind} nor a file.{_suggest(Path(text).stem, shipped)} '
+        f"Give the path of a TOML file, or one of: {', '.join(shipped)}."
+    )
+
+
+def _suggest(word: str, known: Iterable[str]) -> str:
+    names = {name.lower(): name for name in known}
+    near = difflib.get_close_matches(word.lower(), names, n=1)
+    return f' Did you mean "{names[near[0]]}"?' if near else ""
+
+
+def _load(path: Path, schema: type[Settings]) -> Settings:
+    table = {"name": path.stem, **_read(path)}
+    version = table.get("format_version")
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise SettingsError(
+            f"{path}: format_version {version} was written for a newer version of relief; this one "
+            f"reads format {FORMAT_VERSION}. Update relief to use this file."
+        )
+    try:
+        return schema.model_validate(table)
+    except ValidationError as error:
+        problems = "\n".join(f"  {_explain(problem, schema)}" for problem in error.errors())
+        raise SettingsError(f"{path}: correct these settings:\n{problems}") from error
+
+
+def _read(path: Path) -> dict[str, Any]:
+    try:
+        if path.stat().st_size > MAX_BYTES:
+            raise SettingsError(f"{path}: too large to be a settings file. Give a TOML file.")
+        return tomllib.loads(decode_text(path.read_bytes(), str(path)))
+    except OSError as error:
+        raise SettingsError(f"{path}: cannot be read ({error.strerror}). Check its permissions.") from error
+    except InputError as error:
+        raise SettingsError(str(error)) from error
+    except (ValueError, RecursionError) as error:
+        raise SettingsError(
+            f"{path}: not valid TOML: {error}. Write numbers with a decimal point, text in quotes, "
+            "and text with backslashes in single quotes."
+        ) from error
+
+
+def _explain(problem: Any, schema: type[BaseModel]) -> str:
+    keys, siblings = _locate(problem["loc"], schema)
+    key, kind = ".".join(keys), problem["type"]
+    if kind == "extra_forbidden":
+        hint = _suggest(keys[-1], siblings) or f" The keys here are: {', '.join(siblings)}."
+        return f"{key}: unknown key.{hint}"
+    if kind == "missing":
+        return f"{key}: missing."
+    if kind == "union_tag_not_found":
+        return f"{key}.form: missing."
+    if kind == "union_tag_invalid":
+        return (
+            f"{key}.form: should be one of {problem['ctx']['expected_tags']}, not {problem['ctx']['tag']!r}."
+        )
+    if kind in {"model_type", "model_attributes_type", "dict_type"}:
+        return f"{key}: should be a table, written [{key}]."
+    given = "" if isinstance(problem["input"], dict) else f" (found {problem['input']!r})"
+    return f"{key}: {problem['msg'].removeprefix('Value error, ').removeprefix('Input ')}{given}."
+
+
+def _locate(location: tuple[str | int, ...], schema: type[BaseModel]) -> tuple[list[str], list[str]]:
+    """The keys down to a problem as the file spells them, and the keys allowed beside the last."""
+    keys: list[str] = []
+    siblings: list[str] = []
+    tables = [schema]
+    for part in map(str, location):
+        if len(tables) > 1:
+            # In a union, pydantic adds the chosen form to the location. It is not a key of the file.
+            tables = [table for table in tables if part in get_args(table.model_fields["form"].annotation)]
+            continue
+        keys.append(part)
+        fields = tables[0].model_fields if tables else {}
+        siblings = list(fields)
+        annotation = fields[part].annotation if part in fields else None
+        options = get_args(annotation) or (annotation,)
+        tables = [option for option in options if hasattr(option, "model_fields")]
+    return keys, siblings

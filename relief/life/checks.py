@@ -1,0 +1,88 @@
+"""Reasons why a reading cannot be put through a model, each as a flag and a sentence."""
+
+import math
+from typing import NamedTuple
+
+from relief.life.model import LifeModel
+from relief.life.records import Reading
+
+# Box counting on a few specks can stray outside 1..2, so only values no image can give are refused.
+POSSIBLE = {"D": (0.0, 1.0), "Dp": (0.0, 3.0), "Ds": (0.0, 3.0), "Dps": (0.0, 10.0)}
+DIMENSIONS = frozenset({"Dp", "Ds", "Dps"})
+# Beyond this ratio of pixel sizes, most of the 2 to 34 px boxes cover other lengths than the model's did.
+MAX_PIXEL_RATIO = 2.0
+
+
+class Note(NamedTuple):
+    """A word for scripts and a sentence for people."""
+
+    flag: str
+    message: str
+
+
+def is_possible(name: str, value: float) -> bool:
+    """Whether a feature can have this value at all."""
+    low, high = POSSIBLE.get(name, (-math.inf, math.inf))
+    return math.isfinite(value) and low <= value <= high
+
+
+def has_cycles(reading: Reading) -> bool:
+    """Whether the reading has a cycle count that can be true."""
+    return reading.cycles is not None and 0 <= reading.cycles < math.inf
+
+
+def impossible(reading: Reading, model: LifeModel) -> list[Note]:
+    """Values that matter to this model and cannot be true."""
+    found = []
+    for name in dict.fromkeys(("D", *model.features, *model.ranges)):
+        value, uncertainty = reading.features.get(name), reading.uncertainties.get(name, 0.0)
+        if value is not None and not is_possible(name, value):
+            hint = " (D is a fraction from 0 to 1, not a percentage)" if name == "D" else ""
+            found.append(f"{name} = {value:g} is impossible{hint}")
+        elif value is not None and not 0 <= uncertainty < math.inf:
+            found.append(f"An uncertainty of {uncertainty:g} for {name} is impossible")
+    if reading.cycles is not None and not has_cycles(reading):
+        found.append(f"A count of {reading.cycles:g} {model.unit} is impossible")
+    return [Note("impossible_value", f"{text}. Correct the reading.") for text in found]
+
+
+def out_of_range(reading: Reading, model: LifeModel, skip: frozenset[str] = frozenset()) -> list[Note]:
+    """Known values outside the model's ranges, whether or not its equation uses them."""
+    notes = []
+    for name, (low, high) in model.ranges.items():
+        value = reading.features.get(name)
+        if value is not None and name not in skip and not low <= value <= high:
+            advice = "Choose a model made for these conditions (see `relief models`)."
+            if name in DIMENSIONS:
+                advice = f"{name} depends on the optics and pixel size; choose a model that uses D alone."
+            text = f"{name} = {value:g} is outside the range of {model.name}, {low:g} to {high:g}."
+            notes.append(Note("out_of_range", f"{text} {advice}"))
+    return notes
+
+
+def missing(reading: Reading, model: LifeModel) -> list[Note]:
+    """Inputs of the equation that the reading lacks."""
+    notes = []
+    for name in model.curve.inputs:
+        if name in reading.features or (name == "cycles" and reading.cycles is not None):
+            continue
+        advice = f"Add a column {name} to the manifest or the table of readings"
+        if name in POSSIBLE:
+            advice = f"Measure it from a micrograph, or add a column {name} to the table of readings"
+        text = f"{model.name} needs {name}, which this inspection lacks. {advice}, or choose another model."
+        notes.append(Note("cycles_unknown" if name == "cycles" else "missing_feature", text))
+    return notes
+
+
+def other_scale(reading: Reading, model: LifeModel) -> list[Note]:
+    """A warning when fractal dimensions come from another pixel size than the model's."""
+    size, made_at = reading.features.get("pixel_size_um"), model.pixel_size_um
+    if not size or not made_at or DIMENSIONS.isdisjoint(model.features):
+        return []
+    if 1 / MAX_PIXEL_RATIO <= size / made_at <= MAX_PIXEL_RATIO:
+        return []
+    text = (
+        f"The pixel size is {size:g} µm, but {model.name} was made at {made_at:g} µm, and fractal "
+        "dimensions depend on it. Match the magnification, or choose a model that uses D alone."
+    )
+    return [Note("other_scale", text)]

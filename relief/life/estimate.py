@@ -1,0 +1,114 @@
+"""From a sensor's readings to its life used, residual life and verdict."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from relief.life import history
+from relief.life.checks import Note, has_cycles
+from relief.life.findings import Finding, examine
+from relief.life.model import LifeModel, normal_z
+from relief.life.records import Estimate, Reading, Verdict
+from relief.recipe import VerdictLimits
+
+DEFAULT_LIMITS = VerdictLimits()
+# With these the number is in doubt, so the verdict is at best "watch".
+DOUBTS = frozenset({"D_fell", "other_scale"})
+_RANK = {verdict: rank for rank, verdict in enumerate(Verdict)}
+
+
+def estimate_history(
+    readings: Sequence[Reading],
+    model: LifeModel,
+    confidence: float = 0.9,
+    limits: VerdictLimits = DEFAULT_LIMITS,
+) -> tuple[Estimate, ...]:
+    """Estimate each inspection of one sensor from what was known by then, oldest first.
+
+    `confidence` is that of the two-sided interval. An unusable reading gives an estimate without
+    numbers, whose flags and messages say why.
+    """
+    z = normal_z(confidence)
+    estimates = []
+    peak: tuple[Reading, Finding] | None = None
+    for reading in history.oldest_first(readings):
+        finding = examine(reading, model, z)
+        if has_cycles(reading) and history.saturation(reading) is not None:
+            if peak is None or reading.features["D"] >= peak[0].features["D"]:
+                peak = reading, finding
+            elif history.fell(peak[0], reading) or _left_the_limit(peak[1], finding):
+                finding = history.after_fall(*peak, reading, finding, model.unit)
+        estimates.append(_estimate(reading, finding, model, confidence, limits))
+    return tuple(estimates)
+
+
+def urgency(estimate: Estimate) -> tuple[int, float, float, str]:
+    """A sort key that puts the worst sensor first."""
+    residual = math.inf if estimate.residual_cycles_low is None else estimate.residual_cycles_low
+    return _RANK[estimate.verdict], -(estimate.life_used_high or 0.0), residual, estimate.reading.sensor
+
+
+def _left_the_limit(then: Finding, now: Finding) -> bool:
+    # Even a fall within the noise must not call off an inspection for a crack.
+    return then.verdict is Verdict.CRACK and now.verdict is not Verdict.CRACK
+
+
+def _estimate(
+    reading: Reading, finding: Finding, model: LifeModel, confidence: float, limits: VerdictLimits
+) -> Estimate:
+    low, middle, high = _fractions(finding)
+    notes = [*finding.notes]
+    if reading.cycles is None and high is not None:
+        text = (
+            f"The count of {model.unit} is unknown, so life is given only as a fraction. Give it in the "
+            "folder or file name, the manifest, or the table of readings."
+        )
+        notes.append(Note("cycles_unknown", text))
+    estimate = Estimate(
+        reading=reading,
+        model=model.name,
+        unit=model.unit,
+        confidence=confidence,
+        interval="indicative",
+        verdict=finding.verdict,
+        life_used=middle,
+        life_used_low=low,
+        life_used_high=high,
+        residual_cycles=_residual(reading, middle),
+        residual_cycles_low=_residual(reading, high),
+        residual_cycles_high=_residual(reading, low),
+        flags=tuple(dict.fromkeys(note.flag for note in notes)),
+        messages=tuple(note.message for note in notes),
+    )
+    return estimate if finding.verdict is Verdict.CRACK else _with_verdict(estimate, limits)
+
+
+def _fractions(finding: Finding) -> tuple[float | None, float | None, float | None]:
+    if finding.verdict is Verdict.CRACK:
+        return 1.0, 1.0, 1.0
+    if finding.span is None:
+        return None, None, None if finding.bound is None else min(finding.bound, 1.0)
+    return max(finding.span.low, 0.0), finding.span.middle, min(finding.span.high, 1.0)
+
+
+def _residual(reading: Reading, life_used: float | None) -> float | None:
+    if not reading.cycles or not has_cycles(reading) or not life_used:
+        return None
+    residual = reading.cycles * (1 / life_used - 1)
+    return residual if math.isfinite(residual) else None
+
+
+def _with_verdict(estimate: Estimate, limits: VerdictLimits) -> Estimate:
+    high = estimate.life_used_high
+    if high is None:
+        return estimate
+    if high >= limits.limit_at:
+        verdict, advice = Verdict.NEAR_LIMIT, "Plan an inspection for a crack."
+    elif high >= limits.watch_at:
+        verdict, advice = Verdict.WATCH, "Inspect more often."
+    elif not DOUBTS.isdisjoint(estimate.flags):
+        return replace(estimate, verdict=Verdict.WATCH)
+    else:
+        return estimate if estimate.life_used is None else replace(estimate, verdict=Verdict.OK)
+    message = f"Up to {100 * high:.0f} % of the life may be used. {advice}"
+    return replace(estimate, verdict=verdict, messages=(*estimate.messages, message))

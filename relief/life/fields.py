@@ -1,0 +1,55 @@
+"""Several fields of view of one inspection, combined into one reading."""
+
+import math
+from collections.abc import Sequence
+
+from relief.errors import DataError
+from relief.life.checks import is_possible
+from relief.life.records import Reading
+
+# Student's t over the normal quantile, for a 90 % interval, at 1, 2 and 3 degrees of freedom.
+FEW_FIELDS_FACTOR = {1: 3.8385, 2: 1.7752, 3: 1.4307}
+# The same ratio's series in 1/freedom (Cornish-Fisher), within 1 % from 4 degrees of freedom on.
+FACTOR_SERIES = (0.9264, 0.8634)
+
+
+def combine(
+    sensor: str, cycles: float | None, fields: Sequence[Reading], weights: Sequence[float] | None = None
+) -> Reading:
+    """The weighted mean of each feature over the fields that have it, with its standard uncertainty.
+
+    `weights` are usually inspected areas. The fields' own uncertainties are systematic, so they are
+    averaged, not reduced; the standard error of the fields' scatter is added in quadrature.
+    """
+    weights = [1.0] * len(fields) if weights is None else weights
+    if len(weights) != len(fields) or not all(0 <= weight < math.inf for weight in weights):
+        raise DataError(f"Sensor {sensor}: give one finite weight, 0 or more, for each field.")
+    used = [(field, weight) for field, weight in zip(fields, weights, strict=True) if weight > 0]
+    features, uncertainties = {}, {}
+    for name in dict.fromkeys(name for field, _ in used for name in field.features):
+        rows = [(f.features[name], f.uncertainties.get(name, 0.0), w) for f, w in used if name in f.features]
+        wrong = [value for value, _, _ in rows if not is_possible(name, value)]
+        # An impossible value is passed on to be reported; a mean could make it look plausible.
+        features[name], uncertainty = (wrong[0], 0.0) if wrong else _pool(rows)
+        if uncertainty:
+            uncertainties[name] = uncertainty
+    return Reading(sensor, cycles, features, uncertainties)
+
+
+def _pool(rows: list[tuple[float, float, float]]) -> tuple[float, float]:
+    values, own, weights = zip(*rows, strict=True)
+    total = sum(weights)
+    shares = [weight / total for weight in weights]
+    # Averaged as offsets, so that equal values (a stress at the edge of a range) come back exactly.
+    mean = values[0] + sum(share * (value - values[0]) for share, value in zip(shares, values, strict=True))
+    systematic = sum(share * uncertainty for share, uncertainty in zip(shares, own, strict=True))
+    freedom = 1 / sum(share**2 for share in shares) - 1
+    if freedom <= 0:
+        return mean, systematic
+    spread = math.hypot(*(math.sqrt(s) * (value - mean) for s, value in zip(shares, values, strict=True)))
+    return mean, math.hypot(systematic, spread / math.sqrt(freedom) * _few_fields_factor(freedom))
+
+
+def _few_fields_factor(freedom: float) -> float:
+    whole = max(1, round(freedom))
+    return FEW_FIELDS_FACTOR.get(whole) or 1 + FACTOR_SERIES[0] / whole + FACTOR_SERIES[1] / whole**2

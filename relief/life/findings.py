@@ -1,0 +1,94 @@
+"""What one reading says on its own, before the sensor's history is considered."""
+
+from dataclasses import dataclass
+
+from relief.life import checks
+from relief.life.checks import Note
+from relief.life.curves import FeatureCurve, ResidualPercent
+from relief.life.interval import LifeSpan, life_span
+from relief.life.model import LifeModel
+from relief.life.records import Reading, Verdict
+
+# D is measured to about 0.01, so less than that cannot be told from dust on a clear surface.
+SLIGHT_BELOW_D = 0.01
+SPENT = "Life used is given as 100 % and residual life as 0. Inspect for a crack before further loading."
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Either a span of life, or the verdict that takes its place. `bound` is an upper limit of life used."""
+
+    notes: tuple[Note, ...] = ()
+    span: LifeSpan | None = None
+    verdict: Verdict = Verdict.UNKNOWN
+    bound: float | None = None
+
+
+def examine(reading: Reading, model: LifeModel, z: float) -> Finding:
+    """Put a reading through the model, unless a special case comes first."""
+    saturation, limit = reading.features.get("D"), model.crack_saturation
+    notes = checks.impossible(reading, model)
+    # A D at the limit calls for an inspection whatever else is wrong with the reading.
+    if saturation is not None and limit is not None and limit <= saturation <= 1:
+        text = f"D = {saturation:.3f} is at or past the limit of {model.name}, {limit:.4g}. {SPENT}"
+        notes = notes or checks.out_of_range(reading, model)
+        return Finding((Note("at_limit", text), *notes, *_unloaded(reading, model)), verdict=Verdict.CRACK)
+    if notes:
+        return Finding(tuple(notes))
+    if saturation is not None and saturation < SLIGHT_BELOW_D:
+        return _too_slight(reading, model, z)
+    if notes := _unloaded(reading, model) or checks.out_of_range(reading, model) + checks.missing(
+        reading, model
+    ):
+        return Finding(tuple(notes))
+    values = {**reading.features, "cycles": reading.cycles or 0.0}
+    return _judge_span(life_span(model.curve, values, reading.uncertainties, z), reading, model)
+
+
+def _judge_span(span: LifeSpan, reading: Reading, model: LifeModel) -> Finding:
+    notes = checks.other_scale(reading, model)
+    if 0 < span.middle < 1:
+        return Finding(tuple(notes), span)
+    if span.middle <= 0 or (isinstance(model.curve, ResidualPercent) and span.middle > 1):
+        text = (
+            f"{model.name} gives a residual life of {100 * (1 - span.middle):.1f} %, and holds only "
+            "between 0 and 100 %. Compare with another model (see `relief models`)."
+        )
+        notes.append(Note("out_of_range", text))
+    if span.middle <= 0:
+        return Finding(tuple(notes))
+    at_limit = Note("at_limit", f"By {model.name}, this reading is at or past the limit. {SPENT}")
+    return Finding((at_limit, *notes), verdict=Verdict.CRACK)
+
+
+def _unloaded(reading: Reading, model: LifeModel) -> list[Note]:
+    if reading.cycles != 0:
+        return []
+    notes = [
+        Note("zero_cycles", f"At 0 {model.unit} there is no rate of growth. Inspect again after loading.")
+    ]
+    if reading.features.get("D", 0.0) >= SLIGHT_BELOW_D:
+        text = (
+            f"D = {reading.features['D']:.3f} before any loading is suspicious. Check the count of "
+            f"{model.unit}, and the mask for dirt or polishing marks."
+        )
+        notes.append(Note("relief_at_zero", text))
+    return notes
+
+
+def _too_slight(reading: Reading, model: LifeModel, z: float) -> Finding:
+    text = f"Relief is too slight to estimate from (D below {SLIGHT_BELOW_D:g})."
+    if reading.cycles == 0:
+        return Finding((Note("too_slight", text), *_unloaded(reading, model)), verdict=Verdict.TOO_SLIGHT)
+    text += (
+        " This does not prove a long life: an under-stressed or loose sensor stays blank too."
+        " Check that it carries load, and inspect again later."
+    )
+    # The dimensions of a few specks mean nothing, in range or not.
+    if outside := checks.out_of_range(reading, model, skip=checks.DIMENSIONS):
+        return Finding((Note("too_slight", text), *outside))
+    bound = None
+    if isinstance(model.curve, FeatureCurve) and model.curve.feature == "D":
+        bound = life_span(model.curve, {"D": SLIGHT_BELOW_D}, reading.uncertainties, z).high
+        text += " The bound given holds only under the model's loading."
+    return Finding((Note("too_slight", text),), verdict=Verdict.TOO_SLIGHT, bound=bound)

@@ -1,0 +1,90 @@
+"""A life model: an equation, where it comes from, and where it holds."""
+
+import math
+from statistics import NormalDist
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from pydantic import AfterValidator, Field, Strict
+
+from relief.errors import InputError
+from relief.life.curves import Curve, FeatureCurve
+from relief.recipe import Section
+
+if TYPE_CHECKING:
+    from numpy import float64
+    from numpy.typing import ArrayLike, NDArray
+
+# Stands in for zero life when plotting, where a logarithm has no value.
+SMALLEST_LIFE = 1e-12
+
+
+def _in_order(span: tuple[float, float]) -> tuple[float, float]:
+    if span[0] > span[1]:
+        raise ValueError("give [lowest, highest], in that order")
+    return span
+
+
+Span = Annotated[tuple[float, float], Strict(False), AfterValidator(_in_order)]
+
+
+def normal_z(confidence: float) -> float:
+    """The half-width, in standard deviations, of a two-sided normal interval."""
+    if not 0 < confidence < 1:
+        raise InputError(f"A confidence of {confidence} is impossible. Give 0.9 for 90 %, for example.")
+    return -NormalDist().inv_cdf((1 - confidence) / 2)
+
+
+class LifeModel(Section):
+    """The contents of a model file. `docs/life-models.md` explains the keys."""
+
+    format_version: Literal[1]
+    name: str = Field(min_length=1)
+    title: str = ""
+    source: str = ""
+    loading: str = ""
+    conditions: str = ""
+    unit: Literal["cycles", "flights"] = "cycles"
+    crack: str = ""
+    scatter: str = ""
+    notes: str = ""
+    r_squared: float | None = Field(default=None, ge=0, le=1)
+    limit_D: float | None = Field(default=None, gt=0, le=1)
+    pixel_size_um: float | None = Field(default=None, gt=0)
+    field_size_um: float | None = Field(default=None, gt=0)
+    curve: Curve
+    ranges: dict[str, Span] = Field(default_factory=dict)
+
+    @property
+    def features(self) -> tuple[str, ...]:
+        """The names that a reading must have."""
+        return tuple(name for name in self.curve.inputs if name != "cycles")
+
+    @property
+    def crack_saturation(self) -> float | None:
+        """The D at which a crack is expected: `limit_D`, or the end of a curve of D if that is lower."""
+        limits = [] if self.limit_D is None else [self.limit_D]
+        if isinstance(self.curve, FeatureCurve) and self.curve.feature == "D":
+            limits.append(self.curve.value(1.0))
+        return min(limits, default=None)
+
+    def formula(self) -> str:
+        """The equation in plain text; n is the fraction of life used."""
+        return self.curve.formula()
+
+    def band(
+        self, feature_name: str, life_fractions: "ArrayLike", confidence: float = 0.9
+    ) -> "tuple[NDArray[float64], NDArray[float64], NDArray[float64]] | None":
+        """The feature at each life fraction as (middle, low, high), from the model's scatter alone.
+
+        None if the model is not a curve of that one feature. Values stop at 0, and D also at 1.
+        """
+        curve = self.curve
+        if not isinstance(curve, FeatureCurve) or curve.feature != feature_name:
+            return None
+        import numpy as np
+
+        lives = np.maximum(np.asarray(life_fractions, dtype=float), SMALLEST_LIFE)
+        value, z = np.vectorize(curve.value, otypes=[float]), normal_z(confidence)
+        top = 1.0 if feature_name == "D" else math.inf
+        middle, low, high = (np.clip(value(lives, side), 0.0, top) for side in (0.0, -z, z))
+        return middle, low, high
