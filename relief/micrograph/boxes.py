@@ -20,7 +20,7 @@ _FOUR_NEIGHBOURS = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
 
 
 def outline(relief: Mask, inspected: Mask | None) -> Mask:
-    """Relief pixels with a clear 4-neighbour. The edges of the frame and of excluded regions are not outline."""
+    """Relief pixels with a clear 4-neighbour. Edges of the frame and of excluded regions do not count."""
     not_clear = relief if inspected is None else relief | ~inspected
     interior = cv2.erode(not_clear.view(np.uint8), _FOUR_NEIGHBOURS).view(np.bool_)
     return np.greater(relief, interior, out=interior)
@@ -34,9 +34,9 @@ def box_dimensions(relief: Mask, inspected: Mask | None) -> BoxDimensions | None
     """
     if not relief.any():
         return None
-    grid = Grid(relief.shape, inspected, unit_px=2)
-    area_counts = _box_counts(grid, relief)
-    outline_counts = _box_counts(grid, outline(relief, inspected))
+    grid = Grid([relief, outline(relief, inspected)], inspected, unit_px=2)
+    counts = [[area_px / side**2 for area_px in grid.covered_px(side)] for side in SIDES_PX]
+    area_counts, outline_counts = zip(*counts, strict=True)
     scales = [1 / side for side in SIDES_PX]
     Ds, Ds_r2 = log_slope(scales, area_counts)
     Dp, Dp_r2 = log_slope(scales, outline_counts)
@@ -58,8 +58,3 @@ def log_slope(x: Sequence[float], y: Sequence[float]) -> tuple[float | None, flo
     if syy < LOG_ROUNDING**2:
         return 0.0, None
     return sxy / sxx, min(1.0, sxy**2 / (sxx * syy))
-
-
-def _box_counts(grid: Grid, mask: Mask) -> tuple[float, ...]:
-    areas_px = grid.covered_px(mask, SIDES_PX)
-    return tuple(area / side**2 for area, side in zip(areas_px, SIDES_PX, strict=True))

@@ -14,7 +14,7 @@ Indices = NDArray[np.intp]
 # Runs are listed a band of about this many pixels at a time, which bounds the memory a speckled mask needs.
 BAND_PX = 1 << 20
 # FLANN's single k-d tree, whose search is exact. SciPy's takes longer to import than a batch takes to search.
-_EXACT_KD_TREE = {"algorithm": 4, "leaf_max_size": 10}
+_EXACT_KD_TREE: dict[str, bool | int | float | str] = {"algorithm": 4, "leaf_max_size": 10}
 # Neighbouring pixels along rows, columns and both diagonals, with the distance between such lines.
 _CROFTON_LINES = (
     (np.s_[:, 1:], np.s_[:, :-1], 1.0),
@@ -34,10 +34,10 @@ def find_clusters(
     """
     count, labels = cv2.connectedComponents(_grouped(relief, grouping_px), connectivity=8, ltype=cv2.CV_32S)
     areas_px, moments = np.zeros(count), np.zeros((count, 2))
-    flat_labels, width = labels.ravel(), relief.shape[1]
+    flat_labels, width = np.asarray(labels, np.int32).ravel(), relief.shape[1]
     runs = _Runs(relief)
     for starts, lengths in runs:
-        owners = flat_labels[starts]
+        owners = flat_labels.take(starts).astype(np.intp)
         rows = starts // width
         weights = lengths.astype(np.float64)
         np.add.at(areas_px, owners, weights)
@@ -47,7 +47,7 @@ def find_clusters(
     if np.count_nonzero(kept) < count - 1:
         relief = relief.copy()
         for starts, lengths in runs:
-            dropped = ~kept[flat_labels[starts]]
+            dropped = np.flatnonzero(~kept.take(flat_labels.take(starts)))
             relief.ravel()[_pixels_of(starts[dropped], lengths[dropped])] = False
     del labels, flat_labels  # the largest array; the perimeter needs room of its own
     areas_px = areas_px[kept]

@@ -6,12 +6,13 @@ dimension.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from relief.micrograph.boxes import log_slope
 from relief.micrograph.records import Grey, Mask
 
-# Doubling sides, as in the method, over the same range as the box counts.
-SIDES_PX = (2, 4, 8, 16, 32)
+# Doubling sides, as in the method, up to the largest box side. Below 4 px, blur and camera noise rule.
+SIDES_PX = (4, 8, 16, 32)
 # A line through fewer points says nothing about scaling.
 MIN_SIDES = 3
 # Prisms are measured a band of about this many at a time, so that the work stays in the processor's cache.
@@ -57,7 +58,7 @@ def _relative_area(corners: Grey, inspected: Mask | None, side_px: int) -> float
     return total / count if count else None
 
 
-def _top_areas(corners: Grey, side_px: int) -> np.ndarray:
+def _top_areas(corners: Grey, side_px: int) -> NDArray[np.floating]:
     """Relative areas of the four triangles that join each prism's edges to the mean of its corners.
 
     The rows are laid end to end, which is faster; the value that spans two rows is meaningless.

@@ -1,12 +1,13 @@
 """Counting the cells of a square grid that hold relief."""
 
+from collections.abc import Sequence
+from functools import lru_cache
+
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
 from relief.micrograph.records import Mask
-
-SumTable = NDArray[np.int32]
 
 # Cells are summed a band of about this many at a time, which bounds the memory that small cells need.
 BAND_CELLS = 1 << 20
@@ -23,42 +24,58 @@ def grid_saturation(relief: Mask, inspected: Mask | None, cell_px: int) -> float
         return None
     if cell_px == 1:
         return int(np.count_nonzero(relief)) / inspected_px
-    grid = Grid(relief.shape, inspected, unit_px=1 if cell_px % 2 else 2)
-    # Any cell larger than the frame gives the same answer.
-    side_px = min(cell_px, 2 * max(relief.shape))
-    return grid.covered_px(relief, (side_px,))[0] / inspected_px
+    grid = Grid([relief], inspected, unit_px=1 if cell_px % 2 else 2)
+    return grid.covered_px(cell_px)[0] / inspected_px
 
 
 class Grid:
-    """Grids over one frame. Their cell sides are multiples of `unit_px`, 1 or 2; 2 is four times cheaper."""
+    """Grids over masks of one frame. Cell sides are multiples of `unit_px`: 1, or the far cheaper 2."""
 
-    def __init__(self, shape: tuple[int, ...], inspected: Mask | None, unit_px: int) -> None:
-        self._shape = shape
+    def __init__(self, masks: Sequence[Mask], inspected: Mask | None, unit_px: int) -> None:
+        self._shape = masks[0].shape
         self._unit_px = unit_px
-        self._inspected = None if inspected is None else self._sum_table(inspected)
+        self._masks = [_CellSums(mask, unit_px) for mask in masks]
+        self._inspected = None if inspected is None else _CellSums(inspected, unit_px)
 
-    def covered_px(self, mask: Mask, sides_px: tuple[int, ...]) -> list[int]:
-        """For each cell side, the inspected area of all the cells that hold a pixel of `mask`."""
-        table = self._sum_table(mask)
-        return [self._covered_px(table, side) for side in sides_px]
-
-    def _sum_table(self, mask: Mask) -> SumTable:
-        counts = mask.view(np.uint8) if self._unit_px == 1 else _sum_2x2(mask)
-        return np.asarray(cv2.integral(counts, sdepth=cv2.CV_32S), np.int32)
-
-    def _covered_px(self, table: SumTable, side_px: int) -> int:
+    def covered_px(self, side_px: int) -> list[int]:
+        """For each mask, the inspected area of all the cells that hold one of its pixels."""
+        height, width = self._shape
+        band_px = side_px * max(1, BAND_CELLS * side_px // width)
         step = side_px // self._unit_px
-        band = step * max(1, BAND_CELLS * step // table.shape[1])
-        total = 0
-        for top in range(0, table.shape[0] - 1, band):
-            rows = slice(top, top + band + 1)
-            held = _cell_sums(table[rows], step) > 0
-            if self._inspected is None:
-                height_px = min(band * self._unit_px, self._shape[0] - top * self._unit_px)
-                total += _area_in_frame_px(held, side_px, height_px, self._shape[1])
-            else:
-                total += int((_cell_sums(self._inspected[rows], step) * held).sum())
-        return total
+        totals = [0] * len(self._masks)
+        for top in range(0, height, band_px):
+            rows = top // self._unit_px, (top + band_px) // self._unit_px
+            areas_px = None if self._inspected is None else self._inspected.sums(*rows, step)
+            for index, mask in enumerate(self._masks):
+                held = mask.sums(*rows, step) > 0
+                if areas_px is None:
+                    totals[index] += _area_in_frame_px(held, side_px, min(band_px, height - top), width)
+                else:
+                    totals[index] += int((areas_px * held).sum(dtype=np.int32))
+        return totals
+
+
+class _CellSums:
+    """The number of a mask's pixels in each cell of any grid, from one summed-area table."""
+
+    def __init__(self, mask: Mask, unit_px: int) -> None:
+        self._counts = mask.view(np.uint8) if unit_px == 1 else _sum_2x2(mask)
+        self._table = np.asarray(cv2.integral(self._counts, sdepth=cv2.CV_32S), np.int32)
+
+    def sums(self, top: int, bottom: int, step: int) -> NDArray[np.integer]:
+        """Arguments are in units, not pixels. The last row and column of cells may be cut."""
+        if step == 1:
+            return self._counts[top:bottom]
+        table = self._table[top : bottom + 1]
+        rows, columns = (_edges(length - 1, step) for length in table.shape)
+        corners = table.take(rows, axis=0).take(columns, axis=1)
+        strips = corners[1:] - corners[:-1]
+        return strips[:, 1:] - strips[:, :-1]
+
+
+@lru_cache(maxsize=256)
+def _edges(length: int, step: int) -> NDArray[np.intp]:
+    return np.minimum(np.arange(0, length + step, step), length)
 
 
 def _sum_2x2(mask: Mask) -> NDArray[np.uint8]:
@@ -70,19 +87,6 @@ def _sum_2x2(mask: Mask) -> NDArray[np.uint8]:
     # Two neighbouring bytes read as one word: adding its halves is much faster than a strided sum.
     words = pairs.view(np.uint16)
     return (words + (words >> 8)).astype(np.uint8)
-
-
-def _cell_sums(table: SumTable, step: int) -> SumTable:
-    """Sums over cells of `step` × `step`, from a summed-area table. The last row and column may be cut."""
-    return _differences(_differences(table, step).T, step).T
-
-
-def _differences(table: SumTable, step: int) -> SumTable:
-    edges = table[::step]
-    whole = edges[1:] - edges[:-1]
-    if (len(table) - 1) % step == 0:
-        return whole
-    return np.concatenate([whole, table[-1:] - edges[-1:]])
 
 
 def _area_in_frame_px(cells: Mask, side_px: int, height_px: int, width_px: int) -> int:
