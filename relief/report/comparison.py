@@ -1,0 +1,43 @@
+"""What the other published models for the same loading make of a sensor's readings."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from relief.life.estimate import estimate_history
+from relief.life.model import LifeModel
+from relief.life.records import Estimate, Verdict
+from relief.recipe import VerdictLimits
+from relief.results import SensorResult
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Models that give an answer, and the names of those that cannot, by reason. `unit` is the sensor's."""
+
+    loading: str
+    unit: str
+    answers: tuple[tuple[LifeModel, Estimate], ...]
+    refusals: Mapping[str, list[str]]
+
+
+def compare(
+    sensor: SensorResult, chosen: LifeModel, published: Iterable[LifeModel], limits: VerdictLimits
+) -> Comparison | None:
+    """Estimate again with each other model. None if there is no other, or nothing was measured."""
+    latest = sensor.latest
+    others = [model for model in published if model.loading == chosen.loading and model.name != chosen.name]
+    if not others or not latest.reading.features:
+        return None
+    readings = [estimate.reading for estimate in sensor.history]
+    answers = []
+    refusals: dict[str, list[str]] = {}
+    for model in others:
+        if missing := [name for name in model.features if name not in latest.reading.features]:
+            refusals.setdefault(f"The readings lack {', '.join(missing)}.", []).append(model.name)
+            continue
+        estimate = estimate_history(readings, model, latest.confidence, limits)[-1]
+        if estimate.verdict is Verdict.UNKNOWN:
+            refusals.setdefault(" ".join(estimate.messages), []).append(model.name)
+        else:
+            answers.append((model, estimate))
+    return Comparison(chosen.loading, latest.unit, tuple(answers), refusals)

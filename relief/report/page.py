@@ -1,0 +1,105 @@
+"""A study as one HTML page that needs no network and runs no script."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cache, partial
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from relief._version import __version__
+from relief.library import published_models
+from relief.life.records import Estimate, Verdict
+from relief.report import numbers, pictures
+from relief.report.comparison import Comparison, compare
+from relief.report.figures import Figure, box_count_figure, growth_figure
+from relief.results import SensorResult, Study
+
+# At some 60 kB a picture, the page is still small enough to send by mail.
+MOST_EMBEDDED_IMAGES = 200
+# Charts and comparisons are the costly part of the page, and few people read further than this.
+MOST_DETAILED_SENSORS = 50
+# Rows or sensors that the browser lays out together, once they come into view.
+BLOCK_SIZE = 50
+# The same for images: a whole number of rows of four.
+GALLERY_SIZE = 24
+
+
+@dataclass(frozen=True)
+class SensorView:
+    """A sensor as the templates see it. `rank` names its anchor, since a name may hold any character."""
+
+    rank: int
+    sensor: SensorResult
+    bar: str
+    figures: tuple[Figure, ...] = ()
+    comparison: Comparison | None = None
+
+
+def render_report(study: Study, read_picture: pictures.ReadPicture) -> str:
+    """The whole page. `read_picture` gives the bytes at a path in the output folder, or None."""
+    linked = len(study.images) > MOST_EMBEDDED_IMAGES
+    verdicts = Counter(sensor.latest.verdict for sensor in study.sensors)
+    template = _environment().get_template("report.html")
+    page = template.render(
+        study=study,
+        sensors=_views(study),
+        tally=[(verdict, verdicts[verdict]) for verdict in Verdict if verdicts[verdict]],
+        confidences=sorted({sensor.latest.confidence for sensor in study.sensors}),
+        failed=[image for image in study.images if image.status == "error"],
+        linked=linked,
+        picture=pictures.link if linked else partial(pictures.embed, read_picture=read_picture),
+        detailed=MOST_DETAILED_SENSORS,
+        block_size=BLOCK_SIZE,
+        gallery_size=GALLERY_SIZE,
+        version=__version__,
+    )
+    # A file name that is not valid Unicode must not stop the page from being saved.
+    return page.encode("utf-8", "replace").decode("utf-8")
+
+
+def _views(study: Study) -> list[SensorView]:
+    published = published_models()
+    views = []
+    for rank, sensor in enumerate(study.sensors, start=1):
+        bar = _bar_style(sensor.latest)
+        if rank > MOST_DETAILED_SENSORS:
+            views.append(SensorView(rank, sensor, bar))
+            continue
+        model = study.models[sensor.latest.model]
+        figures = tuple(filter(None, (growth_figure(sensor, model), box_count_figure(sensor))))
+        views.append(
+            SensorView(rank, sensor, bar, figures, compare(sensor, model, published, study.recipe.verdict))
+        )
+    return views
+
+
+def _bar_style(estimate: Estimate) -> str:
+    """CSS variables for the interval bar. An end that is not known runs to the end of the bar."""
+    ends = {"low": estimate.life_used_low, "mid": estimate.life_used, "high": estimate.life_used_high}
+    known = {name: min(max(value, 0), 1) for name, value in ends.items() if numbers.is_number(value)}
+    if not known:
+        return ""
+    style = ";".join(f"--{name}:{value:.1%}" for name, value in ({"low": 0.0, "high": 1.0} | known).items())
+    return style if "mid" in known else f"{style};--mark:0"
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("relief.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        auto_reload=False,
+    )
+    environment.filters.update(
+        plain=numbers.plain,
+        fixed=numbers.fixed,
+        rounded=numbers.rounded,
+        percent=numbers.percent,
+        link=pictures.link,
+        level=lambda fraction: f"{100 * fraction:g}\xa0%",
+        counted=lambda count, noun: f"{numbers.plain(count)} {noun}{'' if count == 1 else 's'}",
+    )
+    environment.globals.update(percent_range=numbers.percent_range, rounded_range=numbers.rounded_range)
+    return environment

@@ -1,0 +1,24 @@
+"""How the page refers to pictures: embedded, or linked beside it."""
+
+import base64
+from collections.abc import Callable
+from urllib.parse import quote
+
+from markupsafe import Markup
+
+ReadPicture = Callable[[str], bytes | None]
+
+
+def link(path: str) -> str:
+    """A relative URL. Colons and leading slashes cannot turn it into the address of anything else."""
+    return quote(path.lstrip("/"), errors="surrogatepass")
+
+
+def embed(path: str, read_picture: ReadPicture) -> str | None:
+    """A data URI, or None if the picture cannot be read."""
+    content = read_picture(path)
+    if not content:
+        return None
+    kind = "png" if content.startswith(b"\x89PNG") else "jpeg"
+    # Base64 holds nothing to escape, and scanning megabytes of it takes time.
+    return Markup(f"data:image/{kind};base64,{base64.b64encode(content).decode('ascii')}")
