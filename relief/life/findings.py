@@ -11,7 +11,7 @@ from relief.life.records import Reading, Verdict
 
 # D is measured to about 0.01, so less than that cannot be told from dust on a clear surface.
 SLIGHT_BELOW_D = 0.01
-SPENT = "Life used is given as 100 % and residual life as 0. Inspect for a crack before further loading."
+SPENT = "Life used is given as 100 %, with none left. Inspect for a crack before further loading."
 
 
 @dataclass(frozen=True)
