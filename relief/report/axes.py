@@ -14,11 +14,12 @@ SMALLEST, LARGEST = 1e-100, 1e100
 
 @dataclass(frozen=True)
 class Axis:
-    """What an axis shows. Its range covers the data and each value in `include`."""
+    """What an axis shows. Its range covers the data and each value in `include`; error bars stop at `floor`."""
 
     label: str
     log: bool = False
     include: tuple[float, ...] = ()
+    floor: float = -math.inf
 
     def shows(self, value: float) -> bool:
         """Whether the value has a place on this axis."""

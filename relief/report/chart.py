@@ -56,7 +56,7 @@ Series = Line | Band | Points
 
 def chart(title: str, x_axis: Axis, y_axis: Axis, series: Sequence[Series]) -> Markup:
     """Draw the series in order. Values that an axis cannot show, such as NaN, are left out."""
-    data = [(x, y) for one in series for x, y in _extent(one) if x_axis.shows(x) and y_axis.shows(y)]
+    data = [(x, y) for one in series for x, y in _extent(one, y_axis) if x_axis.shows(x) and y_axis.shows(y)]
     frame = _Frame(x_axis, y_axis, x_axis.ticks(x for x, _ in data), y_axis.ticks(y for _, y in data))
     parts = [*frame.grid(), *(_draw(one, frame) for one in series), *_legend(series)]
     return Markup(
@@ -99,14 +99,14 @@ class _Frame:
         yield f'<g transform="rotate(-90)">{_text(-(TOP + BOTTOM) / 2, 11, self.y_axis.label)}</g>'
 
 
-def _extent(series: Series) -> Iterator[tuple[float, float]]:
+def _extent(series: Series, y_axis: Axis) -> Iterator[tuple[float, float]]:
     if isinstance(series, Band):
         yield from zip((*series.x, *series.x), (*series.low, *series.high), strict=True)
         return
     yield from zip(series.x, series.y, strict=True)
     if isinstance(series, Points):
         for x, y, error in zip(series.x, series.y, series.errors, strict=False):
-            yield from ((x, y - error), (x, y + error))
+            yield from ((x, max(y - error, y_axis.floor)), (x, y + error))
 
 
 def _draw(series: Series, frame: _Frame) -> str:
@@ -118,7 +118,8 @@ def _draw(series: Series, frame: _Frame) -> str:
 
 def _error_bars(points: Points, frame: _Frame) -> str:
     bars = zip(points.x, points.y, points.errors, strict=False)
-    ends = [frame.place((x, x), (y - error, y + error)) for x, y, error in bars if error > 0]
+    floor = frame.y_axis.floor
+    ends = [frame.place((x, x), (max(y - error, floor), y + error)) for x, y, error in bars if error > 0]
     path = "".join("M{0}m-4,0h8M{0}L{1}m-4,0h8".format(*pair) for pair in ends if len(pair) == 2)
     return f'<path d="{path}" stroke="{escape(points.colour)}" fill="none"/>' if path else ""
 

@@ -17,6 +17,8 @@ from relief.results import SensorResult
 
 # Dense near zero, where the models bend most. Zero itself is left out: some take its logarithm.
 LIFE_FRACTIONS = tuple((step / 32) ** 2 for step in range(1, 33))
+# Reaches at least 0.1, so that noise on a clear surface is not magnified into growth.
+D_AXIS = Axis("D", include=(0, 0.1), floor=0)
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ def growth_figure(sensor: SensorResult, model: LifeModel) -> Figure | None:
         errors=[one.reading.uncertainties.get(feature, 0.0) for _, one in placed],
     )
     title = f"{feature} at each inspection."
-    y_axis = Axis(feature, include=(0,) if feature == "D" else ())
+    y_axis = D_AXIS if feature == "D" else Axis(feature)
     bars = " Bars show one standard uncertainty." if any(readings.errors) else ""
     if life and not curve:
         fit = "This model has no single curve to draw."
@@ -64,7 +66,7 @@ def box_count_figure(sensor: SensorResult) -> Figure | None:
     image = max(measured, key=lambda one: -1 if one.cycles is None else one.cycles, default=None)
     if not (image and image.measurement and (boxes := image.measurement.boxes)):
         return None
-    series = [
+    series: list[Series] = [
         *_fitted(boxes.sides_px, boxes.area_counts, boxes.Ds, BLUE),
         *_fitted(boxes.sides_px, boxes.outline_counts, boxes.Dp, ORANGE),
         Points(boxes.sides_px, boxes.area_counts, "Ns, area", BLUE),

@@ -38,3 +38,9 @@ def test_labels_stay_text():
     svg = ElementTree.fromstring(chart(words, Axis(words), Axis(words), [Points([1], [math.pi], words)]))
     assert svg.get("aria-label") == words
     assert [text.text for text in svg.iter("text")].count(words) == 3
+
+
+def test_error_bars_stop_at_the_floor():
+    svg = ElementTree.fromstring(chart("", Axis(""), Axis("", floor=0), [Points([1], [1], errors=[5])]))
+    assert not any((text.text or "").startswith("-") for text in svg.iter("text"))
+    assert any(f",{BOTTOM}.0L" in path.get("d") for path in svg.iter("path"))
