@@ -14,7 +14,7 @@ SMALLEST, LARGEST = 1e-100, 1e100
 
 @dataclass(frozen=True)
 class Axis:
-    """What an axis shows. Its range covers the data and each value in `include`; error bars stop at `floor`."""
+    """What an axis shows. It covers the data and each value in `include`; error bars stop at `floor`."""
 
     label: str
     log: bool = False
