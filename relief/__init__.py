@@ -1,1 +1,52 @@
-"""Residual fatigue life from micrographs of deformation relief."""
+"""Residual fatigue life from micrographs of deformation relief.
+
+The names in `__all__` are the public interface. Other modules are internal.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from relief._version import __version__
+from relief.errors import DataError, InputError, OutputError, ReliefError, SettingsError
+
+if TYPE_CHECKING:
+    from relief.api import analyze, estimate_life, measure_image
+    from relief.library import load_model, load_recipe
+    from relief.life.records import Estimate, Verdict
+    from relief.micrograph.records import Measurement
+    from relief.results import ImageResult, SensorResult, Study
+
+__all__ = [
+    "DataError",
+    "Estimate",
+    "ImageResult",
+    "InputError",
+    "Measurement",
+    "OutputError",
+    "ReliefError",
+    "SensorResult",
+    "SettingsError",
+    "Study",
+    "Verdict",
+    "__version__",
+    "analyze",
+    "estimate_life",
+    "load_model",
+    "load_recipe",
+    "measure_image",
+]
+
+# Imported on first use, so that `relief --help` need not wait for NumPy.
+_HOMES = ("library", "life.records", "results", "api")
+
+
+def __getattr__(name: str) -> Any:
+    if name in __all__:
+        for home in _HOMES:
+            if value := getattr(importlib.import_module(f"relief.{home}"), name, None):
+                return value
+    raise AttributeError(f"module 'relief' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

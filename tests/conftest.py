@@ -1,11 +1,14 @@
+import csv
 import os
 from pathlib import Path
 
+import cv2
 import pytest
 from click.testing import CliRunner
 from hypothesis import settings
 
 from relief.cli import cli
+from relief.simulate.scene import Optics, make_scene
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -29,3 +32,27 @@ def project():
 def run():
     """Run a command line in this process. An error that would print a traceback fails the test."""
     return lambda *words: CliRunner().invoke(cli, [str(word) for word in words], catch_exceptions=False)
+
+
+@pytest.fixture(scope="session")
+def rows():
+    """Read a result table with the standard library alone."""
+
+    def read(path):
+        with path.open(encoding="utf-8-sig", newline="") as file:
+            return list(csv.DictReader(file))
+
+    return read
+
+
+@pytest.fixture(scope="session")
+def save_scene():
+    """Save a small synthetic micrograph, and return its true D."""
+
+    def save(path, saturation, seed=1, size=256, **optics):
+        scene = make_scene(seed, saturation, size=(size, size), optics=Optics(**optics), grain_px=40)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(cv2.imencode(path.suffix.lower(), scene.image)[1].tobytes())
+        return scene.D
+
+    return save

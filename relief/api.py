@@ -1,0 +1,70 @@
+"""The Python calls behind the commands. Import them from `relief`."""
+
+from pathlib import Path
+
+from relief.batch.discover import DEFAULT_OUTPUT
+from relief.batch.options import Options, PathLike, choose_judging, choose_recipe
+from relief.batch.output import protect_input, write_study
+from relief.batch.readings import study_from_readings
+from relief.batch.run import run_study, table_hash
+from relief.errors import DataError, InputError
+from relief.io.images import decode_image
+from relief.io.text import read_bytes
+from relief.life.model import LifeModel
+from relief.micrograph.measure import measure
+from relief.micrograph.records import Measurement
+from relief.recipe import Recipe
+from relief.results import Study
+
+
+def analyze(
+    folder: PathLike,
+    out: PathLike | None = None,
+    *,
+    pipeline: PathLike | Recipe = "default",
+    model: PathLike | LifeModel | None = None,
+    manifest: PathLike | None = None,
+    pixel_size_um: float | None = None,
+    stress_mpa: float | None = None,
+    stress_ratio: float | None = None,
+    confidence: float = 0.9,
+    jobs: int | None = None,
+    force: bool = False,
+) -> Study:
+    """Do what `relief analyze` does, and return the study. A file that fails has the status "error"."""
+    if jobs is not None and jobs < 1:
+        raise InputError(f"jobs is {jobs}. Give 1 or more.")
+    recipe = choose_recipe(pipeline, pixel_size_um)
+    judging = choose_judging(model, confidence, recipe.verdict, stress_mpa, stress_ratio)
+    target = Path(folder, DEFAULT_OUTPUT) if out is None else Path(out)
+    listing = None if manifest is None else Path(manifest)
+    return run_study(Options(Path(folder), target, recipe, judging, listing, jobs, force))
+
+
+def estimate_life(
+    readings: PathLike,
+    out: PathLike | None = None,
+    *,
+    pipeline: PathLike | Recipe = "default",
+    model: PathLike | LifeModel | None = None,
+    stress_mpa: float | None = None,
+    stress_ratio: float | None = None,
+    confidence: float = 0.9,
+) -> Study:
+    """Do what `relief life` does with a table of readings. Files are written only if `out` is given."""
+    table, recipe = Path(readings), choose_recipe(pipeline)
+    judging = choose_judging(model, confidence, recipe.verdict, stress_mpa, stress_ratio)
+    study = study_from_readings(table, recipe, judging, model_given=model is not None)
+    if out is not None:
+        protect_input(table, Path(out))
+        write_study(study, judging, table_hash(table), Path(out))
+    return study
+
+
+def measure_image(path: PathLike, *, pipeline: PathLike | Recipe = "default") -> Measurement:
+    """Measure one micrograph, and write nothing."""
+    picture = decode_image(read_bytes(Path(path)), str(path))
+    try:
+        return measure(picture.grey, picture.white, choose_recipe(pipeline))[0]
+    except DataError as error:
+        raise DataError(f"{path}: {error}") from error

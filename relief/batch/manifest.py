@@ -1,0 +1,69 @@
+"""Reads a manifest: a table that says which sensor and cycle count each file has."""
+
+import unicodedata
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+
+from relief.batch.columns import ALIASES, feature_columns, numbers
+from relief.batch.naming import identify
+from relief.batch.plan import Entry
+from relief.io.tables import Row, read_table
+
+_RESERVED = {"file", "sensor", "cycles", "field", "model", "pixel_size_um"}
+
+
+def read_manifest(path: Path, folder: Path, files: Sequence[str]) -> list[Entry]:
+    """Return an entry for each row. A row whose file is absent keeps its path, and so fails by name."""
+    table = read_table(path, required=("file", "sensor", "cycles"), aliases=ALIASES)
+    features = feature_columns(table, _RESERVED)
+    index = defaultdict(list)
+    for file in files:
+        for key in {_key(file), _key(file.rpartition("/")[2])}:
+            index[key].append(file)
+    entries: dict[str, Entry] = {}
+    for row in table.rows:
+        file = _match_file(row, folder, index)
+        if file in entries:
+            raise row.error(f'"{file}" is listed twice. Keep one row for each file.')
+        if not row.text("sensor"):
+            raise row.error("the sensor is empty. Name the sensor.")
+        pixel_size_um = row.number("pixel_size_um")
+        if pixel_size_um is not None and pixel_size_um <= 0:
+            raise row.error("the pixel size must be above 0 µm.")
+        entries[file] = Entry(
+            file,
+            row.text("sensor"),
+            row.count("cycles"),
+            field_name=row.text("field") or identify(file).field,
+            conditions=numbers(row, features),
+            model=model_beside(path, row.text("model")),
+            pixel_size_um=pixel_size_um,
+        )
+    return list(entries.values())
+
+
+def model_beside(table: Path, name: str) -> str | None:
+    """A model file named in a table is looked for beside that table first."""
+    beside = table.parent / name.replace("\\", "/")
+    return str(beside) if name.lower().endswith(".toml") and beside.is_file() else name or None
+
+
+def _key(file: str) -> str:
+    """Windows users expect neither case nor the form of `й` to matter."""
+    return unicodedata.normalize("NFC", file).casefold()
+
+
+def _match_file(row: Row, folder: Path, index: dict[str, list[str]]) -> str:
+    typed = row.text("file").replace("\\", "/").removeprefix("./")
+    typed = typed.removeprefix(f"{folder.resolve().as_posix()}/")
+    if not typed:
+        raise row.error("the file is empty. Name the file, relative to the study folder.")
+    if typed.startswith("/") or ":/" in typed or ".." in typed.split("/"):
+        raise row.error(f'"{typed}" is outside {folder}. Give the path relative to that folder.')
+    matches = index.get(_key(typed), [])
+    if typed in matches or not matches:
+        return typed
+    if len(matches) > 1:
+        raise row.error(f'"{typed}" could be {matches[0]} or {matches[1]}. Give its folder too.')
+    return matches[0]

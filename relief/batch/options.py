@@ -1,0 +1,77 @@
+"""The choices of one run, checked before any work starts."""
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from relief.errors import InputError
+from relief.library import DEFAULT_MODEL, load_model, load_recipe
+from relief.life.model import LifeModel, normal_z
+from relief.recipe import Recipe, VerdictLimits
+
+PathLike = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Judging:
+    """How readings become verdicts. `conditions` hold for every sensor that states none of its own."""
+
+    model: LifeModel
+    confidence: float
+    limits: VerdictLimits
+    conditions: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Options:
+    """One run of `analyze`."""
+
+    folder: Path
+    out: Path
+    recipe: Recipe
+    judging: Judging
+    manifest: Path | None = None
+    jobs: int | None = None
+    force: bool = False
+
+
+def choose_recipe(
+    pipeline: PathLike | Recipe,
+    pixel_size_um: float | None = None,
+    watch_at: float | None = None,
+    limit_at: float | None = None,
+) -> Recipe:
+    """Load a recipe and lay single settings over it, so that the saved recipe is the one that ran."""
+    recipe = pipeline if isinstance(pipeline, Recipe) else load_recipe(pipeline)
+    if pixel_size_um is not None and not 0 < pixel_size_um < math.inf:
+        raise InputError(f"A pixel size of {pixel_size_um:g} µm is impossible. Give a number above 0.")
+    limit_at = recipe.verdict.limit_at if limit_at is None else limit_at
+    watch_at = min(recipe.verdict.watch_at, limit_at) if watch_at is None else watch_at
+    if not 0 < watch_at <= limit_at <= 1:
+        raise InputError(
+            f"The verdict limits are {watch_at:g} (watch) and {limit_at:g} (limit). "
+            "Give shares of life between 0 and 1, with watch not above limit."
+        )
+    image = recipe.image.model_copy(update={"pixel_size_um": pixel_size_um or recipe.image.pixel_size_um})
+    limits = VerdictLimits(watch_at=watch_at, limit_at=limit_at)
+    return recipe.model_copy(update={"image": image, "verdict": limits})
+
+
+def choose_judging(
+    model: PathLike | LifeModel | None,
+    confidence: float,
+    limits: VerdictLimits,
+    stress_mpa: float | None = None,
+    stress_ratio: float | None = None,
+) -> Judging:
+    """Load the model and check the numbers."""
+    normal_z(confidence)
+    conditions = {"stress_mpa": stress_mpa, "R": stress_ratio}
+    return Judging(
+        model if isinstance(model, LifeModel) else load_model(model or DEFAULT_MODEL),
+        confidence,
+        limits,
+        {name: value for name, value in conditions.items() if value is not None},
+    )

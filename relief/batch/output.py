@@ -1,0 +1,57 @@
+"""Writes a study's tables, run record and report."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+
+from relief._version import __version__
+from relief.batch.options import Judging
+from relief.errors import OutputError
+from relief.io.atomic import write_text
+from relief.io.csv_out import write_table
+from relief.report.page import render_report
+from relief.report.tables import sheets
+from relief.results import Study
+
+RUN_FORMAT_VERSION = 1
+REPORT = "report.html"
+RUN_RECORD = "run.json"
+OUTPUT_FILES = ("images.csv", "surfaces.csv", "inspections.csv", "sensors.csv", REPORT, RUN_RECORD)
+
+
+def protect_input(table: Path | None, out: Path) -> None:
+    """Refuse an output folder in which a result would replace the user's table."""
+    if table and table.name.casefold() in OUTPUT_FILES and table.resolve().parent == out.resolve():
+        raise OutputError(f"{table}: the results would overwrite this table. Choose another --out folder.")
+
+
+def write_study(study: Study, judging: Judging, inputs: Mapping[str, str | None], out: Path) -> None:
+    """`inputs` gives the SHA-256 of each input file."""
+    write_text(
+        out / RUN_RECORD, json.dumps(_run_record(study, judging, inputs), ensure_ascii=False, indent=1)
+    )
+    for name, sheet in sheets(study).items():
+        write_table(out / name, sheet.columns, sheet.rows)
+
+    def read_picture(path: str) -> bytes | None:
+        try:
+            return (out / path).read_bytes()
+        except OSError:
+            return None
+
+    write_text(out / REPORT, render_report(study, read_picture))
+
+
+def _run_record(study: Study, judging: Judging, inputs: Mapping[str, str | None]) -> dict[str, object]:
+    others = [model for model in study.models.values() if model is not judging.model]
+    return {
+        "format_version": RUN_FORMAT_VERSION,
+        "program": "relief",
+        "program_version": __version__,
+        "confidence": judging.confidence,
+        "conditions": dict(judging.conditions),
+        "recipe": study.recipe.model_dump(mode="json"),
+        "model": judging.model.model_dump(mode="json"),
+        "other_models": [model.model_dump(mode="json") for model in others],
+        "inputs": [{"file": file, "sha256": sha256} for file, sha256 in inputs.items()],
+    }

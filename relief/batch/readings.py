@@ -1,0 +1,54 @@
+"""Estimates life from a table of readings."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from relief.batch.columns import ALIASES, KNOWN_FEATURES, UNCERTAINTY_SUFFIX, numbers
+from relief.batch.manifest import model_beside
+from relief.batch.options import Judging
+from relief.batch.sensors import Field, assign_models, group, sensor_history
+from relief.errors import InputError
+from relief.io.tables import Row, read_table
+from relief.life.estimate import urgency
+from relief.life.records import Reading
+from relief.recipe import Recipe
+from relief.results import SensorResult, Study
+
+
+def study_from_readings(path: Path, recipe: Recipe, judging: Judging, model_given: bool) -> Study:
+    """Rows with the same sensor and cycles are fields of one inspection.
+
+    Unless `model_given`, a `model` column chooses each sensor's model.
+    """
+    table = read_table(path, required=("sensor",), aliases=ALIASES)
+    if not table.rows:
+        raise InputError(f"{path}: has column names but no readings.")
+    named = ((row.text("sensor"), model_beside(path, row.text("model"))) for row in table.rows)
+    models = {} if model_given else assign_models(named, path)
+    sensors = []
+    for name, rows in group(table.rows, lambda row: row.text("sensor")).items():
+        model = models.get(name, judging.model)
+        absent = [f for f in model.features if not table.has(f) and f not in judging.conditions]
+        if absent:
+            raise InputError(
+                f"{path}: has no column {', '.join(absent)}, which the model {model.name} needs. "
+                f"Its columns are {', '.join(table.columns)}."
+            )
+        fields = [Field(row_reading(row, (*model.features, *model.ranges))) for row in rows]
+        sensors.append(SensorResult(name, sensor_history(fields, model, judging)))
+    return Study(
+        name=path.name,
+        recipe=recipe,
+        models={model.name: model for model in (judging.model, *models.values())},
+        sensors=tuple(sorted(sensors, key=lambda sensor: urgency(sensor.latest))),
+        images=(),
+    )
+
+
+def row_reading(row: Row, features: Iterable[str]) -> Reading:
+    """Read the usual features and those named, each with its uncertainty if the row has one."""
+    if not row.text("sensor"):
+        raise row.error("the sensor is empty. Name the sensor in every row.")
+    values = numbers(row, [*KNOWN_FEATURES, "pixel_size_um", *features])
+    doubts = {name: doubt for name in values if (doubt := row.number(name + UNCERTAINTY_SUFFIX)) is not None}
+    return Reading(row.text("sensor"), row.count("cycles"), values, doubts)

@@ -1,0 +1,59 @@
+"""Conducts one run over a folder."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+
+from relief.batch.assemble import assemble
+from relief.batch.discover import STATE_FOLDER, find_files
+from relief.batch.executor import run_jobs
+from relief.batch.manifest import read_manifest
+from relief.batch.options import Options
+from relief.batch.output import protect_input, write_study
+from relief.batch.plan import Entry, plan_entries
+from relief.batch.sensors import assign_models
+from relief.batch.worker import Job
+from relief.errors import InputError
+from relief.io.atomic import write_text
+from relief.io.text import read_bytes
+from relief.results import Study
+
+Progress = Callable[[int, int], None]
+
+
+def plan_study(options: Options) -> tuple[list[Entry], list[str]]:
+    """Find and group the files, without opening them. Also returns messages for the user."""
+    files, messages = find_files(options.folder)
+    if not files:
+        raise InputError(f"{options.folder}: holds no images. Give a folder of BMP, PNG, JPEG or TIFF files.")
+    listed = read_manifest(options.manifest, options.folder, files) if options.manifest else []
+    entries = plan_entries(files, options.recipe.names.pattern, listed)
+    if options.manifest and len(entries) > len(listed):
+        messages.append(
+            f"{len(entries) - len(listed)} files are not in the manifest and were grouped by name."
+        )
+    return entries, messages
+
+
+def run_study(options: Options, progress: Progress | None = None) -> Study:
+    """Measure every file, estimate every sensor, and write the results."""
+    protect_input(options.manifest, options.out)
+    entries, messages = plan_study(options)
+    models = assign_models(((entry.sensor, entry.model) for entry in entries), options.manifest)
+    # Marks the folder as ours before the first mask lands, so that masks are never taken for inputs.
+    write_text(options.out / STATE_FOLDER / "README.txt", "Working files of relief. Safe to delete.\n")
+    jobs = [Job(options.folder, entry.file, options.out, options.recipe) for entry in entries]
+    outcomes = {}
+    for job, outcome in run_jobs(jobs, options.jobs):
+        outcomes[job.file] = outcome
+        if progress:
+            progress(len(outcomes), len(jobs))
+    study = assemble(entries, outcomes, models, options, messages)
+    inputs = {entry.file: outcomes[entry.file].sha256 for entry in entries}
+    write_study(study, options.judging, inputs | table_hash(options.manifest), options.out)
+    return study
+
+
+def table_hash(table: Path | None) -> dict[str, str | None]:
+    """The entry of a manifest or table of readings in the run record."""
+    return {table.name: hashlib.sha256(read_bytes(table)).hexdigest()} if table else {}

@@ -1,0 +1,86 @@
+"""What a run shows in the terminal."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+from rich.table import Table
+
+from relief.life.records import Estimate, Verdict
+from relief.results import Study
+
+MAX_ROWS = 20  # about a screen; the rest are in the tables
+PIPE_WIDTH = 160  # a log file has no screen to fit
+_STYLES = {Verdict.CRACK: "bold red", Verdict.NEAR_LIMIT: "red", Verdict.WATCH: "yellow", Verdict.OK: "green"}
+
+
+def console(stderr: bool = False) -> Console:
+    """A console on which brackets and colons in users' names stay text."""
+    screen = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    if not screen.is_terminal:
+        screen.width = PIPE_WIDTH
+    return screen
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[int, int], None]]:
+    """Yield a function that takes the number of files done, and their total."""
+    screen = console(stderr=True)
+    columns = ("Measuring", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn())
+    with Progress(*columns, console=screen, transient=True, disable=not screen.is_terminal) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def show_study(study: Study) -> None:
+    """Print the worst sensors, what they have to say, and the files that failed."""
+    screen = console()
+    shown = [sensor.latest for sensor in study.sensors[:MAX_ROWS]]
+    if shown:
+        screen.print(_sensor_table(shown))
+        kinds = dict.fromkeys(
+            f"{e.model} ({e.interval} {e.confidence:.0%} interval, {e.unit})" for e in shown
+        )
+        screen.print(f"Model: {'; '.join(kinds)}")
+    if len(study.sensors) > MAX_ROWS:
+        screen.print(f"{len(study.sensors) - MAX_ROWS} less urgent sensors are in sensors.csv.")
+    for estimate in shown:
+        if estimate.flags:
+            screen.print(f"{estimate.reading.sensor}: {' '.join(estimate.messages)}", soft_wrap=True)
+    failures = [message for image in study.images if image.status == "error" for message in image.messages]
+    for line in (*study.messages, *(f"Failed: {message}" for message in failures[:MAX_ROWS])):
+        screen.print(line, style="yellow", soft_wrap=True)
+
+
+def _sensor_table(estimates: list[Estimate]) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for title in ("Sensor", "Cycles", "D", "Life used, %", "Residual", "Verdict"):
+        table.add_column(
+            title, justify="left" if title in ("Sensor", "Verdict") else "right", overflow="fold"
+        )
+    for e in estimates:
+        saturation = e.reading.features.get("D")
+        table.add_row(
+            e.reading.sensor,
+            "" if e.reading.cycles is None else f"{e.reading.cycles:.0f}",
+            "" if saturation is None else f"{saturation:.3f}",
+            _span(e.life_used, e.life_used_low, e.life_used_high, lambda share: f"{100 * share:.0f}"),
+            _span(e.residual_cycles, e.residual_cycles_low, e.residual_cycles_high, _three_digits),
+            str(e.verdict),
+            style=_STYLES.get(e.verdict),
+        )
+    return table
+
+
+def _three_digits(value: float) -> str:
+    return f"{float(f'{value:.3g}'):.0f}"
+
+
+def _span(middle: float | None, low: float | None, high: float | None, text: Callable[[float], str]) -> str:
+    if low is not None and high is not None:
+        interval = f"{text(low)}-{text(high)}"
+    else:
+        interval = f"> {text(low)}" if low is not None else f"< {text(high)}" if high is not None else ""
+    return interval if middle is None else f"{text(middle)} ({interval})"

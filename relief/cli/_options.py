@@ -1,0 +1,58 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from relief.batch.discover import DEFAULT_OUTPUT
+from relief.batch.options import Options, choose_judging, choose_recipe
+from relief.library import DEFAULT_MODEL
+
+PATH = click.Path(path_type=Path)
+Command = Callable[..., None]
+
+
+def _stack(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    def apply(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+life_options = _stack(
+    click.option("--model", metavar="NAME|FILE", help=f"Life model.  [default: {DEFAULT_MODEL}]"),
+    click.option("--pipeline", metavar="NAME|FILE", default="default", show_default=True, help="Recipe."),
+    click.option("--confidence", default=0.9, show_default=True, help="Of the life interval."),
+    click.option(
+        "--stress", "stress_mpa", type=float, metavar="MPA", help="Stress, where no table gives it."
+    ),
+    click.option("--stress-ratio", type=float, metavar="R", help="Stress ratio, where no table gives it."),
+    click.option("--watch-at", type=float, metavar="SHARE", help='Life used for "watch".  [default: 0.5]'),
+    click.option(
+        "--limit-at", type=float, metavar="SHARE", help='Life used for "near the limit".  [default: 0.8]'
+    ),
+)
+
+study_options = _stack(
+    click.argument("folder", type=PATH),
+    click.option("--out", type=PATH, metavar="DIR", help=f"Results.  [default: FOLDER/{DEFAULT_OUTPUT}]"),
+    click.option("--manifest", type=PATH, metavar="FILE", help="Table of file, sensor and cycles."),
+    click.option("--pixel-size", "pixel_size_um", type=float, metavar="UM", help="Of micrographs, in µm."),
+    life_options,
+    click.option("--jobs", type=click.IntRange(min=1), metavar="N", help="Workers.  [default: every core]"),
+    click.option("--force", is_flag=True, help="Measure every file again."),
+)
+
+
+def read_options(given: dict[str, Any]) -> Options:
+    """Check the values of `study_options`."""
+    recipe = choose_recipe(given["pipeline"], given["pixel_size_um"], given["watch_at"], given["limit_at"])
+    judging = choose_judging(
+        given["model"], given["confidence"], recipe.verdict, given["stress_mpa"], given["stress_ratio"]
+    )
+    out = given["out"] or given["folder"] / DEFAULT_OUTPUT
+    return Options(given["folder"], out, recipe, judging, given["manifest"], given["jobs"], given["force"])

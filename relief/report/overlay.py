@@ -1,0 +1,51 @@
+"""Draws a micrograph's masks as pictures."""
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from relief.micrograph.records import Grey, Mask
+
+OVERLAY_PX = 560  # longest side: slip bands stay visible, and a batch stays quick
+JPEG_QUALITY = 80
+OUTLINE_RGB = (255, 122, 0)
+LEFT_OUT_RGB = (47, 128, 237)
+LEFT_OUT_OPACITY = 0.55
+LEFT_OUT_GREY = 128
+_CROSS = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
+
+
+def mask_png(relief: Mask, inspected: Mask | None) -> bytes:
+    """Relief is black and clear metal white, as in the micrograph. What was left out is grey."""
+    picture = relief.view(np.uint8) - np.uint8(1)  # 1 becomes 0, and 0 wraps round to 255
+    if inspected is None:
+        return cv2.imencode(".png", picture, [cv2.IMWRITE_PNG_BILEVEL, 1])[1].tobytes()
+    picture[~inspected] = LEFT_OUT_GREY
+    return cv2.imencode(".png", picture)[1].tobytes()
+
+
+def overlay_jpeg(grey: Grey, relief: Mask, inspected: Mask | None) -> bytes:
+    """A reduced copy of the image, with the relief outlined and what was left out tinted."""
+    picture = cv2.cvtColor(_reduce(grey), cv2.COLOR_GRAY2BGR)
+    if inspected is not None:
+        tint = _filled(picture, LEFT_OUT_RGB)
+        tinted = cv2.addWeighted(picture, 1 - LEFT_OUT_OPACITY, tint, LEFT_OUT_OPACITY, 0)
+        cv2.copyTo(tinted, _reduce_mask(~inspected), picture)
+    inside = _reduce_mask(relief)
+    cv2.copyTo(_filled(picture, OUTLINE_RGB), cv2.dilate(inside, _CROSS) - inside, picture)
+    return cv2.imencode(".jpg", picture, [cv2.IMWRITE_JPEG_QUALITY, JPEG_QUALITY])[1].tobytes()
+
+
+def _filled(like: NDArray, rgb: tuple[int, int, int]) -> NDArray:
+    return cv2.rectangle(np.empty_like(like), (0, 0), like.shape[1::-1], rgb[::-1], cv2.FILLED)
+
+
+def _reduce(image: NDArray) -> NDArray:
+    scale = min(OVERLAY_PX / max(image.shape), 1.0)
+    size = (max(round(image.shape[1] * scale), 1), max(round(image.shape[0] * scale), 1))
+    # Averaging is slow, and needed only where plain interpolation would skip pixels.
+    return cv2.resize(image, size, interpolation=cv2.INTER_AREA if scale < 0.5 else cv2.INTER_LINEAR)
+
+
+def _reduce_mask(mask: Mask) -> NDArray:
+    return (_reduce(mask.view(np.uint8) * np.uint8(255)) > 127).view(np.uint8)

@@ -1,0 +1,96 @@
+"""The rows and columns of the result tables."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from relief.life.records import Estimate
+from relief.micrograph.records import ClusterStatistics, Measurement
+from relief.results import ImageResult, Study
+
+Row = dict[str, object]
+
+_DIMENSIONS = ("Dp", "Ds", "Dps", "Dp_r2", "Ds_r2", "Dps_r2")
+_AREAS = ("area_mean", "area_p10", "area_median", "area_p90", "area_max")
+_LENGTHS = ("perimeter", "spacing")
+_LIFE = ("life_used", "life_used_low", "life_used_high")
+_RESIDUAL = ("residual_cycles", "residual_cycles_low", "residual_cycles_high")
+
+IMAGE_COLUMNS = (
+    *("file", "sensor", "cycles", "status", "D", "D_uncertainty", *_DIMENSIONS, "grey_dimension", "D_grid"),
+    *("threshold", "excluded_fraction", "pixel_size_um", "width_px", "height_px", "cluster_count"),
+    *(f"cluster_{name}_px" for name in (*_AREAS, *_LENGTHS)),
+    *(f"cluster_{name}_um2" for name in _AREAS),
+    *(f"cluster_{name}_um" for name in _LENGTHS),
+    *("mask", "flags", "message"),
+)
+_LEADING_COLUMNS = ("sensor", "cycles", "D", "model", *_LIFE, *_RESIDUAL, "verdict", "unit", "confidence")
+_FEATURE_COLUMNS = ("interval", "D_uncertainty", "Dp", "Ds", "Dps", "pixel_size_um", "stress_mpa", "R")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """One table. A row may lack a column."""
+
+    columns: tuple[str, ...]
+    rows: list[Row]
+
+
+def sheets(study: Study) -> dict[str, Sheet]:
+    """Each table of a study, by file name."""
+    by_name = sorted(study.sensors, key=lambda sensor: sensor.name)
+    inspections = [_estimate_row(estimate) for sensor in by_name for estimate in sensor.history]
+    columns = _estimate_columns(inspections)
+    tables = {
+        "sensors.csv": Sheet(columns, [_estimate_row(sensor.latest) for sensor in study.sensors]),
+        "inspections.csv": Sheet(columns, inspections),
+    }
+    if study.images:
+        tables["images.csv"] = Sheet(IMAGE_COLUMNS, [_image_row(image) for image in study.images])
+    return tables
+
+
+def _estimate_columns(rows: Iterable[Row]) -> tuple[str, ...]:
+    """The fixed columns, with any further feature that the readings have."""
+    own = sorted({name for row in rows for name in row} - {"flags", "message"})
+    return tuple(dict.fromkeys((*_LEADING_COLUMNS, *_FEATURE_COLUMNS, *own, "flags", "message")))
+
+
+def _estimate_row(estimate: Estimate) -> Row:
+    reading = estimate.reading
+    residuals = {name: getattr(estimate, name) for name in _RESIDUAL}
+    return {
+        **reading.features,
+        **{f"{name}_uncertainty": value for name, value in reading.uncertainties.items()},
+        **{name: getattr(estimate, name) for name in (*_LIFE, "model", "unit", "confidence", "interval")},
+        **{name: None if value is None else round(value) for name, value in residuals.items()},
+        "sensor": reading.sensor,
+        "cycles": reading.cycles,
+        "verdict": str(estimate.verdict),
+        "flags": " ".join(estimate.flags),
+        "message": " ".join(estimate.messages),
+    }
+
+
+def _image_row(image: ImageResult) -> Row:
+    plain = ("file", "sensor", "cycles", "status", "pixel_size_um", "mask")
+    return {
+        **(_measured(image.measurement, image.pixel_size_um) if image.measurement else {}),
+        **{name: getattr(image, name) for name in plain},
+        "flags": " ".join(image.flags),
+        "message": " ".join(image.messages),
+    }
+
+
+def _measured(found: Measurement, pixel_size_um: float | None) -> Row:
+    dimensions = {name: getattr(found.boxes, name) for name in _DIMENSIONS} if found.boxes else {}
+    return {**vars(found), **dimensions, **_clusters(found.clusters, pixel_size_um)}
+
+
+def _clusters(clusters: ClusterStatistics, pixel_size_um: float | None) -> Row:
+    row: Row = {"cluster_count": clusters.count}
+    for names, unit, power in ((_AREAS, "um2", 2), (_LENGTHS, "um", 1)):
+        for name in names:
+            value = row[f"cluster_{name}_px"] = getattr(clusters, f"{name}_px")
+            if pixel_size_um and value is not None:
+                row[f"cluster_{name}_{unit}"] = value * pixel_size_um**power
+    return row
