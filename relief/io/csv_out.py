@@ -9,6 +9,7 @@ from numbers import Integral, Real
 from pathlib import Path
 
 from relief.io import atomic
+from relief.io.numerals import may_group_thousands
 
 SIGNIFICANT_DIGITS = 6  # finer than any measurement here, and short enough to read
 
@@ -17,12 +18,21 @@ SIGNIFICANT_DIGITS = 6  # finer than any measurement here, and short enough to r
 _FORMULA = re.compile(r"'*(?:[\t\r]|\s*[=+\-@])")
 
 
-def write_table(path: Path | str, columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> None:
-    """Replace `path` with a UTF-8 CSV. Absent keys, None, NaN and infinities are empty cells."""
+def write_table(
+    path: Path | str,
+    columns: Sequence[str],
+    rows: Iterable[Mapping[str, object]],
+    decimal_comma: bool = False,
+) -> None:
+    """Replace `path` with a UTF-8 CSV. Absent keys, None, NaN and infinities are empty cells.
+
+    With `decimal_comma`, semicolons part the cells and numbers have a comma; text keeps its points.
+    """
+    delimiter, mark = (";", ",") if decimal_comma else (",", ".")
     buffer = io.StringIO()
-    writer = csv.writer(buffer)
-    writer.writerow(map(_cell, columns))
-    writer.writerows([_cell(row.get(column)) for column in columns] for row in rows)
+    writer = csv.writer(buffer, delimiter=delimiter)
+    writer.writerow(_cell(column, mark) for column in columns)
+    writer.writerows([_cell(row.get(column), mark) for column in columns] for row in rows)
     atomic.write_text(Path(path), "\ufeff" + buffer.getvalue())
 
 
@@ -31,13 +41,15 @@ def unguard(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
-def _cell(value: object) -> str:
+def _cell(value: object, mark: str) -> str:
     if value is None:
         return ""
     if isinstance(value, Integral):
         return str(int(value))
     if isinstance(value, Real):
-        return _number(float(value))
+        number = _number(float(value)).replace(".", mark)
+        # A fourth decimal keeps 20,125 from being read as twenty thousand.
+        return number + "0" if mark == "," and may_group_thousands(number) else number
     text = str(value)
     return "'" + text if _FORMULA.match(text) else text
 

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from relief.errors import InputError
@@ -72,9 +72,11 @@ def test_written_cells(path):
     assert path.read_bytes().decode() == "\ufeffa,b\r\n" + "".join(f"{cell},\r\n" for cell in cells)
 
 
-@given(st.text("aя'\"=+-@,;\t\r\n 1").map(str.strip), st.floats(0, 1e12))
-def test_what_is_written_reads_back(path, text, value):
-    write_table(path, ["sensor", "cycles"], [{"sensor": text, "cycles": value}])
+@given(st.text("aя'\"=+-@,;\t\r\n 1.").map(str.strip), st.floats(0, 1e12), st.booleans())
+@example("1.5", 20.125, True)
+@example("1,5", 20000, True)
+def test_what_is_written_reads_back(path, text, value, decimal_comma):
+    write_table(path, ["sensor", "cycles"], [{"sensor": text, "cycles": value}], decimal_comma)
     (row,) = read_table(path).rows
     assert row.text("sensor") == text
     assert row.count("cycles") == pytest.approx(value, rel=5e-6)
