@@ -2,6 +2,7 @@
 
 import difflib
 import os
+import re
 import tomllib
 from collections.abc import Iterable
 from pathlib import Path
@@ -82,7 +83,7 @@ def _read(path: Path) -> dict[str, Any]:
     try:
         if path.stat().st_size > MAX_BYTES:
             raise SettingsError(f"{path}: too large to be a settings file. Give a TOML file.")
-        return tomllib.loads(decode_text(path.read_bytes(), str(path)))
+        return _parse(decode_text(path.read_bytes(), str(path)))
     except OSError as error:
         raise SettingsError(f"{path}: cannot be read ({error.strerror}). Check its permissions.") from error
     except InputError as error:
@@ -92,6 +93,15 @@ def _read(path: Path) -> dict[str, Any]:
             f"{path}: not valid TOML: {error}. Write numbers with a decimal point, text in quotes, "
             "and text with backslashes in single quotes."
         ) from error
+
+
+def _parse(text: str) -> dict[str, Any]:
+    text = re.sub(r"\r*\n|\r", "\n", text)
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        # Text pasted from a document brings spaces that look ordinary, but are not so to TOML.
+        return tomllib.loads(re.sub("[\u00a0\u202f]", " ", text).replace("\u200b", ""))
 
 
 def _explain(problem: Any, schema: type[BaseModel]) -> str:

@@ -3,7 +3,15 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from relief.batch.columns import ALIASES, KNOWN_FEATURES, UNCERTAINTY_SUFFIX, numbers
+from relief.batch.columns import (
+    ALIASES,
+    KNOWN_FEATURES,
+    UNCERTAINTY_SUFFIX,
+    check_columns,
+    numbers,
+    sensor_name,
+    sensor_names,
+)
 from relief.batch.manifest import model_beside
 from relief.batch.options import Judging
 from relief.batch.sensors import Field, assign_models, group, sensor_history
@@ -14,6 +22,11 @@ from relief.life.records import Reading
 from relief.recipe import Recipe
 from relief.results import SensorResult, Study
 
+_NO_CYCLES = (
+    "The table has no column 'cycles', so only life fractions are given, "
+    "and the rows of a sensor are averaged as one inspection."
+)
+
 
 def study_from_readings(path: Path, recipe: Recipe, judging: Judging, model_given: bool) -> Study:
     """Rows with the same sensor and cycles are fields of one inspection.
@@ -23,10 +36,12 @@ def study_from_readings(path: Path, recipe: Recipe, judging: Judging, model_give
     table = read_table(path, required=("sensor",), aliases=ALIASES)
     if not table.rows:
         raise InputError(f"{path}: has column names but no readings.")
-    named = ((row.text("sensor"), model_beside(path, row.text("model"))) for row in table.rows)
+    names = sensor_names(table)
+    named = zip(names, (model_beside(path, row.optional_text("model")) for row in table.rows), strict=True)
     models = {} if model_given else assign_models(named, path)
+    check_columns(table, [name for model in (judging.model, *models.values()) for name in model.features])
     sensors = []
-    for name, rows in group(table.rows, lambda row: row.text("sensor")).items():
+    for name, rows in group(table.rows, sensor_name).items():
         model = models.get(name, judging.model)
         absent = [f for f in model.features if not table.has(f) and f not in judging.conditions]
         if absent:
@@ -42,13 +57,12 @@ def study_from_readings(path: Path, recipe: Recipe, judging: Judging, model_give
         models={model.name: model for model in (judging.model, *models.values())},
         sensors=tuple(sorted(sensors, key=lambda sensor: urgency(sensor.latest))),
         images=(),
+        messages=() if table.has("cycles") else (_NO_CYCLES,),
     )
 
 
 def row_reading(row: Row, features: Iterable[str]) -> Reading:
     """Read the usual features and those named, each with its uncertainty if the row has one."""
-    if not row.text("sensor"):
-        raise row.error("the sensor is empty. Name the sensor in every row.")
     values = numbers(row, [*KNOWN_FEATURES, "pixel_size_um", *features])
     doubts = {name: doubt for name in values if (doubt := row.number(name + UNCERTAINTY_SUFFIX)) is not None}
-    return Reading(row.text("sensor"), row.count("cycles"), values, doubts)
+    return Reading(sensor_name(row), row.count("cycles"), values, doubts)

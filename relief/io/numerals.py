@@ -6,6 +6,32 @@ import re
 _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _SPACED_THOUSANDS = re.compile(r"[+-]?[0-9]{1,3}(\s[0-9]{3})+([.,][0-9]+)?")
 _MAYBE_THOUSANDS = re.compile(r"\+?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_WITH_UNIT = re.compile(r"(.*[0-9])\s*([^0-9.,\s][^0-9]*)")
+_COUNT_MARK = re.compile(r"^[Nn]\s?=?\s?(?=[0-9])")
+# Two marks of one kind, or one of each, can only group thousands.
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,'’])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,]([0-9]+))?")
+_BLANKS = {"", "-", "--", "–", "—", "−", "n/a", "na", "n.a.", "н/д", "нет", "нет данных"}
+
+
+class Stored(str):
+    """A number that a workbook holds as a number, so that its point is certainly decimal."""
+
+
+def is_blank(text: str) -> bool:
+    """Whether a cell is empty, or says so."""
+    return text.casefold() in _BLANKS
+
+
+def split_number(text: str, count: bool = False) -> tuple[str, str]:
+    """The digits and the unit of `35%` or `20k`. A `count` may also be `N20000` or `1,200,000`."""
+    match = _WITH_UNIT.fullmatch(text)
+    digits, unit = (match[1], match[2]) if match else (text, "")
+    if count:
+        digits = _COUNT_MARK.sub("", digits)
+        unit = "million" if unit in {"M", "М"} else unit
+        if not may_group_thousands(digits) and (grouped := _GROUPED.fullmatch(digits)):
+            digits = digits.replace(grouped[1], "") + ("0000" if grouped[2] else "")
+    return digits, unit
 
 
 def parse_number(text: str) -> float | None:

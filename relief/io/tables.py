@@ -1,85 +1,21 @@
-"""Tables that people type: a header found by its names, and cells that complain with their address."""
+"""Tables that people type, as delimited text or as a workbook, with the header found by its names."""
 
-import csv
-import io
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice, pairwise
 from pathlib import Path
 
 from relief.errors import InputError
-from relief.io.csv_out import unguard
-from relief.io.numerals import may_group_thousands, parse_number
+from relief.io.delimited import Record, delimiters, records
+from relief.io.header_search import SEARCH_ROWS, Candidate, candidates
+from relief.io.headers import Cells, Header, fold
+from relief.io.numerals import parse_number
+from relief.io.rows import Row
 from relief.io.text import decode_text, read_bytes
+from relief.io.workbook import SIGNATURES, read_sheets
 
-DELIMITERS = ("\t", ";", ",")  # the comma is last, since it also occurs inside names and numbers
-HEADER_SEARCH_ROWS = 50  # room for a title block above the header
-_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-
-Cells = tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class _Header:
-    name: str
-    cells: Cells
-    aliases: Mapping[str, str]
-    delimiter: str
-    _found: dict[str, list[int]] = field(default_factory=dict, compare=False, repr=False)
-
-    def find(self, column: str) -> list[int]:
-        """The columns that answer to a name: by the name itself, or else by an alias."""
-        if column not in self._found:
-            key, keys = _key(column), [_key(cell) for cell in self.cells]
-            own = [index for index, other in enumerate(keys) if other == key]
-            exact = [index for index in own if self.cells[index] == column]
-            aliased = [index for index, other in enumerate(keys) if self.aliases.get(other) == key]
-            self._found[column] = exact or own or aliased
-        return self._found[column]
-
-
-@dataclass(frozen=True)
-class Row:
-    """One row of data. `line` is its number in a spreadsheet, counted from 1."""
-
-    line: int
-    _cells: Cells
-    _header: _Header = field(repr=False)
-
-    def text(self, column: str) -> str:
-        """The trimmed cell; empty if the column is absent."""
-        found = self._header.find(column)
-        if len(found) > 1:
-            raise InputError(f"{self._header.name}: {len(found)} columns stand for '{column}'. Keep one.")
-        return self._cells[found[0]] if found and found[0] < len(self._cells) else ""
-
-    def number(self, column: str) -> float | None:
-        """A finite number, with a decimal point or comma; None if the cell is empty or absent."""
-        text = self.text(column)
-        value = parse_number(text)
-        if text and value is None:
-            raise self._bad_cell(column, "is not a number. Type the number alone, without a unit.")
-        return value
-
-    def count(self, column: str) -> float | None:
-        """A number of cycles: not negative, and never `20,000` taken for 20."""
-        text, value = self.text(column), self.number(column)
-        if value is not None and value < 0:
-            raise self._bad_cell(column, "is negative. A count is zero or more.")
-        # Where commas part the cells, a point is decimal, unless padding zeros suggest thousands.
-        decimal = self._header.delimiter == "," and "." in text and not text.endswith("0")
-        if may_group_thousands(text) and not decimal:
-            raise self._bad_cell(column, "may be thousands or a fraction. Type the count as digits alone.")
-        return value
-
-    def error(self, text: str) -> InputError:
-        """An error about this row, for the caller to raise."""
-        return InputError(f"{self._header.name}, row {self.line}: {text}")
-
-    def _bad_cell(self, column: str, cause: str) -> InputError:
-        typed = self._header.cells[self._header.find(column)[0]]
-        return self.error(f"'{self.text(column)}' in column '{typed}' {cause}")
+__all__ = ["Row", "Table", "read_table"]
 
 
 @dataclass(frozen=True)
@@ -89,77 +25,82 @@ class Table:
     name: str
     columns: tuple[str, ...]
     rows: tuple[Row, ...]
-    _header: _Header = field(repr=False)
+    _header: Header = field(repr=False)
 
     def has(self, column: str) -> bool:
         return bool(self._header.find(column))
+
+    def others(self, known: Iterable[str]) -> list[str]:
+        """The columns, as typed, that answer to none of the `known` names."""
+        taken = {found.index for column in known for found in self._header.find(column)}
+        return [cell for index, cell in enumerate(self._header.cells) if cell and index not in taken]
 
 
 def read_table(
     path: Path | str, required: Sequence[str] = (), aliases: Mapping[str, str] | None = None
 ) -> Table:
-    """Read delimited text. `aliases` maps a name that users may type to the name that callers ask for.
+    """Read text or a workbook. `aliases` maps a name that users may type to the name that callers ask for.
 
-    The header is the first row that holds the `required` names; rows above it are a title.
+    The header is the row that holds the `required` names; rows above it are a title.
     """
     name, data = str(path), read_bytes(path)
-    if data.startswith(_WORKBOOK_SIGNATURES):
-        raise InputError(f"{name}: is a workbook, not a text table. Save the sheet as CSV.")
-    text = decode_text(data, name)
-    known = {_key(alias): _key(column) for alias, column in (aliases or {}).items()}
-    header_line, header = _find_header(text, name, required, known)
+    known = {fold(alias): column for alias, column in (aliases or {}).items()}
+    read = _from_workbook if data.startswith(SIGNATURES) else _from_text
+    best, body = read(data, name, required, known)
+    header = best.header
     columns = tuple(cell for cell in header.cells if cell)
     if missing := [column for column in required if not header.find(column)]:
         raise InputError(
-            f"{name}: has no column {', '.join(map(repr, missing))}; row {header_line} has "
+            f"{header.name}: has no column {', '.join(map(repr, missing))}; row {best.line} has "
             f"{', '.join(map(repr, columns))}. Add or rename the column."
         )
-    records = _records(text, header.delimiter, name, strict=True)
-    rows = tuple(_row(line, cells, header) for line, cells in records if line > header_line)
-    return Table(name, columns, rows, header)
+    rows = tuple(_row(line, cells, header) for line, cells in body if line > best.line)
+    return Table(header.name, columns, rows, header)
 
 
-def _key(name: str) -> str:
-    return " ".join(name.split()).casefold()
-
-
-def _records(text: str, delimiter: str, name: str, strict: bool) -> Iterator[tuple[int, Cells]]:
-    """The rows that hold anything, with their numbers."""
-    reader = csv.reader(
-        io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict
-    )
-    line = 0
-    try:
-        for line, record in enumerate(reader, start=1):
-            cells = tuple(unguard(cell.strip()) for cell in record)
-            if any(cells):
-                yield line, cells
-    except csv.Error as error:
-        raise InputError(
-            f"{name}, row {line + 1}: a quotation mark is unpaired or misplaced. Correct or remove it."
-        ) from error
-
-
-def _find_header(
-    text: str, name: str, required: Sequence[str], aliases: Mapping[str, str]
-) -> tuple[int, _Header]:
-    candidates = []
-    for delimiter in DELIMITERS:
+def _from_text(
+    data: bytes, name: str, required: Sequence[str], aliases: Mapping[str, str]
+) -> tuple[Candidate, Iterable[Record]]:
+    text, found = decode_text(data, name), []
+    for delimiter in delimiters(text):
+        top = []
         with suppress(InputError):  # a wrong delimiter may not parse; the right one is checked later
-            for line, cells in islice(_records(text, delimiter, name, strict=False), HEADER_SEARCH_ROWS):
-                if not cells[0].casefold().startswith("sep="):  # Excel's hint is not a header
-                    candidates.append((line, _Header(name, cells, aliases, delimiter)))
-    if not candidates:
+            for record in islice(records(text, delimiter, name, strict=False), SEARCH_ROWS):
+                top.append(record)
+        found += candidates(top, name, delimiter, required, aliases)
+    best = _best(found, name)
+    return best, records(text, best.header.delimiter, name, strict=True)
+
+
+def _from_workbook(
+    data: bytes, name: str, required: Sequence[str], aliases: Mapping[str, str]
+) -> tuple[Candidate, Iterable[Record]]:
+    sheets = {title: rows for title, rows in read_sheets(data, name).items() if rows}
+    heads = {
+        title: _best(candidates(rows, f"{name}, sheet '{title}'", "", required, aliases), name)
+        for title, rows in sheets.items()
+    }
+    fitting = [
+        title
+        for title, head in heads.items()
+        if all(map(head.header.find, required)) and sheets[title][-1][0] > head.line
+    ]
+    if len(fitting) > 1:
+        raise InputError(
+            f"{name}: the sheets {', '.join(map(repr, fitting))} could each be the table. "
+            "Hide the others, or save the one you mean as a file of its own."
+        )
+    best = heads[fitting[0]] if fitting else _best(list(heads.values()), name)
+    return best, next(sheets[title] for title, head in heads.items() if head is best)
+
+
+def _best(found: Sequence[Candidate], name: str) -> Candidate:
+    if not found:
         raise InputError(f"{name}: holds no table. It needs a row of column names, then the data.")
-
-    def rank(candidate: tuple[int, _Header]) -> tuple[int, int, bool]:
-        line, header = candidate
-        return sum(not header.find(column) for column in required), line, len(header.cells) == 1
-
-    return min(candidates, key=rank)
+    return min(found, key=lambda candidate: candidate.rank)
 
 
-def _row(line: int, cells: Cells, header: _Header) -> Row:
+def _row(line: int, cells: Cells, header: Header) -> Row:
     """Refuse a row whose cells have slid sideways, as `0,3` makes them do between commas."""
     row = Row(line, cells, header)
     width = max(index for index, cell in enumerate(header.cells) if cell) + 1
@@ -170,6 +111,6 @@ def _row(line: int, cells: Cells, header: _Header) -> Row:
                 "has more cells than the header; a decimal comma may have split a number. "
                 "Use decimal points, or semicolons between the cells."
             )
-    if any(cells[len(header.cells) :]):
+    if header.delimiter and any(cells[len(header.cells) :]):
         raise row.error("has more cells than the header. Name every column, or remove the extra cells.")
     return row

@@ -26,13 +26,16 @@ def decode_text(data: bytes, name: str) -> str:
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
-            return text
+            # Some programs add a second BOM, or end the file with Ctrl+Z.
+            return text.lstrip("\ufeff").removesuffix("\x1a")
     raise InputError(advice)
 
 
 def _encodings(data: bytes) -> tuple[str, ...]:
     if data.startswith(codecs.BOM_UTF8):
         return ("utf-8-sig",)
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return ("utf-32",)
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return ("utf-16",)
     if b"\0" in data:
