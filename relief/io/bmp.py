@@ -2,20 +2,39 @@
 
 import io
 import struct
+from dataclasses import replace
+from typing import BinaryIO
 
 import numpy as np
 
-from relief.io.picture import Picture, check_size, to_picture
+from relief.io.picture import BAND_ROWS, Picture, check_size, to_picture
+from relief.io.scale import aspect_note
 
 _FILE_HEADER_BYTES = 14
 # Pixel offset, header size, width, height, bits, compression, palette entries.
 _HEADER = struct.Struct("<10xIIii2xHI12xI4x")
 _WINDOWS_HEADER_SIZES = (40, 52, 56, 108, 124)
+_OS2_HEADER_SIZE = 12
+_RESOLUTION = struct.Struct("<38xii")
 _BIT_FIELDS = 3  # the compression code for channels placed by masks
 _ALPHA_MASK_HEADER_SIZE = 56  # shorter headers have no alpha mask
 
 
 def decode_bmp(data: bytes, name: str) -> Picture:
+    picture = _decode(data, name)
+    if data[_FILE_HEADER_BYTES] not in _WINDOWS_HEADER_SIZES:
+        return picture
+    return replace(picture, notes=picture.notes + aspect_note(*_RESOLUTION.unpack_from(data)))
+
+
+def bmp_size(stream: BinaryIO) -> tuple[int, int]:
+    header = stream.read(_HEADER.size)
+    layout = "<18xHH" if header[_FILE_HEADER_BYTES] == _OS2_HEADER_SIZE else "<18xii"
+    width, height = struct.unpack_from(layout, header)
+    return width, abs(height)
+
+
+def _decode(data: bytes, name: str) -> Picture:
     offset, size, width, height, bits, compression, entries = _HEADER.unpack(
         data[: _HEADER.size].ljust(_HEADER.size, b"\0")
     )
@@ -37,14 +56,17 @@ def decode_bmp(data: bytes, name: str) -> Picture:
     if entries == 256 and (palette == palette[:, :1]).all():
         levels = bytearray(indices.tobytes()).translate(palette[:, 0].tobytes())
         return Picture(np.frombuffer(levels, np.uint8).reshape(indices.shape), 255)
-    return to_picture(palette.take(indices, axis=0), name)
+    return to_picture(palette[indices], name)
 
 
 def _decode_bit_fields(words: np.ndarray, masks: tuple[int, ...], name: str) -> Picture:
     """Pillow knows only a few of the layouts that the masks allow."""
 
     def channel(mask: int) -> np.ndarray:
-        return np.rint((words & mask) * (255 / mask)).astype(np.uint8)
+        levels = np.empty(words.shape, np.uint8)
+        for top in range(0, len(words), BAND_ROWS):
+            levels[top : top + BAND_ROWS] = np.rint((words[top : top + BAND_ROWS] & mask) * (255 / mask))
+        return levels
 
     alpha = channel(masks[3]) if any(masks[3:]) else None
     return to_picture(np.dstack([channel(mask) for mask in masks[:3]]), name, alpha=alpha)
@@ -56,4 +78,6 @@ def _decode_other(data: bytes, name: str) -> Picture:
     with BmpImageFile(io.BytesIO(data)) as image:
         check_size(*image.size, name)
         alpha = np.asarray(image.getchannel("A")) if image.mode == "RGBA" else None
-        return to_picture(np.asarray(image.convert("RGB")), name, alpha=alpha)
+        mode = "L" if image.mode in ("1", "L") else "RGB"
+        samples = np.asarray(image if image.mode == mode else image.convert(mode))
+    return to_picture(samples, name, alpha=alpha)

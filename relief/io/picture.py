@@ -12,6 +12,7 @@ MAX_PIXELS = 250_000_000  # above any microscope camera; a larger claim is a mos
 CAMERA_BITS = (8, 10, 12, 14, 16)  # files rarely say how many of their 16 bits the camera filled
 COLOUR_TOLERANCE = 2  # levels of 255 by which rounding can part the channels of a grey image
 FLOAT_OVERSHOOT = 2.0  # filtering lifts a 0-to-1 image a little past 1; camera counts go far higher
+BAND_ROWS = 64  # arithmetic in floats goes band by band, to keep its copies small
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,8 @@ class Picture:
     colour: np.ndarray | None = None  # H×W×3 uint8 RGB, only if the image has colour
     pixel_size_um: float | None = None
     notes: tuple[Note, ...] = ()  # (flag, sentence)
+    white_known: bool = True  # False if `white` was only guessed from the brightest pixel
+    data_bar_rows: int = 0  # rows at the bottom that the metadata says are not specimen
 
 
 def check_size(width: int, height: int, name: str) -> None:
@@ -58,25 +61,35 @@ def to_picture(
     name: str,
     *,
     white: float | None = None,
+    camera_white: int | None = None,
     alpha: np.ndarray | None = None,
     premultiplied: bool = False,
     white_is_zero: bool = False,
     notes: tuple[Note, ...] = (),
 ) -> Picture:
-    """Make a Picture of H×W grey or H×W×3 RGB samples. Without `white`, the values suggest it."""
+    """Make a Picture of H×W grey or H×W×3 RGB samples.
+
+    Without `white`, the full scale is `camera_white` from the metadata if the values bear it out;
+    failing that, the values suggest it.
+    """
     samples = _not_negative(samples, name)
+    # Programs state 16 bits by default, whatever the camera gave, so only fewer are believed.
+    if camera_white and samples.dtype == np.uint16 and max(samples.max(), 255) <= camera_white < 2**16 - 1:
+        white = white or camera_white
+    known = white is not None
     white = white or _full_scale(samples)
+    known = known or (samples.dtype.kind == "u" and white == np.iinfo(samples.dtype).max)
     if white_is_zero:
         samples = (white - samples).astype(samples.dtype, copy=False)
     # Some programs write an alpha channel that they never use, all zero.
     if alpha is not None and alpha.any() and alpha.min() < (opaque := _full_scale(alpha)):
-        samples = _over_white(samples, alpha / np.float32(opaque), white, premultiplied)
+        samples = _over_white(samples, alpha, opaque, white, premultiplied)
         text = "Transparent parts were taken as white. Save the image without transparency."
         notes = (*notes, ("transparent", text))
     if samples.ndim == 2:
-        return Picture(np.require(samples, requirements=["C", "W"]), white, notes=notes)
+        return Picture(np.require(samples, requirements=["C", "W"]), white, notes=notes, white_known=known)
     grey, colour = _split_colour(np.ascontiguousarray(samples), white)
-    return Picture(grey, white, colour, notes=notes)
+    return Picture(grey, white, colour, notes=notes, white_known=known)
 
 
 def _not_negative(samples: np.ndarray, name: str) -> np.ndarray:
@@ -84,9 +97,10 @@ def _not_negative(samples: np.ndarray, name: str) -> np.ndarray:
     if samples.dtype.kind == "u" and samples.itemsize <= 2:
         return samples.astype(f"=u{samples.itemsize}", copy=False)
     with np.errstate(all="ignore"):
-        values = samples.astype(np.float32)
-        values -= min(values.min(), 0)
-    if not np.isfinite(values).all():
+        values = samples.astype(np.float32, copy=False)
+        if (lowest := values.min()) < 0:
+            values = values - lowest
+    if not np.isfinite(values.max()):
         raise InputError(f"{name}: some pixels have no value (NaN). Export it as an 8- or 16-bit image.")
     return values
 
@@ -100,18 +114,24 @@ def _full_scale(samples: np.ndarray) -> float:
     return next((2**bits - 1 for bits in CAMERA_BITS if top < 2**bits), top)
 
 
-def _over_white(samples: np.ndarray, opacity: np.ndarray, white: float, premultiplied: bool) -> np.ndarray:
-    if samples.ndim == 3:
-        opacity = opacity[..., None]
-    shown = np.minimum((samples if premultiplied else samples * opacity) + white * (1 - opacity), white)
-    return (shown if samples.dtype.kind == "f" else np.rint(shown)).astype(samples.dtype)
+def _over_white(
+    samples: np.ndarray, alpha: np.ndarray, opaque: float, white: float, premultiplied: bool
+) -> np.ndarray:
+    result = np.empty(samples.shape, samples.dtype)
+    for top in range(0, len(samples), BAND_ROWS):
+        rows = slice(top, top + BAND_ROWS)
+        opacity = (alpha[rows, :, None] if samples.ndim == 3 else alpha[rows]) / np.float32(opaque)
+        own = samples[rows] if premultiplied else samples[rows] * opacity
+        shown = np.minimum(own + white * (1 - opacity), white)
+        result[rows] = shown if samples.dtype.kind == "f" else np.rint(shown)
+    return result
 
 
 def _split_colour(rgb: np.ndarray, white: float) -> tuple[np.ndarray, np.ndarray | None]:
     import cv2
 
-    red, green, blue = cv2.split(rgb)
-    spread = max(cv2.norm(green, other, cv2.NORM_INF) for other in (red, blue))
+    green = cv2.extractChannel(rgb, 1)
+    spread = max(cv2.norm(green, cv2.extractChannel(rgb, other), cv2.NORM_INF) for other in (0, 2))
     if spread == 0:
         return green, None
     grey = cv2.cvtColor(rgb, cv2.COLOR_RGB2GRAY)  # BT.601 luma, which saving as JPEG keeps

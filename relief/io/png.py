@@ -1,10 +1,12 @@
 """PNG, through libpng, which keeps 16-bit colour and checks the pixels' checksums."""
 
 import struct
+from typing import BinaryIO
 
 from relief.io.exif import exif_orientation
 from relief.io.picture import Picture, check_size, pages_note, to_picture, upright
 from relief.io.quiet import silence_codecs
+from relief.io.scale import aspect_note
 
 _SIGNATURE_BYTES = 8
 _CHUNK_FRAME_BYTES = 12  # length, type and checksum
@@ -18,12 +20,29 @@ def decode_png(data: bytes, name: str) -> Picture:
     width, height = struct.unpack_from(">II", chunks[b"IHDR"])
     check_size(width, height, name)
     samples = upright(imagecodecs.png_decode(data), exif_orientation(bytes(chunks.get(b"eXIf", b""))))
-    notes = pages_note(int.from_bytes(chunks.get(b"acTL", b"")[:4]))
+    density = chunks.get(b"pHYs", b"")
+    notes = pages_note(_frames(chunks)) + aspect_note(
+        int.from_bytes(density[:4]), int.from_bytes(density[4:8])
+    )
     channels = 1 if samples.ndim == 2 else samples.shape[2]
     if channels in (1, 3):
         return to_picture(samples, name, notes=notes)
     shown = samples[..., 0] if channels == 2 else samples[..., :3]
     return to_picture(shown, name, alpha=samples[..., -1], notes=notes)
+
+
+def png_size(stream: BinaryIO) -> tuple[int, int]:
+    kind, width, height = struct.unpack(">12x4sII", stream.read(24))
+    if kind != b"IHDR":
+        raise ValueError("no header")
+    return width, height
+
+
+def _frames(chunks: dict[bytes, memoryview]) -> int:
+    """An animation's count leaves out the still image unless a frame header comes before it."""
+    order = list(chunks)
+    still_is_frame = b"fcTL" in order[: order.index(b"IDAT")]
+    return int.from_bytes(chunks.get(b"acTL", b"")[:4]) + (not still_is_frame)
 
 
 def _chunks(data: bytes) -> dict[bytes, memoryview]:

@@ -8,6 +8,6 @@ _SILENT = logging.NullHandler()
 
 def silence_codecs() -> None:
     # Set for good, not for one call: `catch_warnings` is not safe across threads.
-    warnings.filterwarnings("ignore", module=r"(PIL|tifffile|imagecodecs)\b")
-    for library in ("PIL", "tifffile", "imagecodecs"):
+    warnings.filterwarnings("ignore", module=r"(PIL|tifffile|imagecodecs|czifile)\b")
+    for library in ("PIL", "tifffile", "imagecodecs", "czifile"):
         logging.getLogger(library).addHandler(_SILENT)

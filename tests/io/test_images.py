@@ -3,6 +3,7 @@ import struct
 import subprocess
 import sys
 
+import cv2
 import imagecodecs
 import numpy as np
 import pytest
@@ -13,7 +14,7 @@ from hypothesis.extra.numpy import array_shapes, arrays
 from PIL import Image, ImageOps
 
 from relief.errors import InputError
-from relief.io.images import IMAGE_SUFFIXES, decode_image
+from relief.io.images import IMAGE_SUFFIXES, decode_image, peek_pixels
 
 GREY = np.random.default_rng(1).integers(0, 256, (21, 30), dtype=np.uint8)
 RGB = np.dstack([GREY, GREY[::-1], GREY[:, ::-1]])
@@ -131,11 +132,14 @@ def test_grey_bmp_needs_no_codec_library():
 
 def test_reference_files_decode_as_pillow_shows_them(reference):
     folders = ("formats", "micrographs", "pixel_size")
-    paths = [p for name in folders for p in (reference / name).rglob("*") if p.suffix in IMAGE_SUFFIXES]
+    paths = [
+        p for name in folders for p in (reference / name).rglob("*") if p.suffix in IMAGE_SUFFIXES - {".czi"}
+    ]
     compared = 0
     for path in paths:
         picture = load(path)
         assert picture.grey.max() <= picture.white, path
+        assert peek_pixels(path) == picture.grey.size, path
         if picture.grey.dtype != np.uint8:
             continue
         # Pillow cannot read this layout; BMP Suite gives the picture that it must show.
@@ -154,3 +158,103 @@ def test_deep_tiff_variants_show_the_same_scene(reference):
     for variant in ("12bps", "14bps", "predictor3"):
         picture = load(folder / f"shapes_lzw_{variant}.tif")
         assert np.abs(picture.grey / picture.white - expected).max() < 0.01
+
+
+def test_deep_reference_files_match_opencv(reference):
+    paths = [p for p in (reference / "formats").rglob("*") if p.suffix in IMAGE_SUFFIXES]
+    deep = [(path, picture) for path in paths if (picture := load(path)).grey.dtype != np.uint8]
+    assert len(deep) > 15
+    for path, picture in deep:
+        if "planar_16bit" in path.name:  # OpenCV scrambles it; Pillow gives its top 8 bits
+            assert np.abs(picture.grey / 257 - np.asarray(Image.open(path).convert("L"))).max() < 2
+            continue
+        stored = cv2.imdecode(np.fromfile(path, np.uint8), cv2.IMREAD_UNCHANGED)
+        # OpenCV shifts 12- and 14-bit samples up to 16 bits.
+        shifted = path.name in ("12bit.cropped.tif", "shapes_lzw_12bps.tif", "shapes_lzw_14bps.tif")
+        shown = np.atleast_3d(stored / (65535 if shifted else picture.white))
+        if shown.shape[2] == 4:
+            opacity = shown[..., 3:]
+            shown = np.minimum(shown[..., :3] * (1 if "RGBa" in path.name else opacity) + 1 - opacity, 1)
+        grey = shown @ [0.114, 0.587, 0.299] if shown.shape[2] == 3 else shown[..., 0]
+        assert np.abs(picture.grey / picture.white - grey).max() < 0.002, path
+
+
+def test_only_reference_files_of_several_images_are_noted(reference):
+    paths = [p for p in (reference / "formats").rglob("*") if p.suffix in IMAGE_SUFFIXES]
+    noted = {path.name for path in paths if "multi_page" in dict(load(path).notes)}
+    assert noted == {"multipage.tiff", "shapes_multi_size.tif", "shapes_tiled_multi.tif"}
+
+
+def test_frames_and_channels_are_counted():
+    more = {"save_all": True, "append_images": [Image.fromarray(GREY // 2)]}
+    stack = np.stack([GREY, GREY // 2])
+    for data in (
+        saved(GREY, "PNG", **more),
+        saved(GREY, "PNG", default_image=True, **more),
+        saved(GREY, "MPO", **more),
+        tiff(stack, imagej=True, metadata={"axes": "CYX"}),
+        tiff(stack, imagej=True, truncate=True),
+    ):
+        assert "holds 2 images" in dict(decode_image(data, "a").notes)["multi_page"]
+
+
+def test_thumbnails_and_pyramid_levels_are_not_pages():
+    large, buffer = np.tile(GREY, (4, 4)), io.BytesIO()
+    with tifffile.TiffWriter(buffer) as writer:
+        writer.write(GREY)
+        writer.write(large)
+        writer.write(large[::2, ::2], subfiletype=1)
+    picture = decode_image(buffer.getvalue(), "a")
+    assert np.array_equal(picture.grey, large)
+    assert picture.notes == ()
+
+
+@pytest.mark.parametrize("progressive", [False, True])
+def test_a_jpeg_damaged_in_the_middle_is_refused(progressive, capfd):
+    data = saved(np.tile(RGB, (9, 9, 1)), "JPEG", progressive=progressive)
+    half = len(data) // 2
+    for filling in (b"", bytes(1024), b"\xff\xd9", data[half - 2048 : half]):
+        with pytest.raises(InputError, match="damaged"):
+            decode_image(data[:half] + filling + data[half + 1024 :], "a")
+    assert capfd.readouterr().err == ""
+
+
+def test_a_padded_jpeg_is_whole():
+    data = saved(RGB, "JPEG")
+    table = data.index(b"\xff\xdb")
+    for padded in (
+        data[:table] + bytes(3) + data[table:],
+        data + bytes(99),
+        data[:-2] + bytes(99) + data[-2:],
+    ):
+        assert np.array_equal(decode_image(padded, "a").colour, Image.open(io.BytesIO(data)))
+
+
+def with_tags(data, **values):
+    buffer = io.BytesIO(data)
+    with tifffile.TiffFile(buffer) as file:
+        for name, value in values.items():
+            file.pages.first.tags[name].overwrite(value)
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize("compression", [None, "lzw", "zlib", "packbits", "jpeg"])
+def test_a_short_strip_is_refused(compression):
+    with pytest.raises(InputError, match="cut short"):
+        decode_image(with_tags(tiff(GREY, compression=compression), StripByteCounts=500), "a")
+
+
+def test_an_oversized_header_is_refused_in_every_format(tmp_path):
+    side, path = 20_000, tmp_path / "велике.png"
+    bmp, png, jpeg = (bytearray(saved(RGB, kind)) for kind in ("BMP", "PNG", "JPEG"))
+    struct.pack_into("<ii", bmp, 18, side, -side)
+    struct.pack_into(">II", png, 16, side, side)
+    struct.pack_into(">HH", jpeg, jpeg.index(b"\xff\xc0") + 5, side, side)
+    for data in (bmp, png, jpeg, with_tags(tiff(GREY), ImageWidth=side, ImageLength=side)):
+        path.write_bytes(data)
+        assert peek_pixels(path) == side**2
+        with pytest.raises(InputError, match="megapixels"):
+            load(path)
+    path.write_bytes(b"text")
+    assert peek_pixels(path) is None
+    assert peek_pixels(tmp_path / "absent.png") is None
