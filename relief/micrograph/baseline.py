@@ -13,8 +13,8 @@ from relief.micrograph.records import Grey, Mask
 from relief.micrograph.registration import Template, apply, in_frame, reduce, sample
 
 WORKING_SIDE_PX = 1400  # larger pictures are reduced, which bounds time and memory
-EDGE_POINTS = 900  # more add time but no accuracy
-PIECES = 60  # with more, each would get too few edge points to have a shape
+EDGE_POINTS = 560  # more add time but no accuracy
+PIECES = 40  # with more, each would get too few edge points to have a shape
 PIECE_SIDE = 0.1  # in frame sides: a longer mark is cut up, since relief may hide only part of it
 MIN_PIECES = 3  # any two spots can be laid on two others
 MIN_PIECE_POINTS = 4
@@ -28,8 +28,9 @@ HIDDEN_SHARE = 0.5  # prior chance that relief hides a piece's outline
 GONE_SHARE = 0.05  # prior chance that a mark was wiped off
 MAX_GONE = 0.3  # with more missing, the marks no longer describe this surface
 KEPT_DEPTH = 0.3  # share of its darkness that a mark keeps under worse focus
-MIN_SCORE = 16.0  # log odds; above the best that unrelated fields reach over the whole search
+MIN_SCORE = 22.0  # log odds; more than two pieces can give, and than unrelated fields reach by chance
 CROSSWISE_SHARE = 0.15  # of the score, needed in the weakest direction: parallel lines fit anywhere
+FIT_ROUNDS = 4  # each pulls in marks further from those that already fit
 SURE_SCORE = 40.0  # no other proposal need be tried
 MAX_SCALE_CHANGE = 0.03  # more is another objective, or a fit that has run away
 
@@ -61,7 +62,7 @@ class Baseline:
         counted = np.ones_like(marks) if inspected is None else inspected | marks
         usable, small = reduce(_bytes(counted), step), reduce(even, step)
         outline = _trace(small, reduce(_bytes(marks), step), usable)
-        fraction = np.count_nonzero(marks) / max(np.count_nonzero(counted), 1)
+        fraction = int(np.count_nonzero(marks)) / max(int(np.count_nonzero(counted)), 1)
         return cls(marks, fraction, step, registration.make_template(small, usable), outline)
 
 
@@ -85,13 +86,22 @@ def locate_marks(baseline: Baseline, even: Grey, relief: Mask, inspected: Mask |
     covered = reduce(_bytes(relief if inspected is None else relief | ~inspected), baseline.step)
     best, best_score = None, MIN_SCORE
     for proposal in registration.propose(baseline.template, small):
-        move = registration.fit(proposal, outline.points, outline.normals, small)
-        score = _score(outline, move, small, covered)
+        move, score = _try(outline, proposal, small, covered)
         if score > best_score:
             best, best_score = move, score
         if best_score >= SURE_SCORE:
             break
     return None if best is None else _place(baseline, best, best_score, small, even.shape)
+
+
+def _try(outline: Outline, move: NDArray, even: Grey, covered: Grey) -> tuple[NDArray, float]:
+    """Fit and score a proposal. A promising one is fitted until it settles: half a fit would leave rims."""
+    for _ in range(FIT_ROUNDS):
+        move, settled = registration.fit(move, outline.points, outline.normals, even)
+        score = _score(outline, move, even, covered)
+        if settled or score <= 0:
+            break
+    return move, score
 
 
 def _bytes(mask: Mask) -> Grey:
@@ -172,7 +182,7 @@ def _agreement(at: NDArray, normals: NDArray, even: Grey) -> NDArray:
     dx = sample(even, x + 1, y) - sample(even, x - 1, y)
     dy = sample(even, x, y + 1) - sample(even, x, y - 1)
     cosine = (dx * normals[:, :1] + dy * normals[:, 1:]) / np.sqrt(dx * dx + dy * dy + FAINT_EDGE**2)
-    return np.maximum(cosine, 0) ** 2 * np.maximum(cosine, 0) ** 2
+    return np.square(np.square(np.maximum(cosine, 0)))
 
 
 def _place(baseline: Baseline, move: NDArray, score: float, small: Grey, shape: tuple[int, ...]) -> Located:
@@ -184,8 +194,8 @@ def _place(baseline: Baseline, move: NDArray, score: float, small: Grey, shape: 
     misfit_px = baseline.step * float(np.median(np.abs(gaps_px[weights >= weights.max() / 2])))
     radius_px = 1 + round(misfit_px)
     move = registration.enlarge_move(move, baseline.step)
-    moved = cv2.warpAffine(_bytes(baseline.marks), move, shape[::-1], flags=cv2.INTER_LINEAR) > 63
-    marks = cv2.dilate(moved.view(np.uint8), np.ones((2 * radius_px + 1,) * 2, np.uint8)) > 0
+    moved = cv2.warpAffine(baseline.marks.view(np.uint8), move, shape[::-1], flags=cv2.INTER_NEAREST)
+    marks = cv2.dilate(moved, np.ones((2 * radius_px + 1,) * 2, np.uint8)) > 0
     square = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
     earlier, later = apply(move, square * baseline.marks.shape[::-1] - 0.5), square * shape[::-1] - 0.5
     area, _ = cv2.intersectConvexConvex(earlier.astype(np.float32), later.astype(np.float32))

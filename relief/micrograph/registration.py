@@ -19,8 +19,9 @@ SURROUND_PX = 5  # a mark is darker than this much of its surroundings, whatever
 FAINT_GREY = 6.0  # weaker detail is mostly noise, and is not raised to the strength of a mark
 WHITENING_PX = 5  # the spectrum is levelled over this width, so that one scratch cannot outvote all spots
 PEAKS_A_TURN = 3  # dense relief gives chance peaks, so the highest is not always the true one
-PROPOSALS = 16  # bounds the time spent on a picture of another field
-FIT_REACHES_PX = (5, 3, 2, 2)  # from the error of the search down to that of an edge
+PROPOSALS = 14  # bounds the time spent on a picture of another field
+FIT_REACHES_PX = (5, 3, 3)  # from the error of the search down to that of an edge
+SETTLED_PX = 0.08  # a last correction this small is noise
 FIT_DAMPING = 0.5  # in edge points: holds still whatever the edges leave undetermined
 
 
@@ -81,8 +82,8 @@ def propose(template: Template, even: Grey) -> Iterator[NDArray]:
     yield from (move for _, move in others[:PROPOSALS])
 
 
-def fit(move: NDArray, points: NDArray, normals: NDArray, even: Grey) -> NDArray:
-    """Adjust shift, turn and scale until the edge points lie on edges that brighten along their normals."""
+def fit(move: NDArray, points: NDArray, normals: NDArray, even: Grey) -> tuple[NDArray, bool]:
+    """Adjust shift, turn and scale to lay the points on edges. Also tell whether the move has settled."""
     for reach_px in FIT_REACHES_PX:
         at, towards = apply(move, points), normals @ move[:, :2].T
         gap_px, weight = edge_gaps(at, towards, even, reach_px)
@@ -97,7 +98,7 @@ def fit(move: NDArray, points: NDArray, normals: NDArray, even: Grey) -> NDArray
         linear = np.array([[1 + grow, -turn], [turn, 1 + grow]])
         move = linear @ move
         move[:, 2] += change[:2] + centre - linear @ centre
-    return move
+    return move, bool(np.abs(change).max() < SETTLED_PX)
 
 
 def edge_gaps(at: NDArray, towards: NDArray, even: Grey, reach_px: int) -> tuple[NDArray, NDArray]:

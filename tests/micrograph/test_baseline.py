@@ -62,6 +62,15 @@ def test_drawn_marks_leave_no_rims_in_a_frame_of_another_size(shift, turn, scale
     assert located.overlap == pytest.approx(footprint.mean(), abs=0.01)
 
 
+@pytest.mark.parametrize("turn", [0.7, 1.3, 2.0])
+def test_a_slight_turn_is_fitted_in_full(turn):
+    baseline = baseline_of(make_scene(5, 0, optics=Optics(dust=20, scratches=4)).image)
+    optics = Optics(dust=20, scratches=4, shift_px=(20, -11), rotation_deg=turn)
+    located = locate(baseline, make_scene(5, 0.1, optics=optics).image)
+    assert located.shift_px == pytest.approx((20, -11), abs=0.3)
+    assert located.rotation_deg == pytest.approx(turn, abs=0.05)
+
+
 def test_a_large_picture_is_placed_at_full_size():
     image = cv2.resize(drawn(2), None, fx=5, fy=5)
     located = locate_marks(Baseline.from_image(*plain(image[:2800, :2800])), *plain(image[77:2877, 131:2931]))
