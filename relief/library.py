@@ -30,7 +30,12 @@ def load_model(name_or_path: str | os.PathLike[str]) -> LifeModel:
 
 def load_recipe(name_or_path: str | os.PathLike[str]) -> Recipe:
     """Read a shipped recipe by name, or a recipe file. Raises SettingsError."""
-    return _load(_find(name_or_path, "pipelines", "recipe"), Recipe)
+    path = _find(name_or_path, "pipelines", "recipe")
+    recipe = _load(path, Recipe)
+    # Every key has a default, so a failed save would otherwise pass for the default recipe.
+    if path.stat().st_size == 0:
+        raise SettingsError(f"{path}: is empty. Save the recipe again.")
+    return recipe
 
 
 def published_models() -> list[LifeModel]:

@@ -27,6 +27,7 @@ UNCERTAINTY_SUFFIX = "_uncertainty"
 MEASURED = ("D", "Dp", "Ds", "Dps", "D_uncertainty")
 _KNOWN = (*_OTHER_NAMES, *MEASURED)
 _REMARKS = {fold(word) for word in ("note", "notes", "comment", "comments", "date", "примечание", "дата")}
+_SUMMARIES = {fold(word) for word in ("total", "sum", "average", "mean", "итого", "всего", "среднее")}
 NEAR_MISS = 0.8  # the likeness of a five-letter name with one letter wrong
 SHORTEST_WORD = 4  # shorter names, such as D and Dp, differ by one letter on purpose
 
@@ -62,6 +63,8 @@ def sensor_name(row: Row) -> str:
         raise row.error("the sensor is empty. Name the sensor in every row.")
     if name in {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#UNCOMPUTED", "#Н/Д", "#ССЫЛКА!", "#ЗНАЧ!"}:
         raise row.error(f"the sensor is '{name}', a formula without a result. Type the name.")
+    if fold(name).rstrip(":") in _SUMMARIES:
+        raise row.error(f"'{name}' looks like a summary, not a sensor. Remove the row, or rename the sensor.")
     return name
 
 

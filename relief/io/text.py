@@ -42,7 +42,14 @@ def _encodings(data: bytes) -> tuple[str, ...]:
         # UTF-16 without a BOM: digits, separators and line ends all have a zero high byte.
         return ("utf-16-le",) if data[1::2].count(0) > data[::2].count(0) else ("utf-16-be",)
     # Cyrillic in Windows-1251 is almost never valid UTF-8, so the order settles it without statistics.
-    return ("utf-8", "cp1251")
+    return ("utf-8",) if _is_mostly_utf8(data) else ("utf-8", "cp1251")
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """One stray byte must not turn all the other letters into Windows-1251 nonsense."""
+    text = data.decode("utf-8", "replace")
+    beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    return beyond_ascii > 2 * text.count("\ufffd")
 
 
 def _cause(file: Path, error: Exception) -> str:

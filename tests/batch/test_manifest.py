@@ -34,6 +34,7 @@ def test_typed_measurements_are_set_aside_with_a_note(read):
         ("max stress", "A,9,1", "'max stress'.*'stress_mpa'"),
         ("temperature", "A,9,2O", "row 3.*'2O'"),
         ("note", "a,9,1", "row 3.*row 2"),
+        ("note", "Итого,9,1", "row 3.*summary"),
         ("note", "А,9,1", "row 3.*Cyrillic"),
     ],
 )

@@ -184,3 +184,9 @@ def test_any_dialect_reads_back(path, data, delimiter, mark, encoding, end, titl
     writer.writerows(["", name, cycles, repr(share).replace(".", mark)] for name, cycles, share in data)
     read = table(path, title.format(delimiter) + text.getvalue(), "sensor", encoding=encoding)
     assert [(row.text("sensor"), row.count("cycles"), row.number("D")) for row in read.rows] == data
+
+
+def test_a_stray_byte_does_not_change_the_encoding(path):
+    path.write_bytes("sensor\nКрыло\n".encode() + b"\xeb")
+    with pytest.raises(InputError, match="UTF-8"):
+        read_table(path)
