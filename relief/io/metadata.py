@@ -43,10 +43,16 @@ def camera_white(file: Any, page: Any) -> int:
 def data_bar_rows(file: Any, page: Any) -> int:
     """The rows that an FEI microscope added below the scan."""
     if file.is_fei:
-        width, height = (file.fei_metadata["Image"][f"Resolution{axis}"] for axis in "XY")
+        fields = {
+            key: value for part in ("Image", "Scan") for key, value in file.fei_metadata.get(part, {}).items()
+        }
     else:  # ImageJ keeps the original's header as text
-        info = file.imagej_metadata["Info"]
-        width, height = (int(re.findall(rf"\[Image\] ?Resolution{axis} ?= ?(\d+)", info)[0]) for axis in "XY")
+        fields = dict(re.findall(r"\[(?:Image|Scan)\] ?(\w+) ?= ?(\S+)", file.imagej_metadata["Info"]))
+    if "ResolutionY" in fields:
+        width, height = int(fields["ResolutionX"]), int(fields["ResolutionY"])
+    else:  # older microscopes state the scan only in metres
+        width = round(float(fields["HorFieldsize"]) / float(fields["PixelWidth"]))
+        height = round(float(fields["VerFieldsize"]) / float(fields["PixelHeight"]))
     rows = int(page.imagelength - height)
     return rows if width == page.imagewidth and 0 < rows < height else 0
 

@@ -12,7 +12,7 @@ from relief.errors import InputError
 from relief.io.exif import ORIENTATION_TAG
 from relief.io.metadata import camera_white, data_bar_rows, pixel_size, resolution, stated
 from relief.io.picture import Picture, check_size, pages_note, to_picture, upright
-from relief.io.quiet import silence_codecs
+from relief.io.quiet import logged_errors_raise, silence_codecs
 from relief.io.scale import aspect_note, with_size
 
 # Some programs do not mark their thumbnail. It is this small, much smaller than the image, and of its shape.
@@ -112,7 +112,8 @@ def _check_whole(file: Any, page: Any, data: bytes) -> None:
 def _picture(page: Any, count: int, stated_white: int | None, name: str) -> Picture:
     model = _colour_model(page, name)
     # tifffile's full shape is (planes, depth, height, width, interleaved samples).
-    planes = page.asarray(squeeze=False, maxworkers=1)[:, 0]
+    with logged_errors_raise("tifffile"):  # newer versions pad a short strip with black
+        planes = page.asarray(squeeze=False, maxworkers=1)[:, 0]
     stored = planes[0] if len(planes) == 1 else np.moveaxis(planes[..., 0], 0, -1)
     stored = upright(stored, page.tags.valueof(ORIENTATION_TAG))
     if stored.dtype == bool:
