@@ -48,11 +48,12 @@ def data_bar_rows(file: Any, page: Any) -> int:
         }
     else:  # ImageJ keeps the original's header as text
         fields = dict(re.findall(r"\[(?:Image|Scan)\] ?(\w+) ?= ?(\S+)", file.imagej_metadata["Info"]))
-    if "ResolutionY" in fields:
-        width, height = int(fields["ResolutionX"]), int(fields["ResolutionY"])
+    fields = {key.lower(): value for key, value in fields.items()}  # the case differs between versions
+    if "resolutiony" in fields:
+        width, height = int(fields["resolutionx"]), int(fields["resolutiony"])
     else:  # older microscopes state the scan only in metres
-        width = round(float(fields["HorFieldsize"]) / float(fields["PixelWidth"]))
-        height = round(float(fields["VerFieldsize"]) / float(fields["PixelHeight"]))
+        width = round(float(fields["horfieldsize"]) / float(fields["pixelwidth"]))
+        height = round(float(fields["verfieldsize"]) / float(fields["pixelheight"]))
     rows = int(page.imagelength - height)
     return rows if width == page.imagewidth and 0 < rows < height else 0
 
