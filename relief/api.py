@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from relief.batch.aids import Setup
 from relief.batch.discover import DEFAULT_OUTPUT
 from relief.batch.options import Options, PathLike, choose_judging, choose_recipe
 from relief.batch.output import protect_input, write_study
@@ -34,7 +35,7 @@ def analyze(
     """Do what `relief analyze` does, and return the study. A file that fails has the status "error"."""
     if jobs is not None and jobs < 1:
         raise InputError(f"jobs is {jobs}. Give 1 or more.")
-    recipe = choose_recipe(pipeline, pixel_size_um)
+    recipe = choose_recipe(pipeline, pixel_size_um=pixel_size_um)
     judging = choose_judging(model, confidence, recipe.verdict, stress_mpa, stress_ratio)
     target = Path(folder, DEFAULT_OUTPUT) if out is None else Path(out)
     listing = None if manifest is None else Path(manifest)
@@ -64,7 +65,8 @@ def estimate_life(
 def measure_image(path: PathLike, *, pipeline: PathLike | Recipe = "default") -> Measurement:
     """Measure one micrograph, and write nothing."""
     picture = decode_image(read_bytes(Path(path)), str(path))
+    setup = Setup.of(choose_recipe(pipeline))
     try:
-        return measure(picture.grey, picture.white, choose_recipe(pipeline))[0]
+        return measure(picture.grey, picture.white, setup.recipe, setup.aids(picture))[0]
     except DataError as error:
         raise DataError(f"{path}: {error}") from error

@@ -35,7 +35,12 @@ def load_recipe(name_or_path: str | os.PathLike[str]) -> Recipe:
     # Every key has a default, so a failed save would otherwise pass for the default recipe.
     if path.stat().st_size == 0:
         raise SettingsError(f"{path}: is empty. Save the recipe again.")
-    return recipe
+
+    def beside(name: str | None) -> str | None:
+        return str(path.parent / name.replace("\\", "/")) if name else None
+
+    recipe = recipe.with_settings("lighting", flat_field=beside(recipe.lighting.flat_field))
+    return recipe.with_settings("exclude", mask=beside(recipe.exclude.mask))
 
 
 def published_models() -> list[LifeModel]:

@@ -18,6 +18,7 @@ class ImageSettings(Section):
     """What the images show."""
 
     pixel_size_um: float | None = Field(default=None, gt=0)
+    dark_field: bool = False
     region_px: tuple[Pixels, Pixels, Pixels, Pixels] | None = Field(default=None, strict=False)
 
     @field_validator("region_px")
@@ -32,6 +33,7 @@ class LightingSettings(Section):
     """How brightness is evened out before thresholding."""
 
     correct: bool = True
+    flat_field: str | None = None
     stretch_percent: float | None = Field(default=None, ge=0, lt=50)
 
 
@@ -48,6 +50,17 @@ class ThresholdSettings(Section):
         if (self.method == "fixed") != (self.level is not None):
             raise ValueError('method = "fixed" needs a level, and level is used by no other method')
         return self
+
+
+class ExcludeSettings(Section):
+    """What counts as neither relief nor inspected area."""
+
+    edges: bool = True
+    bars: bool = True
+    scratches: bool = True
+    scratch_length: float = Field(default=0.35, ge=0.05, le=1)
+    baseline_marks: bool = True
+    mask: str | None = None
 
 
 class ClusterSettings(Section):
@@ -90,6 +103,12 @@ class VerdictLimits(Section):
         return self
 
 
+class OutputSettings(Section):
+    """How results are written."""
+
+    decimal_comma: bool = False
+
+
 class Recipe(Section):
     """A validated recipe. The defaults are those of `pipelines/default.toml`."""
 
@@ -99,6 +118,13 @@ class Recipe(Section):
     image: ImageSettings = ImageSettings()
     lighting: LightingSettings = LightingSettings()
     threshold: ThresholdSettings = ThresholdSettings()
+    exclude: ExcludeSettings = ExcludeSettings()
     clusters: ClusterSettings = ClusterSettings()
     names: NameSettings = NameSettings()
     verdict: VerdictLimits = VerdictLimits()
+    output: OutputSettings = OutputSettings()
+
+    def with_settings(self, section: str, **values: object) -> Self:
+        """A copy with some keys of one section replaced. A value of None leaves its key alone."""
+        changes = {key: value for key, value in values.items() if value is not None}
+        return self.model_copy(update={section: getattr(self, section).model_copy(update=changes)})

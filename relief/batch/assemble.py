@@ -6,11 +6,13 @@ from dataclasses import replace
 from relief.batch.options import Options
 from relief.batch.plan import Entry
 from relief.batch.sensors import Field, group, sensor_history, with_notes
+from relief.batch.series import check_scales, usual_scale
 from relief.batch.worker import Outcome, mask_path, overlay_path
+from relief.life.checks import DIMENSIONS
 from relief.life.estimate import urgency
 from relief.life.model import LifeModel
 from relief.life.records import Reading
-from relief.micrograph.flags import INFORMATIVE
+from relief.micrograph.flags import INFORMATIVE, UNUSABLE
 from relief.results import ImageResult, SensorResult, Study
 
 
@@ -23,11 +25,14 @@ def assemble(
 ) -> Study:
     """`models` holds the sensors that have a model of their own."""
     images = {entry.file: _image(entry, outcomes[entry.file], options) for entry in entries}
+    scale = usual_scale(list(images.values()))
     sensors = []
     for name, own in group(entries, lambda entry: entry.sensor).items():
+        model = models.get(name, options.judging.model)
+        images |= {i.file: i for i in check_scales([images[entry.file] for entry in own], scale, model)}
         # An unreadable file without a cycle count is just a stray file, not a sensor.
         if any(entry.cycles is not None or outcomes[entry.file].error is None for entry in own):
-            sensors.append(_sensor(own, images, models.get(name, options.judging.model), options))
+            sensors.append(_sensor(own, images, model, options))
     return Study(
         name=options.folder.resolve().name,
         recipe=options.recipe,
@@ -61,6 +66,8 @@ def _sensor(
 ) -> SensorResult:
     entries = sorted(entries, key=lambda entry: entry.cycles or 0)
     fields = [_field(entry, images[entry.file]) for entry in entries]
+    if any("marks_discounted" in images[entry.file].flags for entry in entries):
+        fields = [_without_marks(field) if field.reading.cycles == 0 else field for field in fields]
     measured = {field.reading.cycles for field in fields if field.weight}
     # A lost inspection must not hide the last one that was measured, nor pass unmentioned.
     kept = [field for field in fields if field.reading.cycles in measured or not measured]
@@ -73,6 +80,12 @@ def _sensor(
         text = f"Nothing could be measured at the later inspection, at {last:.0f} {model.unit}. Repeat it."
         latest = with_notes(latest, [("out_of_date", text)])
     return SensorResult(entries[0].sensor, (*earlier, latest), tuple(images[e.file] for e in entries))
+
+
+def _without_marks(field: Field) -> Field:
+    """What a zero-cycle image shows is not relief; counting it would make the next D seem to fall."""
+    kept = {name: value for name, value in field.reading.features.items() if name not in DIMENSIONS}
+    return replace(field, reading=replace(field.reading, features=kept | {"D": 0.0}, uncertainties={}))
 
 
 def _field(entry: Entry, image: ImageResult) -> Field:
@@ -88,4 +101,4 @@ def _field(entry: Entry, image: ImageResult) -> Field:
         note for note in zip(image.flags, image.messages, strict=True) if note[0] not in INFORMATIVE
     )
     reading = Reading(entry.sensor, entry.cycles, features, {"D": found.D_uncertainty})
-    return Field(reading, 1 - found.excluded_fraction, notes)
+    return Field(reading, 1 - found.excluded_fraction if UNUSABLE.isdisjoint(found.flags) else 0.0, notes)

@@ -39,9 +39,11 @@ class Options:
 
 def choose_recipe(
     pipeline: PathLike | Recipe,
+    *,
     pixel_size_um: float | None = None,
     watch_at: float | None = None,
     limit_at: float | None = None,
+    decimal_comma: bool = False,
 ) -> Recipe:
     """Load a recipe and lay single settings over it, so that the saved recipe is the one that ran."""
     recipe = pipeline if isinstance(pipeline, Recipe) else load_recipe(pipeline)
@@ -54,9 +56,11 @@ def choose_recipe(
             f"The verdict limits are {watch_at:g} (watch) and {limit_at:g} (limit). "
             "Give shares of life between 0 and 1, with watch not above limit."
         )
-    image = recipe.image.model_copy(update={"pixel_size_um": pixel_size_um or recipe.image.pixel_size_um})
-    limits = VerdictLimits(watch_at=watch_at, limit_at=limit_at)
-    return recipe.model_copy(update={"image": image, "verdict": limits})
+    return (
+        recipe.with_settings("image", pixel_size_um=pixel_size_um)
+        .with_settings("verdict", watch_at=watch_at, limit_at=limit_at)
+        .with_settings("output", decimal_comma=decimal_comma or None)
+    )
 
 
 def choose_judging(

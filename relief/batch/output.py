@@ -31,7 +31,7 @@ def write_study(study: Study, judging: Judging, inputs: Mapping[str, str | None]
         out / RUN_RECORD, json.dumps(_run_record(study, judging, inputs), ensure_ascii=False, indent=1)
     )
     for name, sheet in sheets(study).items():
-        write_table(out / name, sheet.columns, sheet.rows)
+        write_table(out / name, sheet.columns, sheet.rows, decimal_comma=study.recipe.output.decimal_comma)
 
     def read_picture(path: str) -> bytes | None:
         try:

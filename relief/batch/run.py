@@ -1,29 +1,31 @@
 """Conducts one run over a folder."""
 
 import hashlib
-from collections.abc import Callable
 from pathlib import Path
 
+from relief.batch.aids import Setup
 from relief.batch.assemble import assemble
 from relief.batch.discover import STATE_FOLDER, find_files
-from relief.batch.executor import run_jobs
 from relief.batch.manifest import read_manifest
+from relief.batch.measuring import Progress, measure_all
 from relief.batch.options import Options
 from relief.batch.output import protect_input, write_study
 from relief.batch.plan import Entry, plan_entries
 from relief.batch.sensors import assign_models
-from relief.batch.worker import Job
 from relief.errors import InputError
 from relief.io.atomic import write_text
 from relief.io.text import read_bytes
 from relief.results import Study
 
-Progress = Callable[[int, int], None]
-
 
 def plan_study(options: Options) -> tuple[list[Entry], list[str]]:
     """Find and group the files, without opening them. Also returns messages for the user."""
     files, messages = find_files(options.folder)
+    named = (options.recipe.lighting.flat_field, options.recipe.exclude.mask)
+    for aid in (Path(name).resolve() for name in named if name):
+        files = [
+            file for file in files if not file.endswith(aid.name) or (options.folder / file).resolve() != aid
+        ]
     if not files:
         raise InputError(f"{options.folder}: holds no images. Give a folder of BMP, PNG, JPEG or TIFF files.")
     listed = read_manifest(options.manifest, options.folder, files) if options.manifest else []
@@ -40,16 +42,13 @@ def run_study(options: Options, progress: Progress | None = None) -> Study:
     protect_input(options.manifest, options.out)
     entries, messages = plan_study(options)
     models = assign_models(((entry.sensor, entry.model) for entry in entries), options.manifest)
+    setup = Setup.of(options.recipe)
     # Marks the folder as ours before the first mask lands, so that masks are never taken for inputs.
     write_text(options.out / STATE_FOLDER / "README.txt", "Working files of relief. Safe to delete.\n")
-    jobs = [Job(options.folder, entry.file, options.out, options.recipe) for entry in entries]
-    outcomes = {}
-    for job, outcome in run_jobs(jobs, options.jobs):
-        outcomes[job.file] = outcome
-        if progress:
-            progress(len(outcomes), len(jobs))
+    outcomes = measure_all(entries, setup, options, progress)
     study = assemble(entries, outcomes, models, options, messages)
     inputs = {entry.file: outcomes[entry.file].sha256 for entry in entries}
+    inputs |= {source.path.name: source.sha256 for source in setup.sources}
     write_study(study, options.judging, inputs | table_hash(options.manifest), options.out)
     return study
 

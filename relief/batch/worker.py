@@ -1,9 +1,10 @@
-"""Measures one file. The outcome depends only on the file's bytes and the recipe."""
+"""Measures one file. The outcome depends only on the bytes that the job names, and the recipe."""
 
 import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 
+from relief.batch.aids import Setup, Source, load_baseline
 from relief.batch.discover import MASK_FOLDER, OVERLAY_FOLDER
 from relief.errors import DataError, InputError
 from relief.io.atomic import write_bytes
@@ -11,9 +12,8 @@ from relief.io.images import decode_image
 from relief.io.text import read_bytes
 from relief.micrograph.flags import ADVICE
 from relief.micrograph.measure import measure
+from relief.micrograph.prepare import to_grey
 from relief.micrograph.records import Measurement
-from relief.micrograph.segment import to_grey
-from relief.recipe import Recipe
 from relief.report.overlay import mask_png, overlay_jpeg
 
 
@@ -24,7 +24,8 @@ class Job:
     folder: Path
     file: str
     out: Path
-    recipe: Recipe
+    setup: Setup
+    baselines: tuple[Source, ...] = ()  # zero-cycle images with marks, the likeliest field first
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,10 @@ def run_job(job: Job) -> Outcome:
 
 def _measure_image(data: bytes, sha256: str, job: Job) -> tuple[Outcome, dict[str, bytes]]:
     picture = decode_image(data, job.file)
-    measurement, masks = measure(picture.grey, picture.white, job.recipe)
+    baselines = [load_baseline(source, job.setup) for source in job.baselines]
+    measurement, masks = measure(
+        picture.grey, picture.white, job.setup.recipe, job.setup.aids(picture), baselines
+    )
     notes = (*picture.notes, *((flag, ADVICE[flag]) for flag in measurement.flags))
     shown = to_grey(picture.grey, picture.white)
     return Outcome(sha256, measurement, picture.pixel_size_um, notes), {

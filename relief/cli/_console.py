@@ -1,6 +1,7 @@
 """What a run shows in the terminal."""
 
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from rich import box
@@ -8,8 +9,10 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 from rich.table import Table
 
+from relief.batch.plan import Entry
+from relief.batch.sensors import group
 from relief.life.records import Estimate, Verdict
-from relief.results import Study
+from relief.results import ImageResult, Study
 
 MAX_ROWS = 20  # about a screen; the rest are in the tables
 PIPE_WIDTH = 160  # a log file has no screen to fit
@@ -32,6 +35,34 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
     with Progress(*columns, console=screen, transient=True, disable=not screen.is_terminal) as bar:
         task = bar.add_task("", total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def show_grouping(entries: Sequence[Entry | ImageResult], limit: int | None = MAX_ROWS) -> None:
+    """Print each sensor's cycle counts, with the number of files at each."""
+    screen, sensors = console(), group(entries, lambda entry: entry.sensor)
+    screen.print(f"Files: {len(entries)}. Sensors: {len(sensors)}. Cycles (and files) of each:")
+    for name, own in list(sensors.items())[:limit]:
+        counts = Counter(entry.cycles for entry in sorted(own, key=lambda entry: entry.cycles or 0))
+        listed = ", ".join(f"{_cycles(cycles)} ({count})" for cycles, count in counts.items())
+        screen.print(f"  {name}: {listed}", soft_wrap=True)
+    if limit and len(sensors) > limit:
+        screen.print(f"  and {len(sensors) - limit} more; --dry-run lists them all.")
+
+
+def show_plan(entries: Sequence[Entry], messages: Sequence[str]) -> None:
+    """Print where each file would go, and any doubt about it."""
+    screen = console()
+    for entry in entries:
+        doubts = "".join(f" {text}" for _, text in entry.notes)
+        line = f"{entry.file} -> sensor {entry.sensor}, cycles {_cycles(entry.cycles)}.{doubts}"
+        screen.print(line, style="yellow" if doubts else None, soft_wrap=True)
+    show_grouping(entries, limit=None)
+    for message in messages:
+        screen.print(message, style="yellow", soft_wrap=True)
+
+
+def _cycles(count: float | None) -> str:
+    return "unknown" if count is None else f"{count:.0f}"
 
 
 def show_study(study: Study) -> None:

@@ -35,6 +35,7 @@ life_options = _stack(
     click.option(
         "--limit-at", type=float, metavar="SHARE", help='Life used for "near the limit".  [default: 0.8]'
     ),
+    click.option("--decimal-comma", is_flag=True, help="Write tables with semicolons and decimal commas."),
 )
 
 study_options = _stack(
@@ -42,6 +43,9 @@ study_options = _stack(
     click.option("--out", type=PATH, metavar="DIR", help=f"Results.  [default: FOLDER/{DEFAULT_OUTPUT}]"),
     click.option("--manifest", type=PATH, metavar="FILE", help="Table of file, sensor and cycles."),
     click.option("--pixel-size", "pixel_size_um", type=float, metavar="UM", help="Of micrographs, in µm."),
+    click.option("--dark-field", is_flag=True, help="The relief is bright on dark metal."),
+    click.option("--flat-field", metavar="FILE", help="Image of a blank surface, to divide by."),
+    click.option("--exclude-mask", metavar="FILE", help="Image that is white where not to inspect."),
     life_options,
     click.option("--jobs", type=click.IntRange(min=1), metavar="N", help="Workers.  [default: every core]"),
     click.option("--force", is_flag=True, help="Measure every file again."),
@@ -50,7 +54,13 @@ study_options = _stack(
 
 def read_options(given: dict[str, Any]) -> Options:
     """Check the values of `study_options`."""
-    recipe = choose_recipe(given["pipeline"], given["pixel_size_um"], given["watch_at"], given["limit_at"])
+    overrides = {key: given[key] for key in ("pixel_size_um", "watch_at", "limit_at", "decimal_comma")}
+    recipe = (
+        choose_recipe(given["pipeline"], **overrides)
+        .with_settings("image", dark_field=given["dark_field"] or None)
+        .with_settings("lighting", flat_field=given["flat_field"])
+        .with_settings("exclude", mask=given["exclude_mask"])
+    )
     judging = choose_judging(
         given["model"], given["confidence"], recipe.verdict, given["stress_mpa"], given["stress_ratio"]
     )

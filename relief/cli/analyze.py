@@ -5,22 +5,27 @@ from typing import Any
 import click
 
 from relief.batch.output import REPORT
-from relief.batch.run import run_study
+from relief.batch.run import plan_study, run_study
 from relief.cli import EXIT_NOTHING_DONE, EXIT_SOME_FAILED
-from relief.cli._console import progress_bar, show_study
+from relief.cli._console import progress_bar, show_grouping, show_plan, show_study
 from relief.cli._options import read_options, study_options
 
 
 @click.command()
 @study_options
-def command(**given: Any) -> None:
+@click.option("--dry-run", is_flag=True, help="Only show how the files would be grouped.")
+def command(dry_run: bool, **given: Any) -> None:
     """Measure the images in FOLDER and estimate each sensor's residual life.
 
     Save them as FOLDER/<sensor>/<cycles>/<any name>, or name them <sensor>_<cycles>[_<field>].
     """
     options = read_options(given)
+    if dry_run:
+        show_plan(*plan_study(options))
+        return
     with progress_bar() as progress:
         study = run_study(options, progress)
+    show_grouping(study.images)
     show_study(study)
     failed = sum(image.status == "error" for image in study.images)
     click.echo(

@@ -16,15 +16,10 @@ from relief.cli._options import PATH, life_options
 @click.argument("readings", type=PATH)
 @click.option("--out", type=PATH, metavar="DIR", help="Write tables and a report here.")
 @life_options
-def command(
-    readings: Path,
-    out: Path | None,
-    pipeline: str,
-    watch_at: float | None,
-    limit_at: float | None,
-    **rest: Any,
-) -> None:
+def command(readings: Path, out: Path | None, pipeline: str, **rest: Any) -> None:
     """Estimate residual life from READINGS, a table of sensor, cycles and the model's features, such as D."""
-    recipe = choose_recipe(pipeline, watch_at=watch_at, limit_at=limit_at)
+    recipe = choose_recipe(
+        pipeline, **{key: rest.pop(key) for key in ("watch_at", "limit_at", "decimal_comma")}
+    )
     show_study(estimate_life(readings, out, pipeline=recipe, **rest))
     click.echo(f"See {out / REPORT}" if out else "Add --out DIR to save tables and a report.")

@@ -24,7 +24,7 @@ _LEFT_OVER = re.compile(r"(\d+) extraneous bytes before marker 0xd9")
 def decode_jpeg(data: bytes, name: str) -> Picture:
     stream = io.BytesIO(data)
     with _open(stream) as image:
-        check_size(*image.size, name)
+        check_size(image.width, image.height, name)
         # An interrupted copy can end in zeros, which would decode as picture.
         end = data.index(_END_OF_IMAGE, stream.tell())
         samples = _strict_samples(data, image.mode, end)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relief.micrograph import registration
-from relief.micrograph.lighting import METAL
+from relief.micrograph.levels import METAL
 from relief.micrograph.records import Grey, Mask
 from relief.micrograph.registration import Template, apply, in_frame, reduce, sample
 

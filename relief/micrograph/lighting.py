@@ -10,19 +10,21 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from relief.micrograph.levels import METAL, histogram, metal_peak
 from relief.micrograph.records import Grey, Mask
 
 Field = NDArray[np.float32]
 
-METAL = 200  # grey level of clear metal after correction; leaves room above for noise
 CELLS = 20  # a side; a cell is about the size of a grain
 CELL_SAMPLES = 10  # a side of a cell
 SAMPLES = CELLS * CELL_SAMPLES
 BRIGHT_QUANTILE = 0.9  # this bright a sample is metal unless relief covers nine tenths of its cell
 # Degree of the polynomial, and how much darker (in ln) a cell may be and still count as metal.
 # Stiff and tolerant first, so that the surface cannot bend down into a dark grain or a hole.
-FIT_STAGES = ((1, 0.2), (2, 0.15), (2, 0.12), (2, 0.1), (4, 0.08), (4, 0.06), (4, 0.06))
+FIT_STAGES = ((1, 0.2), (2, 0.15), (2, 0.12), (2, 0.1), (2, 0.08), (4, 0.08), (4, 0.06), (4, 0.06))
+SHADED_WEIGHT = 0.15  # a cell below the surface may be faint relief, so it pulls less
 GLARE = 0.3  # in ln; a cell this much brighter than the surface is a label or a glint
+DIMMEST_METAL = 1.0  # in ln, below the brightest twentieth of the cells
 RIDGE = 0.02  # keeps higher terms still where no metal holds them
 METAL_BAND = 0.06  # mottle of polished metal stays within this share of its surroundings
 MOTTLE_SIGMA_CELLS = 0.5
@@ -65,12 +67,6 @@ def stretch(grey: Grey, percent: float, inspected: Mask | None) -> Grey:
     return np.asarray(cv2.LUT(grey, table), np.uint8)
 
 
-def histogram(grey: Grey, where: Mask | None = None) -> NDArray[np.float64]:
-    """Count the pixels at each of the 256 levels."""
-    mask = None if where is None else where.view(np.uint8)
-    return cv2.calcHist([grey], [0], mask, [256], [0, 256]).ravel().astype(np.float64)
-
-
 @lru_cache
 def _powers(points: int, degree: int) -> NDArray[np.float64]:
     """Every term x^i·y^j up to `degree`, lowest first, at the centres of a square grid."""
@@ -82,15 +78,19 @@ def _powers(points: int, degree: int) -> NDArray[np.float64]:
 def _fit_bright_cells(samples: Field) -> Field:
     cells = samples.reshape(CELLS, CELL_SAMPLES, CELLS, CELL_SAMPLES).swapaxes(1, 2).reshape(CELLS**2, -1)
     bright = np.log(np.maximum(np.sort(cells, axis=1)[:, int(BRIGHT_QUANTILE * cells.shape[1])], 1.0))
-    lit = bright[bright > 0] if bright.any() else bright
-    residual = bright - np.sort(lit)[len(lit) * 3 // 4]
+    ranked = np.sort(bright)
+    # Start from the upper quartile of the cells that could be metal, however large a hole is.
+    lit = ranked[ranked >= ranked[-len(ranked) // 20] - DIMMEST_METAL]
+    lit = lit[lit > 0] if lit.any() else lit
+    residual = bright - lit[len(lit) * 3 // 4]
     for degree, tolerance in FIT_STAGES:
-        metal = (residual > -tolerance) & (residual < GLARE)
+        weights = np.where(residual < -METAL_BAND / 2, SHADED_WEIGHT, 1.0)
+        weights *= (residual > -tolerance) & (residual < GLARE)
         terms = _powers(CELLS, degree)
         penalty = np.full(terms.shape[1], RIDGE)
         penalty[0] = 1e-9
-        used = terms[metal]
-        coefficients = np.linalg.solve(used.T @ used + np.diag(penalty), used.T @ bright[metal])
+        weighted = terms.T * weights
+        coefficients = np.linalg.solve(weighted @ terms + np.diag(penalty), weighted @ bright)
         residual = bright - terms @ coefficients
     points = 2 * CELLS
     surface = np.clip(_powers(points, degree) @ coefficients, 0, np.log(2 * 255))
@@ -101,12 +101,9 @@ def _follow_mottle(samples: Field, surface: Field) -> Field:
     """Correct the polynomial by the local mean of open metal, well clear of any relief."""
     ratio = samples / sample(surface)
     # The surface runs along the bright side of the noise; centre it on the metal.
-    near = ratio[::2, ::2]
-    near = near[(near > 1 - 3 * METAL_BAND) & (near < 1 + METAL_BAND)]
-    if near.size == 0:
-        return surface
-    level, top = np.sort(near)[[near.size * 3 // 5, near.size * 19 // 20]]
-    band = max(METAL_BAND, 2 * float(top - level))
+    counts = histogram(np.asarray(cv2.convertScaleAbs(ratio, alpha=METAL), np.uint8))
+    level, noise = (value / METAL for value in metal_peak(counts, METAL - 35, METAL + 12))
+    band = max(METAL_BAND, 3 * noise)
     local = np.full(surface.shape, level, np.float32)
     for _ in range(MOTTLE_PASSES):
         clear = (cv2.absdiff(ratio, sample(local)) < band).view(np.uint8)

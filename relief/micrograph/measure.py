@@ -1,39 +1,76 @@
 """Measures one micrograph."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from relief.micrograph import quality
+from relief.micrograph.baseline import Baseline, locate_marks
 from relief.micrograph.boxes import box_dimensions
 from relief.micrograph.clusters import find_clusters
 from relief.micrograph.greylevel import grey_dimension
 from relief.micrograph.grid import grid_saturation
+from relief.micrograph.levels import histogram
 from relief.micrograph.records import Measurement
-from relief.micrograph.segment import Segmentation, segment
+from relief.micrograph.segment import NO_AIDS, Aids, Segmentation, by_levels, leave_out, segment
+from relief.micrograph.threshold import find_levels
 from relief.recipe import Recipe
 
+MANY_MARKS = 0.1  # of a zero-cycle image; a polished patch has far fewer
 
-def measure(image: NDArray, white: float, recipe: Recipe) -> tuple[Measurement, Segmentation]:
-    """Return the numbers and the final masks of a 2-D image whose full scale is `white`."""
-    found = segment(image, white, recipe)
-    inspected, settings = found.inspected, recipe.clusters
-    is_mask = "mask_input" in found.flags
+
+def measure(
+    image: NDArray, white: float, recipe: Recipe, aids: Aids = NO_AIDS, baselines: Sequence[Baseline] = ()
+) -> tuple[Measurement, Segmentation]:
+    """Return the numbers and the final masks of a 2-D image whose full scale is `white`.
+
+    `baselines` are zero-cycle images that may show the same field, the likeliest first.
+    """
+    masks = segment(image, white, recipe, aids)
+    masks, flags = _discount_marks(masks, baselines, recipe) if baselines else (masks, [])
+    inspected, settings, is_mask = masks.inspected, recipe.clusters, masks.levels is None
     relief, clusters = find_clusters(
-        found.relief, inspected, settings.grouping_px, 1 if is_mask else settings.min_area_px
+        masks.relief, inspected, settings.grouping_px, 1 if is_mask else settings.min_area_px
     )
     area = relief.size if inspected is None else np.count_nonzero(inspected)
-    measurement = Measurement(
+    found = Measurement(
         D=float(np.count_nonzero(relief) / area),
-        D_uncertainty=found.uncertainty,
+        D_uncertainty=masks.uncertainty,
         D_grid=grid_saturation(relief, inspected, settings.grid_cell_px),
-        grey_dimension=None if is_mask else grey_dimension(found.even, inspected),
+        grey_dimension=None if is_mask else grey_dimension(masks.even, inspected),
         boxes=box_dimensions(relief, inspected),
         clusters=clusters,
-        threshold=found.threshold,
+        threshold=masks.threshold,
         excluded_fraction=float(1 - area / relief.size),
         width_px=relief.shape[1],
         height_px=relief.shape[0],
-        flags=found.flags,
     )
-    return measurement, replace(found, relief=relief)
+    masks = replace(masks, relief=relief)
+    return replace(found, flags=(*quality.judge(image, white, masks, found, recipe), *flags)), masks
+
+
+def make_baseline(image: NDArray, white: float, recipe: Recipe, aids: Aids = NO_AIDS) -> Baseline:
+    """Prepare a zero-cycle image for `measure`. Its scratches stay in, as good marks to register on."""
+    exclude = recipe.exclude.model_copy(update={"scratches": False})
+    masks = segment(image, white, recipe.model_copy(update={"exclude": exclude}), aids)
+    marks, _ = find_clusters(masks.relief, masks.inspected, 0, recipe.clusters.min_area_px)
+    return Baseline.from_image(masks.even, marks, masks.inspected)
+
+
+def _discount_marks(
+    masks: Segmentation, baselines: Sequence[Baseline], recipe: Recipe
+) -> tuple[Segmentation, list[str]]:
+    for baseline in baselines:
+        if located := locate_marks(baseline, masks.even, masks.relief, masks.inspected):
+            break
+    else:
+        return masks, ["not_registered"]
+    inspected = leave_out(masks.inspected, located.marks)
+    counts = histogram(masks.even, inspected)
+    masks = replace(masks, relief=masks.relief & ~located.marks, inspected=inspected, counts=counts)
+    if masks.levels is not None and recipe.threshold.method == "auto":
+        # Black dust would otherwise pull the threshold away from paler relief.
+        masks = by_levels(masks.even, inspected, counts, find_levels(counts))
+    return masks, ["marks_discounted", *["many_marks"] * (baseline.mark_fraction > MANY_MARKS)]

@@ -8,120 +8,160 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relief.errors import DataError
-from relief.micrograph import lighting, threshold
+from relief.micrograph import lighting, prepare, threshold
+from relief.micrograph.bars import find_bars
+from relief.micrograph.levels import METAL, Histogram, histogram
 from relief.micrograph.records import Grey, Mask
+from relief.micrograph.scratches import find_scratches
 from relief.micrograph.threshold import Levels
+from relief.micrograph.voids import find_lit_voids, find_voids
 from relief.recipe import Recipe
 
 NOISE_MARGIN = 5  # wanted distance from metal to threshold, in standard deviations of noise
+# With the darkest scratches gone, what is left may be paler, and then needs a pass of its own.
+SCRATCH_PASSES, PALER = 3, 0.85
 BLUR_RANGE_PX = (0.4, 1.5)  # a weaker blur does nothing, and a stronger one erases slip bands
-NOISE_ONLY_D = 0.02  # a chosen threshold that finds this much where `auto` finds none is splitting noise
+
+
+@dataclass(frozen=True)
+class Aids:
+    """What is known of an image beside its grey levels."""
+
+    colour: NDArray[np.uint8] | None = None
+    data_bar_rows: int = 0
+    gain: NDArray[np.float32] | None = None  # from a flat field
+    left_out: Mask | None = None  # by the user
+
+
+NO_AIDS = Aids()
 
 
 @dataclass(frozen=True)
 class Segmentation:
-    """`inspected` is None when the whole frame counts. `even` is the evenly lit image."""
+    """`inspected` is None when the whole frame counts.
+
+    `even` is the evenly lit image, and `counts` and `levels` describe its inspected part.
+    There are no levels if the image was a mask already.
+    """
 
     relief: Mask
     inspected: Mask | None
     even: Grey
+    counts: Histogram
+    levels: Levels | None = None
     threshold: float | None = None
     uncertainty: float = 0.0
-    flags: tuple[str, ...] = ()
 
 
-def segment(image: NDArray, white: float, recipe: Recipe) -> Segmentation:
+def segment(image: NDArray, white: float, recipe: Recipe, aids: Aids = NO_AIDS) -> Segmentation:
     """Find the relief in a 2-D image whose full scale is `white`. Specks are still in the mask."""
-    inspected = _region(image.shape, recipe)
-    grey = to_grey(image, white, keep_scale=not recipe.lighting.correct)
-    if _is_two_tone(grey):
-        return _take_as_mask(grey, inspected)
-    even, levels = _even_out(grey, inspected, recipe)
-    if recipe.threshold.method != "auto":
-        return _chosen_threshold(grey, even, levels, inspected, recipe)
-    doubt = threshold.sensitivity(lighting.histogram(even, inspected), levels.threshold, levels.contrast)
+    dark_field = recipe.image.dark_field
+    grey = prepare.to_grey(image, white, keep_scale=dark_field or not recipe.lighting.correct)
+    inspected = _chosen_area(grey, recipe, aids)
+    if prepare.is_two_tone(grey):
+        relief = _within(grey > grey.min() if dark_field else grey < max(int(grey.max()), 1), inspected)
+        return Segmentation(relief, inspected, grey, histogram(grey, inspected))
+    if recipe.exclude.bars:
+        inspected = leave_out(inspected, find_bars(~grey if dark_field else grey, aids.colour))
+    if recipe.exclude.edges and not dark_field:
+        inspected = leave_out(inspected, find_lit_voids(grey))
+    if aids.gain is not None:
+        grey = prepare.apply_gain(grey, aids.gain)
+    if dark_field:
+        grey = ~grey
+    even, counts, levels = _even_out(grey, inspected, recipe)
+    if recipe.exclude.edges and (voids := find_voids(even, levels, inspected)) is not None:
+        inspected = leave_out(inspected, voids)
+        even, counts, levels = _even_out(grey, inspected, recipe)
+    for _ in range(SCRATCH_PASSES * recipe.exclude.scratches):
+        if (lines := find_scratches(even, levels, inspected, recipe.exclude.scratch_length)) is None:
+            break
+        inspected = leave_out(inspected, lines)
+        counts = histogram(even, inspected)
+        before, levels = levels, threshold.find_levels(counts)
+        if levels.contrast > PALER * before.contrast:
+            break
+        even, counts, levels = _even_out(grey, inspected, recipe)
+    if recipe.threshold.method == "auto":
+        return by_levels(even, inspected, counts, levels)
+    dark, share, doubt = _chosen_threshold(grey, even, levels, inspected, recipe)
+    return Segmentation(_within(dark, inspected), inspected, even, counts, levels, share, doubt)
+
+
+def by_levels(even: Grey, inspected: Mask | None, counts: Histogram, levels: Levels) -> Segmentation:
+    """Apply the automatic threshold."""
     relief = _within(even < math.ceil(levels.threshold), inspected)
-    share = None if levels.relief is None else levels.threshold / lighting.METAL
-    return Segmentation(relief, inspected, even, share, doubt)
+    share = None if levels.relief is None else levels.threshold / METAL
+    doubt = threshold.sensitivity(counts, levels.threshold, levels.contrast)
+    return Segmentation(relief, inspected, even, counts, levels, share, doubt)
 
 
-def to_grey(image: NDArray, white: float, keep_scale: bool = False) -> Grey:
-    """Convert to 8 bits. Unless `keep_scale`, a dim deep image is brightened first, to keep its detail."""
-    if image.dtype == np.uint8 and white == 255:
-        return image
-    top = white if keep_scale else float(np.quantile(lighting.sample(image), 0.999)) * 1.1
-    return np.asarray(cv2.convertScaleAbs(image, alpha=255 / (min(top, white) or white)), np.uint8)
+def leave_out(inspected: Mask | None, area: Mask | None) -> Mask | None:
+    """Take an area out of the inspected one."""
+    if area is None:
+        return inspected
+    rest = _within(~area, inspected)
+    if not rest.any():
+        raise DataError("nothing is left to inspect. Check the image, the region and the exclusions.")
+    return rest
 
 
-def _region(shape: tuple[int, ...], recipe: Recipe) -> Mask | None:
-    if recipe.image.region_px is None:
-        return None
-    left, top, width, height = recipe.image.region_px
-    if left + width > shape[1] or top + height > shape[0]:
+def _chosen_area(grey: Grey, recipe: Recipe, aids: Aids) -> Mask | None:
+    """The area that the user and the file's metadata leave in."""
+    height, width = grey.shape
+    left, top, across, down = recipe.image.region_px or (0, 0, width, height)
+    if left + across > width or top + down > height:
         raise DataError(
-            f"the recipe's image.region_px reaches outside this image of {shape[1]}×{shape[0]} pixels. "
+            f"the recipe's image.region_px reaches outside this image of {width}×{height} pixels. "
             "Correct the region."
         )
-    region = np.zeros(shape, bool)
-    region[top : top + height, left : left + width] = True
-    return region
+    bottom = min(top + down, height - aids.data_bar_rows * recipe.exclude.bars)
+    inspected = None
+    if (across, bottom - top) != (width, height):
+        outside = np.ones(grey.shape, bool)
+        outside[top:bottom, left : left + across] = False
+        inspected = leave_out(None, outside)
+    if aids.left_out is not None:
+        prepare.require_same_size(aids.left_out, grey, "exclusion mask")
+    return leave_out(inspected, aids.left_out)
 
 
-def _is_two_tone(grey: Grey) -> bool:
-    if np.unique(grey[grey.shape[0] // 2]).size > 2:
-        return False
-    tones = np.flatnonzero(lighting.histogram(grey))
-    if tones.size == 1:
-        return tones[0] in (0, 255)
-    return tones.size == 2 and tones[0] < tones[1] / 2
-
-
-def _take_as_mask(grey: Grey, inspected: Mask | None) -> Segmentation:
-    darkest, brightest = int(grey.min()), int(grey.max())
-    relief = _within(grey < max(brightest, 1), inspected)
-    flags = ("mask_input", "uniform") if darkest == brightest else ("mask_input",)
-    return Segmentation(relief, inspected, grey, flags=flags)
-
-
-def _even_out(grey: Grey, inspected: Mask | None, recipe: Recipe) -> tuple[Grey, Levels]:
+def _even_out(grey: Grey, inspected: Mask | None, recipe: Recipe) -> tuple[Grey, Histogram, Levels]:
     """Correct the lighting, and smooth only as far as the noise demands."""
 
-    def attempt(image: Grey) -> tuple[Grey, Levels]:
+    def attempt(image: Grey) -> tuple[Grey, Histogram, Levels]:
         field = lighting.estimate_lighting(image, inspected)
-        even = lighting.flatten(
-            image, field if recipe.lighting.correct else np.full_like(field, field.mean())
-        )
-        return even, threshold.find_levels(lighting.histogram(even, inspected))
+        if not recipe.lighting.correct:
+            field = np.full_like(field, np.median(field))
+        even = lighting.flatten(image, field)
+        counts = histogram(even, inspected)
+        return even, counts, threshold.find_levels(counts)
 
-    even, levels = attempt(grey)
-    tolerable = max(levels.contrast / 2, threshold.MIN_DEPTH * lighting.METAL) / NOISE_MARGIN
+    even, counts, levels = attempt(grey)
+    tolerable = max(levels.contrast / 2, threshold.MIN_DEPTH * METAL) / NOISE_MARGIN
     # A Gaussian of width σ divides white noise by 2σ√π.
     blur_px = levels.noise / tolerable / (2 * math.sqrt(math.pi))
     if blur_px < BLUR_RANGE_PX[0] or recipe.threshold.method != "auto":
-        return even, levels
+        return even, counts, levels
     return attempt(np.asarray(cv2.GaussianBlur(grey, (0, 0), min(blur_px, BLUR_RANGE_PX[1])), np.uint8))
 
 
 def _chosen_threshold(
     grey: Grey, even: Grey, levels: Levels, inspected: Mask | None, recipe: Recipe
-) -> Segmentation:
+) -> tuple[Mask, float, float]:
+    """The dark pixels, the threshold in the recipe's units, and the uncertainty of D."""
     settings = recipe.threshold
-    image, scale = (even, lighting.METAL) if recipe.lighting.correct else (grey, 255)
+    image, scale = (even, METAL) if recipe.lighting.correct else (grey, 255)
     if recipe.lighting.stretch_percent is not None:
         image, scale = lighting.stretch(image, recipe.lighting.stretch_percent, inspected), 255
-    counts = lighting.histogram(image, inspected)
+    counts = histogram(image, inspected)
     if settings.method == "local":
         local = threshold.sauvola_levels(image, settings.window_px, settings.sauvola_k)
         dark, level = image < local, float(local.mean())
     else:
         level = threshold.otsu_level(counts) if settings.level is None else settings.level * scale
         dark = image < math.ceil(level)
-    relief = _within(dark, inspected)
-    plausible = 0 if levels.relief is None else np.count_nonzero(_within(even < levels.threshold, inspected))
-    in_noise = np.count_nonzero(relief) > NOISE_ONLY_D * counts.sum() + 3 * plausible
-    doubt = threshold.sensitivity(counts, level, levels.contrast)
-    flags = ("threshold_in_noise",) if in_noise else ()
-    return Segmentation(relief, inspected, even, level / scale, doubt, flags)
+    return dark, level / scale, threshold.sensitivity(counts, level, levels.contrast)
 
 
 def _within(mask: Mask, inspected: Mask | None) -> Mask:

@@ -7,21 +7,20 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from relief.micrograph.lighting import METAL
+from relief.micrograph.levels import EDGES, METAL, Histogram, cumulative, metal_peak
 from relief.micrograph.records import Grey
 
-Histogram = NDArray[np.float64]
-
 METAL_WINDOW = (METAL - 12, METAL + 30)  # where lighting correction leaves the metal's peak
-PEAK_SMOOTHING = 2.5  # grey levels; bridges the gaps that gain leaves in a dim image's histogram
 MIN_DEPTH = 0.05  # nothing closer than this share to the metal's brightness is relief
 FALSE_SHARE = 0.03  # at most this share of what is called relief may be expected from noise
-# Blurred rims brighten a cluster's pixels, so its own level lies below their median.
-RELIEF_QUANTILE = 0.4
+# Blurred rims brighten a cluster's pixels, so its own level lies below their median. A mean over
+# these quantiles ignores a little black dirt, and does not jump when there is more.
+RELIEF_QUANTILES = np.linspace(0.1, 0.6, 11)
+SURE_SIGMAS, SURE_SHARE = 4.5, 0.3  # sure relief is this far below the metal, or among its darkest
+# Two clear classes settle in this many rounds. With more, a few black pores could drag the threshold down.
+REFINEMENTS = 4
 LEVEL_DOUBT = 0.05  # standard uncertainty of the threshold, as a share of the contrast
-ONE_SIGMA = 0.6827  # share of a half-normal distribution within one standard deviation
 
-_EDGES = np.arange(257) - 0.5
 _erfc = np.vectorize(math.erfc)
 
 
@@ -46,19 +45,19 @@ def find_levels(counts: Histogram) -> Levels:
     A blurred edge crosses the half-way level where the sharp one was, so D does not depend on focus.
     Unlike Otsu's rule, this does not assume that there are two classes.
     """
-    metal, noise = _metal_peak(counts)
-    below = np.concatenate([[0.0], np.cumsum(counts)])
-    from_noise = below[-1] * 0.5 * _erfc((metal - _EDGES) / (noise * math.sqrt(2)))
-    clear = (metal * (1 - MIN_DEPTH) >= _EDGES) & (below > 0) & (from_noise <= FALSE_SHARE * below)
+    metal, noise = metal_peak(counts, *METAL_WINDOW)
+    below = cumulative(counts)
+    from_noise = below[-1] * 0.5 * _erfc((metal - EDGES) / (noise * math.sqrt(2)))
+    clear = (metal * (1 - MIN_DEPTH) >= EDGES) & (below > 0) & (from_noise <= FALSE_SHARE * below)
     if not clear.any():
         return Levels(metal, noise, None, 0.0)
-    ceiling = threshold = relief = float(_EDGES[clear][-1])
-    for _ in range(50):
-        darker = RELIEF_QUANTILE * np.interp(threshold, _EDGES, below)
-        relief = float(np.interp(darker, below, _EDGES))
-        previous, threshold = threshold, min(ceiling, (metal + relief) / 2)
-        if abs(threshold - previous) < 0.05:
-            break
+    ceiling = threshold = relief = float(EDGES[clear][-1])
+    # The tail of a textured metal must not pass for the relief's level, or the threshold follows it up.
+    sure = max(metal - SURE_SIGMAS * noise, float(np.interp(SURE_SHARE * below[clear][-1], below, EDGES)))
+    for _ in range(REFINEMENTS):
+        darker = RELIEF_QUANTILES * np.interp(min(threshold, sure), EDGES, below)
+        relief = float(np.interp(darker, below, EDGES).mean())
+        threshold = min(ceiling, (metal + relief) / 2)
     return Levels(metal, noise, relief, threshold)
 
 
@@ -82,20 +81,6 @@ def sauvola_levels(grey: Grey, window_px: int, k: float) -> NDArray[np.float32]:
 def sensitivity(counts: Histogram, threshold: float, contrast: float) -> float:
     """Standard uncertainty of D from the doubt about the threshold."""
     step = LEVEL_DOUBT * max(contrast, 2 * MIN_DEPTH * METAL)
-    below = np.concatenate([[0.0], np.cumsum(counts)]) / counts.sum()
-    low, high = np.interp([threshold - step, threshold + step], _EDGES, below)
+    below = cumulative(counts) / counts.sum()
+    low, high = np.interp([threshold - step, threshold + step], EDGES, below)
     return float(high - low) / 2
-
-
-def _metal_peak(counts: Histogram) -> tuple[float, float]:
-    """The metal's level and standard deviation. Relief is darker, so the bright flank is pure metal."""
-    smooth = cv2.GaussianBlur(counts[:255, None], (0, 0), PEAK_SMOOTHING).ravel()
-    low, high = METAL_WINDOW
-    peak = low + int(np.argmax(smooth[low:high]))
-    left, middle, right = smooth[peak - 1 : peak + 2]
-    bend = left - 2 * middle + right
-    metal = peak + (float(np.clip((left - right) / (2 * bend), -0.5, 0.5)) if bend < 0 else 0.0)
-    below = np.concatenate([[0.0], np.cumsum(counts)])
-    darker = np.interp(metal, _EDGES, below)
-    one_sigma = np.interp(darker + ONE_SIGMA * (below[-1] - darker), below, _EDGES)
-    return metal, max(float(one_sigma) - metal, 0.5)

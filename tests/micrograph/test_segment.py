@@ -4,7 +4,9 @@ import cv2
 import numpy as np
 import pytest
 
+from benchmarks.accuracy import relit
 from relief.errors import DataError
+from relief.io.images import decode_image
 from relief.micrograph.measure import measure
 from relief.recipe import Recipe
 from relief.simulate.scene import Optics, make_scene
@@ -24,14 +26,37 @@ def blank():
     return make_scene(4, 0.0, size=(400, 400)).image
 
 
-@pytest.mark.parametrize("condition", ["clean", "vignette", "gradient", "dim", "noisy"])
+@pytest.mark.parametrize(
+    "condition", ["clean", "vignette", "gradient", "dim", "noisy", "scratched", "soft", "faint", "hole"]
+)
 def test_reference_scenes(reference, condition):
     with (reference / "scenes/expected.csv").open() as file:
         rows = [row for row in csv.DictReader(file) if row["condition"] == condition]
     assert len(rows) == 5
+    errors = []
     for row in rows:
         image = cv2.imread(str(reference / "scenes/images" / row["file"]), cv2.IMREAD_GRAYSCALE)
-        assert saturation(image) == pytest.approx(float(row["D"]), abs=0.01)
+        errors.append(abs(saturation(image) - float(row["D"])))
+    assert max(errors) <= 0.01
+    assert np.mean(errors) <= 0.005
+
+
+def test_real_micrographs_keep_their_saturation_under_any_lamp(reference):
+    paths = sorted((reference / "micrographs").iterdir())
+    assert len(paths) == 7
+    for path in paths:
+        image = decode_image(path.read_bytes(), path.name).grey
+        first = saturation(image)
+        for name, form in relit(image).items():
+            assert saturation(*form) == pytest.approx(first, abs=0.02), (path.name, name)
+
+
+def test_dark_field(scene):
+    assert saturation(~scene.image, image={"dark_field": True}) == pytest.approx(scene.D, abs=0.005)
+    lit = make_scene(5, 0.2, size=(400, 400))
+    noise = np.random.default_rng(1).normal(0, 2, lit.relief.shape)
+    image = (cv2.GaussianBlur(lit.relief * 140.0, (0, 0), 0.8) + 15 + noise).astype(np.uint8)
+    assert saturation(image, image={"dark_field": True}) == pytest.approx(lit.D, abs=0.01)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,68 @@
+"""Notices an image that was taken at another scale than its series, or than the model's images."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from relief.life.model import LifeModel
+from relief.results import ImageResult
+
+SAME_PIXEL = 1.05  # calibrations of one objective differ by less, two objectives by far more
+SAME_FIELD = 1.2
+NEAR_MODEL = 2.0  # D is a share of area and bears some change of scale; beyond this, other detail is resolved
+
+Scale = tuple[float | None, float]  # pixel size in µm, and the side in pixels of a square of the frame's area
+
+
+def usual_scale(images: Sequence[ImageResult]) -> Scale | None:
+    """The scale that most of the images have, if most have one."""
+    scales = Counter(_scale(image) for image in images if image.measurement)
+    scale, count = max(scales.items(), key=lambda item: item[1], default=(None, 0))
+    return scale if 2 * count > scales.total() else None
+
+
+def check_scales(images: Sequence[ImageResult], study: Scale | None, model: LifeModel) -> list[ImageResult]:
+    """Flag the odd ones among a sensor's images. The study's scale serves where they have no majority."""
+    measured = [image for image in images if image.measurement]
+    own = usual_scale(measured) if len(measured) > 1 else None
+    # Files that fit no naming form are no series.
+    in_series = any(image.cycles is not None for image in measured)
+    series = (own or study or _scale(measured[0])) if in_series else None
+    return [_checked(image, series, model) if image.measurement else image for image in images]
+
+
+def _scale(image: ImageResult) -> Scale:
+    assert image.measurement
+    return image.pixel_size_um, math.sqrt(image.measurement.width_px * image.measurement.height_px)
+
+
+def _checked(image: ImageResult, series: Scale | None, model: LifeModel) -> ImageResult:
+    scale, notes = _scale(image), {}
+    if series and (how := _difference(scale, series, SAME_PIXEL, SAME_FIELD)):
+        notes["unlike_series"] = f"{how} in the rest of the series. Use one objective and camera setting."
+    if scale[0] and model.pixel_size_um:
+        side_px = model.field_size_um / model.pixel_size_um if model.field_size_um else None
+        if how := _difference(scale, (model.pixel_size_um, side_px), NEAR_MODEL, NEAR_MODEL):
+            notes["unlike_model"] = f"{how} for the model {model.name}. Match the magnification."
+    if not notes:
+        return image
+    return replace(
+        image, status="warning", flags=(*image.flags, *notes), messages=(*image.messages, *notes.values())
+    )
+
+
+def _difference(scale: Scale, usual: tuple[float | None, float | None], pixel: float, field: float) -> str:
+    (size, side), (usual_size, usual_side) = scale, usual
+    if size and usual_size:
+        if _ratio(size, usual_size) > pixel:
+            return f"The pixel size is {size:.3g} µm, against {usual_size:.3g} µm"
+        if usual_side and _ratio(size * side, usual_size * usual_side) > field:
+            return f"The field is {size * side:.0f} µm across, against {usual_size * usual_side:.0f} µm"
+    elif usual_side and _ratio(side, usual_side) > field:
+        return f"The field is {side:.0f} pixels across, against {usual_side:.0f}"
+    return ""
+
+
+def _ratio(one: float, other: float) -> float:
+    return max(one / other, other / one)
