@@ -71,6 +71,31 @@ class ClusterSettings(Section):
     grid_cell_px: int = Field(default=10, ge=1, le=1000)
 
 
+LengthUnit = Literal["m", "mm", "um", "nm"]
+
+
+class SurfaceSettings(Section):
+    """How height maps are read and measured. `height_unit` and `step_um` serve files that state none."""
+
+    height_unit: LengthUnit | None = None
+    step_um: float | None = Field(default=None, gt=0)
+    step_y_um: float | None = Field(default=None, gt=0)
+    xy_unit: LengthUnit | None = None
+    missing_value: float | None = None
+    level_degree: int = Field(default=1, ge=0, le=6)
+    highpass_um: float | None = Field(default=None, gt=0)
+    lowpass_um: float | None = Field(default=None, gt=0)
+    remove_spikes: bool = False
+    ra_direction: Literal["short", "long", "x", "y"] = "short"
+    cladding_um: float | None = Field(default=None, gt=0)
+
+    @model_validator(mode="after")
+    def _leaves_a_band(self) -> Self:
+        if self.highpass_um and self.lowpass_um and self.lowpass_um >= self.highpass_um:
+            raise ValueError("lowpass_um must be below highpass_um, or nothing is left to measure")
+        return self
+
+
 class NameSettings(Section):
     """How a file's path tells its sensor and cycle count."""
 
@@ -120,6 +145,7 @@ class Recipe(Section):
     threshold: ThresholdSettings = ThresholdSettings()
     exclude: ExcludeSettings = ExcludeSettings()
     clusters: ClusterSettings = ClusterSettings()
+    surface: SurfaceSettings = SurfaceSettings()
     names: NameSettings = NameSettings()
     verdict: VerdictLimits = VerdictLimits()
     output: OutputSettings = OutputSettings()

@@ -8,6 +8,7 @@ from relief.life.model import LifeModel
 from relief.life.records import Estimate
 from relief.micrograph.records import Measurement
 from relief.recipe import Recipe
+from relief.surface.records import Roughness
 
 Status = Literal["ok", "warning", "error"]
 
@@ -30,12 +31,32 @@ class ImageResult:
 
 
 @dataclass(frozen=True)
+class SurfaceResult:
+    """One height map. The growth values compare it with the sensor's zero-cycle maps."""
+
+    file: str
+    sensor: str
+    cycles: float | None
+    status: Status
+    roughness: Roughness | None = None
+    delta_Ra_um: float | None = None
+    delta_Ra_rel: float | None = None
+    strain: float | None = None
+    cladding_damage: float | None = None
+    flags: tuple[str, ...] = ()
+    messages: tuple[str, ...] = ()
+    sha256: str | None = None
+    picture: str | None = None
+
+
+@dataclass(frozen=True)
 class SensorResult:
     """One sensor: an estimate for each inspection, oldest first, and the images behind them."""
 
     name: str
     history: tuple[Estimate, ...]
     images: tuple[ImageResult, ...] = ()
+    surfaces: tuple[SurfaceResult, ...] = ()
 
     @property
     def latest(self) -> Estimate:
@@ -53,3 +74,9 @@ class Study:
     sensors: tuple[SensorResult, ...]
     images: tuple[ImageResult, ...]
     messages: tuple[str, ...] = ()
+    surfaces: tuple[SurfaceResult, ...] = ()
+
+    @property
+    def files(self) -> tuple[ImageResult | SurfaceResult, ...]:
+        """Every input file's result."""
+        return (*self.images, *self.surfaces)

@@ -53,3 +53,5 @@ class Estimate:
     residual_cycles_high: float | None = None
     flags: tuple[str, ...] = ()
     messages: tuple[str, ...] = ()
+    beside: tuple["Estimate", ...] = ()  # second opinions, from roughness and from strain
+    stress_estimate_mpa: float | None = None  # from D and roughness, where no stress was given

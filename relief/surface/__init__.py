@@ -1,0 +1,1 @@
+"""From fringes to heights, and from heights to roughness and strain."""
