@@ -1,0 +1,57 @@
+"""Bytes of any supported file to a checked height map."""
+
+import io
+from dataclasses import replace
+from pathlib import PurePath
+
+import numpy as np
+
+from relief.errors import InputError
+from relief.io.heights import tiff, vendor
+from relief.io.heights.lengths import in_micrometres
+from relief.io.heights.missing import without_marks
+from relief.io.heights.model import HeightMap, Hints, Raw
+from relief.io.heights.plausible import checked
+from relief.io.heights.text import read_text
+
+_NO_HINTS = Hints()
+
+
+def decode_height_map(data: bytes, name: str, hints: Hints = _NO_HINTS) -> HeightMap:
+    """Read a height map into µm, or raise InputError. `name` gives the suffix, and is for messages."""
+    if not data:
+        raise InputError(f"{name}: is empty. Export or copy it again.")
+    with np.errstate(all="ignore"):  # absurd numbers overflow on their way to being refused
+        raw = _read(data, name, hints)
+        if raw.values.ndim != 2 or min(raw.values.shape) < 2:
+            size = " × ".join(map(str, raw.values.shape)) or "1"
+            raise InputError(f"{name}: holds {size} values, not one map of an area. Export one height map.")
+        raw = replace(raw, values=without_marks(raw.values, hints.missing_value))
+        return checked(in_micrometres(raw, name, hints), name)
+
+
+def _read(data: bytes, name: str, hints: Hints) -> Raw:
+    suffix = PurePath(name).suffix.lower()
+    try:
+        if kind := vendor.signed_format(data) or vendor.FORMATS.get(suffix):
+            return vendor.read_vendor(data, name, kind)
+        if data.startswith(tiff.SIGNATURES) or suffix in (".tif", ".tiff"):
+            return tiff.read_tiff(data, name, hints)
+        if data.startswith(np.lib.format.MAGIC_PREFIX) or suffix == ".npy":
+            return _read_npy(data, name)
+    except InputError:
+        raise
+    except Exception as error:  # parsers fail on damaged files with errors of every class
+        cause = " ".join(str(error).split())[:120] or type(error).__name__
+        raise InputError(
+            f"{name}: is damaged, or a variant of its format that cannot be read ({cause}). "
+            "Copy it again, or export it in another format."
+        ) from error
+    return read_text(data, name, hints)
+
+
+def _read_npy(data: bytes, name: str) -> Raw:
+    values = np.lib.format.read_array(io.BytesIO(data), allow_pickle=False)
+    if values.dtype.kind not in "fiu":
+        raise InputError(f"{name}: holds {values.dtype} values, not heights. Save an array of real numbers.")
+    return Raw((values.squeeze() if values.ndim > 2 else values).astype(float))

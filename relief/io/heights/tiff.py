@@ -1,0 +1,152 @@
+"""Height maps as float TIFF."""
+
+import io
+import re
+from typing import Any
+
+import numpy as np
+
+from relief.errors import InputError
+from relief.io.heights.lengths import stated_height_unit_um, unit_um
+from relief.io.heights.missing import extremes
+from relief.io.heights.model import Hints, Note, Raw
+from relief.io.heights.plausible import DOUBTFUL_SLOPE, typical_slope
+from relief.io.metadata import pixel_size, resolution, stated
+from relief.io.picture import check_size
+from relief.io.quiet import logged_errors_raise, silence_codecs
+from relief.io.scale import Size, length_um
+
+FORMAT_VERSION = 1
+SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_VERSION_KEY = "relief_height_format"
+_FLOAT, _PREVIEW_OR_MASK, _RESOLUTION_UNIT, _GDAL_NO_DATA = 3, 0b101, 296, 42113
+_RESOLUTION_UNITS = {2: "inch", 3: "cm", 4: "mm", 5: "um"}
+_WHITE = 255
+
+
+def encode_height_tiff(z_um: np.ndarray, step_x_um: float, step_y_um: float) -> bytes:
+    """A float32 TIFF in µm, with NaN kept, that ImageJ opens with its scale."""
+    import tifffile
+
+    stream = io.BytesIO()
+    tifffile.imwrite(
+        stream,
+        np.asarray(z_um, np.float32),
+        imagej=True,
+        resolution=(1 / step_x_um, 1 / step_y_um),
+        metadata={"unit": "um", "vunit": "um", _VERSION_KEY: FORMAT_VERSION},
+    )
+    return stream.getvalue()
+
+
+def is_height_tiff(data: bytes) -> bool:
+    """Whether these bytes are a TIFF of heights rather than of brightness. Never raises."""
+    return data.startswith(SIGNATURES) and bool(stated(_holds_heights, data))
+
+
+def read_tiff(data: bytes, name: str, hints: Hints) -> Raw:
+    with _open(data) as file:
+        pages = _pages(file)
+        page, fields = pages[0], _fields(file)
+        if not _is_float_plane(page):
+            raise InputError(
+                f"{name}: is a picture. Save heights as a TIFF with one channel of 32-bit floats."
+            )
+        if max(len(pages), int(fields.get("images", 1))) > 1:
+            raise InputError(f"{name}: holds several images. Save the heights alone as one image.")
+        if int(fields.get(_VERSION_KEY, 0)) > FORMAT_VERSION:
+            raise InputError(f"{name}: was written by a newer version of this program. Update the program.")
+        values, steps = _values(page, name), _steps(file, page)
+    unit = stated_height_unit_um(_value_unit(fields), name)
+    notes: tuple[Note, ...] = ()
+    if unit is None and hints.height_unit is None and steps:
+        # Inches and centimetres are how TIFF counts pixels; nobody stores heights in them.
+        word = fields["unit"] if unit_um(fields.get("unit")) in (1e-3, 1e3, 1e6) else "µm"
+        unit = unit_um(word)
+        text = f"The file states no unit for its heights, so they were read as {word}."
+        notes = (("height_unit_assumed", f"{text} Confirm or correct this with --height-unit."),)
+    return Raw(values, unit, steps, notes)
+
+
+def _holds_heights(data: bytes) -> bool:
+    with _open(data) as file:
+        page = next(page for page in file.pages if not page.keyframe.subfiletype & _PREVIEW_OR_MASK).aspage()
+        if not _is_float_plane(page):
+            return False
+        if unit_um(_value_unit(_fields(file))):
+            return True
+        steps, values = _steps(file, page), stated(_values, page, "")
+    if values is None:
+        return steps is not None
+    low, high = extremes(values)
+    if not low >= 0 or np.isnan(values).any():
+        return True
+    # A calibrated 8-bit micrograph that was converted to 32 bits keeps its whole, fast-changing greys.
+    return steps is not None and not (
+        high <= _WHITE and typical_slope(values, *steps) > DOUBTFUL_SLOPE and (values == values.round()).all()
+    )
+
+
+def _open(data: bytes) -> Any:
+    import tifffile
+
+    silence_codecs()
+    return tifffile.TiffFile(io.BytesIO(data), is_lsm=False)
+
+
+def _pages(file: Any) -> list[Any]:
+    return [page.aspage() for page in file.pages if not page.keyframe.subfiletype & _PREVIEW_OR_MASK]
+
+
+def _is_float_plane(page: Any) -> bool:
+    return bool(page.sampleformat == _FLOAT and page.samplesperpixel == 1 and page.imagedepth == 1)
+
+
+def _values(page: Any, name: str) -> np.ndarray:
+    check_size(page.imagewidth, page.imagelength, name)
+    if page.is_tiled:
+        check_size(page.tilewidth, page.tilelength, name)
+    if not all(page.databytecounts):
+        raise ValueError("part of the data is absent")  # it would be read as zeros
+    with logged_errors_raise("tifffile"):
+        values = page.asarray().reshape(page.imagelength, page.imagewidth)
+    values = values.astype(np.promote_types(values.dtype, np.float32), copy=False)
+    mark = stated(lambda: float(page.tags[_GDAL_NO_DATA].value))
+    return values if mark is None else np.where(values == mark, np.nan, values)
+
+
+def _fields(file: Any) -> dict[str, Any]:
+    """ImageJ's description, or the one that tifffile writes in its place."""
+    fields = stated(lambda: dict(file.imagej_metadata or file.shaped_metadata[0])) or {}
+    return {
+        key: re.sub(r"\\u([0-9A-Fa-f]{4})", lambda code: chr(int(code[1], 16)), str(value))
+        for key, value in fields.items()
+    }
+
+
+def _value_unit(fields: dict[str, Any]) -> str:
+    unit = str(fields.get("vunit", ""))
+    return "" if unit.lower() == "gray value" else unit
+
+
+def _steps(file: Any, page: Any) -> Size | None:
+    return (
+        stated(_described_steps, _fields(file), page)
+        or pixel_size(file, page)
+        or stated(_resolution_steps, page)
+    )
+
+
+def _described_steps(fields: dict[str, Any], page: Any) -> Size | None:
+    """Unlike a micrograph's, these may be as long as a print's pixel."""
+    unit_x, unit_y = unit_um(fields["unit"]), unit_um(fields.get("yunit", fields["unit"]))
+    if not unit_x or not unit_y or fields["unit"] in ("inch", "cm"):
+        return None
+    across, down = resolution(page)
+    return unit_x / across, unit_y / down
+
+
+def _resolution_steps(page: Any) -> Size:
+    unit = _RESOLUTION_UNITS[int(page.tags[_RESOLUTION_UNIT].value)]
+    across, down = resolution(page)
+    return length_um(1 / across, unit), length_um(1 / down, unit)

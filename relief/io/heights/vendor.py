@@ -1,0 +1,98 @@
+"""Profilometers' own formats, through the optional SurfaceTopography package."""
+
+import io
+import logging
+import re
+import warnings
+from typing import Any
+
+import numpy as np
+
+from relief.errors import InputError
+from relief.io.heights.lengths import unit_um
+from relief.io.heights.model import Note, Raw
+
+# Suffixes, by the library's name for their format.
+_SUFFIXES = {
+    "al3d": ".al3d",
+    "bcr": ".bcr .bcrf",
+    "datx": ".datx",
+    "frt": ".frt",
+    "gwy": ".gwy",
+    "lext": ".lext",
+    "nms": ".nms",
+    "opd": ".opd",
+    "opdx": ".opdx",
+    "os3d": ".os3d",
+    "plu": ".plu .apx",
+    "plux": ".plux",
+    "sdf": ".sdf",
+    "sur": ".sur",
+    "tmd": ".tmd",
+    "vk": ".vk3 .vk4 .vk6 .vk7",
+    "x3p": ".x3p",
+    "zmg": ".zmg",
+    "zon": ".zon",
+}
+FORMATS = {suffix: kind for kind, suffixes in _SUFFIXES.items() for suffix in suffixes.split()}
+# Formats that hide behind .dat, .asc or .txt.
+_SIGNATURES = {
+    (b"\x88\x1b\x03\x6f", b"\x88\x1b\x03\x70", b"\x88\x1b\x03\x71"): "metropro",
+    (b"aISO-", b"bISO-", b"aBCR-", b"bBCR-"): "sdf",
+    (b"Wyko ASCII",): "asc",
+}
+_HEIGHT_NAME = re.compile(r"height|topo|surface|zsensor|^z$|höhe|высот|рельеф", re.IGNORECASE)
+_OTHER_NAME = re.compile(r"intens|amplitude|error|deflection|quality|mask", re.IGNORECASE)
+_SILENT = logging.NullHandler()
+
+
+def signed_format(data: bytes) -> str | None:
+    return next((kind for starts, kind in _SIGNATURES.items() if data.startswith(starts)), None)
+
+
+def read_vendor(data: bytes, name: str, kind: str) -> Raw:
+    if kind == "nms":
+        raise InputError(
+            f"{name}: the scale of NanoFocus NMS files cannot be read reliably: readers disagree on the step "
+            "by a factor of 1000 or more. Export the map as X3P or SUR."
+        )
+    reader = _library(name).open_topography(io.BytesIO(data), format=kind)
+    channel, notes = _height_channel(reader, name)
+    sized = channel.physical_sizes is not None
+    surface = channel.topography() if sized else channel.topography(physical_sizes=channel.nb_grid_pts)
+    # The library's first index is x.
+    values = np.ma.filled(np.ma.asarray(surface.heights(), float), np.nan).T
+    unit = unit_um(surface.unit)
+    step_x, step_y = (float(step) for step in surface.pixel_size)
+    steps = (step_x * unit, step_y * unit) if unit and sized and step_x and step_y else None
+    return Raw(values, unit if channel.height_scale_factor != 0 else None, steps, notes)
+
+
+def _library(name: str) -> Any:
+    # Set for good, not for one call: `catch_warnings` is not safe across threads.
+    warnings.filterwarnings("ignore", module=r"(SurfaceTopography|NuMPI|muGrid|h5py)\b")
+    for library in ("SurfaceTopography", "NuMPI"):
+        logging.getLogger(library).addHandler(_SILENT)
+    try:
+        import SurfaceTopography
+    except ImportError as error:
+        raise InputError(
+            f"{name}: this profilometer format needs an optional reader. Install it with "
+            'pip install ".[profilometer]" in the program\'s folder, or export the map as text.'
+        ) from error
+    return SurfaceTopography
+
+
+def _height_channel(reader: Any, name: str) -> tuple[Any, tuple[Note, ...]]:
+    heights = [c for c in reader.channels if c.is_height_channel and not _OTHER_NAME.search(str(c.name))]
+    if not heights:
+        raise InputError(f"{name}: has no channel of heights. Export the height channel.")
+    maps = [channel for channel in heights if channel.dim == 2]
+    if not maps:
+        raise InputError(f"{name}: is a line scan, not a map of an area. Measure an area.")
+    default = reader.default_channel.index
+    best = max(maps, key=lambda c: (bool(_HEIGHT_NAME.search(str(c.name))), c.index == default))
+    text = (
+        f"The file has {len(maps)} height channels; “{best.name}” was read. Export another alone to use it."
+    )
+    return best, (("several_channels", text),) if len(maps) > 1 else ()
