@@ -3,15 +3,16 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from relief.batch.options import Options
+from relief.batch.options import Judging, Options
 from relief.batch.plan import Entry
-from relief.batch.sensors import Field, group, sensor_history, with_notes
+from relief.batch.sensors import Field, group, models_used, sensor_history
 from relief.batch.series import check_scales, usual_scale
+from relief.batch.surfaces import surface_field, surface_results
 from relief.batch.worker import Outcome, mask_path, overlay_path
 from relief.life.checks import DIMENSIONS
 from relief.life.estimate import urgency
 from relief.life.model import LifeModel
-from relief.life.records import Reading
+from relief.life.records import Estimate, Reading, Verdict
 from relief.micrograph.flags import INFORMATIVE, UNUSABLE
 from relief.results import ImageResult, SensorResult, Study
 
@@ -24,22 +25,31 @@ def assemble(
     messages: Sequence[str] = (),
 ) -> Study:
     """`models` holds the sensors that have a model of their own."""
-    images = {entry.file: _image(entry, outcomes[entry.file], options) for entry in entries}
+    images = {
+        e.file: _image(e, outcomes[e.file], options) for e in entries if not outcomes[e.file].is_surface
+    }
     scale = usual_scale(list(images.values()))
-    sensors = []
-    for name, own in group(entries, lambda entry: entry.sensor).items():
+    sensors, surfaces = [], []
+    for name, own in group(sorted(entries, key=lambda e: e.cycles or 0), lambda e: e.sensor).items():
         model = models.get(name, options.judging.model)
-        images |= {i.file: i for i in check_scales([images[entry.file] for entry in own], scale, model)}
+        photos, maps = [e for e in own if e.file in images], [e for e in own if e.file not in images]
+        own_images = check_scales([images[entry.file] for entry in photos], scale, model)
+        own_surfaces = surface_results(maps, outcomes, own_images, options.recipe.surface.cladding_um)
+        images |= {image.file: image for image in own_images}
+        surfaces += own_surfaces
         # An unreadable file without a cycle count is just a stray file, not a sensor.
         if any(entry.cycles is not None or outcomes[entry.file].error is None for entry in own):
-            sensors.append(_sensor(own, images, model, options))
+            fields = [*_image_fields(photos, own_images), *map(surface_field, maps, own_surfaces)]
+            history = _history(fields, model, options.judging)
+            sensors.append(SensorResult(name, history, tuple(own_images), tuple(own_surfaces)))
     return Study(
         name=options.folder.resolve().name,
         recipe=options.recipe,
-        models={model.name: model for model in (options.judging.model, *models.values())},
+        models=models_used(sensors, (options.judging.model, *models.values())),
         sensors=tuple(sorted(sensors, key=lambda sensor: urgency(sensor.latest))),
         images=tuple(images.values()),
         messages=tuple(messages),
+        surfaces=tuple(sorted(surfaces, key=lambda surface: surface.file)),
     )
 
 
@@ -61,25 +71,27 @@ def _image(entry: Entry, outcome: Outcome, options: Options) -> ImageResult:
     )
 
 
-def _sensor(
-    entries: Sequence[Entry], images: Mapping[str, ImageResult], model: LifeModel, options: Options
-) -> SensorResult:
-    entries = sorted(entries, key=lambda entry: entry.cycles or 0)
-    fields = [_field(entry, images[entry.file]) for entry in entries]
-    if any("marks_discounted" in images[entry.file].flags for entry in entries):
-        fields = [_without_marks(field) if field.reading.cycles == 0 else field for field in fields]
+def _history(fields: Sequence[Field], model: LifeModel, judging: Judging) -> tuple[Estimate, ...]:
     measured = {field.reading.cycles for field in fields if field.weight}
     # A lost inspection must not hide the last one that was measured, nor pass unmentioned.
     kept = [field for field in fields if field.reading.cycles in measured or not measured]
-    *earlier, latest = sensor_history(kept, model, options.judging)
+    *earlier, latest = sensor_history(kept, model, judging)
+    last = max((f.reading.cycles for f in fields if f.reading.cycles is not None), default=None)
     if not measured:
-        latest = replace(latest, flags=(), messages=())
-        latest = with_notes(latest, [note for field in fields for note in field.notes])
-    last = entries[-1].cycles
-    if measured and last is not None and last not in measured:
+        latest = replace(latest, flags=(), messages=()).with_notes([n for f in fields for n in f.notes])
+    elif last is not None and last not in measured:
         text = f"Nothing could be measured at the later inspection, at {last:.0f} {model.unit}. Repeat it."
-        latest = with_notes(latest, [("out_of_date", text)])
-    return SensorResult(entries[0].sensor, (*earlier, latest), tuple(images[e.file] for e in entries))
+        reasons = [note for field in fields if field.reading.cycles == last for note in field.notes]
+        verdict = Verdict.WATCH if latest.verdict in (Verdict.OK, Verdict.TOO_SLIGHT) else latest.verdict
+        latest = replace(latest, verdict=verdict).with_notes([("out_of_date", text), *reasons])
+    return *earlier, latest
+
+
+def _image_fields(entries: Sequence[Entry], images: Sequence[ImageResult]) -> list[Field]:
+    fields = list(map(_field, entries, images))
+    if any("marks_discounted" in image.flags for image in images):
+        return [_without_marks(field) if field.reading.cycles == 0 else field for field in fields]
+    return fields
 
 
 def _without_marks(field: Field) -> Field:
@@ -91,8 +103,7 @@ def _without_marks(field: Field) -> Field:
 def _field(entry: Entry, image: ImageResult) -> Field:
     found = image.measurement
     if found is None:
-        note = ("unreadable_file", f"{entry.file} could not be measured.")
-        return Field(Reading(entry.sensor, entry.cycles, {}), 0.0, (note,))
+        return Field.unreadable(entry)
     values = {"D": found.D, "pixel_size_um": image.pixel_size_um}
     if found.boxes:
         values |= {"Dp": found.boxes.Dp, "Ds": found.boxes.Ds, "Dps": found.boxes.Dps}

@@ -17,12 +17,16 @@ _OTHER_NAMES = {
     "stress_mpa": "stress, напряжение",
     "R": "stress ratio, коэффициент асимметрии",
     "pixel_size_um": "pixel size, размер пикселя",
+    "delta_Ra_rel": "ΔRa/Ra0, dRa/Ra0",
+    "strain": "ε, epsilon",
+    "cladding_um": "cladding, cladding thickness",
     "model": "модель",
     "field": "поле",
     "D": "saturation, насыщенность, Д",
 }
 ALIASES = {alias: column for column, names in _OTHER_NAMES.items() for alias in names.split(", ")}
 KNOWN_FEATURES = ("D", "Dp", "Ds", "Dps", "stress_mpa", "R")
+SURFACE_FEATURES = ("Ra_um", "delta_Ra_rel", "strain")
 UNCERTAINTY_SUFFIX = "_uncertainty"
 MEASURED = ("D", "Dp", "Ds", "Dps", "D_uncertainty")
 _KNOWN = (*_OTHER_NAMES, *MEASURED)

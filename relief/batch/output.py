@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from relief._version import __version__
+from relief.batch.discover import OUTPUT_FILES, REPORT, RUN_RECORD
 from relief.batch.options import Judging
 from relief.errors import OutputError
 from relief.io.atomic import write_text
@@ -14,9 +15,6 @@ from relief.report.tables import sheets
 from relief.results import Study
 
 RUN_FORMAT_VERSION = 1
-REPORT = "report.html"
-RUN_RECORD = "run.json"
-OUTPUT_FILES = ("images.csv", "surfaces.csv", "inspections.csv", "sensors.csv", REPORT, RUN_RECORD)
 
 
 def protect_input(table: Path | None, out: Path) -> None:

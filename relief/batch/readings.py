@@ -6,6 +6,7 @@ from pathlib import Path
 from relief.batch.columns import (
     ALIASES,
     KNOWN_FEATURES,
+    SURFACE_FEATURES,
     UNCERTAINTY_SUFFIX,
     check_columns,
     numbers,
@@ -14,7 +15,7 @@ from relief.batch.columns import (
 )
 from relief.batch.manifest import model_beside
 from relief.batch.options import Judging
-from relief.batch.sensors import Field, assign_models, group, sensor_history
+from relief.batch.sensors import Field, assign_models, group, models_used, sensor_history
 from relief.errors import InputError
 from relief.io.tables import Row, read_table
 from relief.life.estimate import urgency
@@ -54,7 +55,7 @@ def study_from_readings(path: Path, recipe: Recipe, judging: Judging, model_give
     return Study(
         name=path.name,
         recipe=recipe,
-        models={model.name: model for model in (judging.model, *models.values())},
+        models=models_used(sensors, (judging.model, *models.values())),
         sensors=tuple(sorted(sensors, key=lambda sensor: urgency(sensor.latest))),
         images=(),
         messages=() if table.has("cycles") else (_NO_CYCLES,),
@@ -63,6 +64,6 @@ def study_from_readings(path: Path, recipe: Recipe, judging: Judging, model_give
 
 def row_reading(row: Row, features: Iterable[str]) -> Reading:
     """Read the usual features and those named, each with its uncertainty if the row has one."""
-    values = numbers(row, [*KNOWN_FEATURES, "pixel_size_um", *features])
+    values = numbers(row, [*KNOWN_FEATURES, "pixel_size_um", *SURFACE_FEATURES, *features])
     doubts = {name: doubt for name in values if (doubt := row.number(name + UNCERTAINTY_SUFFIX)) is not None}
     return Reading(sensor_name(row), row.count("cycles"), values, doubts)

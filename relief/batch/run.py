@@ -27,7 +27,7 @@ def plan_study(options: Options) -> tuple[list[Entry], list[str]]:
             file for file in files if not file.endswith(aid.name) or (options.folder / file).resolve() != aid
         ]
     if not files:
-        raise InputError(f"{options.folder}: holds no images. Give a folder of BMP, PNG, JPEG or TIFF files.")
+        raise InputError(f"{options.folder}: holds no micrographs (BMP, PNG, JPEG, TIFF) or height maps.")
     listed = read_manifest(options.manifest, options.folder, files) if options.manifest else []
     entries = plan_entries(files, options.recipe.names.pattern, listed)
     if options.manifest and len(entries) > len(listed):

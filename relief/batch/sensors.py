@@ -3,15 +3,19 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import TypeVar
 
 from relief.batch.options import Judging
+from relief.batch.plan import Entry
 from relief.errors import InputError
-from relief.library import load_model
+from relief.library import load_model, published_models
 from relief.life.estimate import estimate_history
 from relief.life.fields import combine
 from relief.life.model import LifeModel
-from relief.life.records import Estimate, Reading
+from relief.life.opinions import add_opinions, companions
+from relief.life.records import Estimate, Reading, Verdict
+from relief.results import SensorResult
 
 Item = TypeVar("Item")
 Key = TypeVar("Key")
@@ -24,6 +28,12 @@ class Field:
     reading: Reading
     weight: float = 1.0
     notes: tuple[tuple[str, str], ...] = ()
+
+    @classmethod
+    def unreadable(cls, entry: Entry) -> "Field":
+        """A file that adds only the news of its failure."""
+        note = ("unreadable_file", f"{entry.file} could not be measured.")
+        return cls(Reading(entry.sensor, entry.cycles, {}), 0.0, (note,))
 
 
 def group(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
@@ -55,18 +65,22 @@ def sensor_history(fields: Sequence[Field], model: LifeModel, judging: Judging) 
         reading = combine(sensor, cycles, [f.reading for f in taken], [f.weight for f in taken])
         readings.append(replace(reading, features={**judging.conditions, **reading.features}))
     history = estimate_history(readings, model, judging.confidence, judging.limits)
-    return tuple(
-        with_notes(estimate, [note for field in inspections[estimate.reading.cycles] for note in field.notes])
-        for estimate in history
-    )
+    others = companions(model, _published())
+    estimates: list[Estimate] = []
+    for estimate in history:
+        notes = [note for field in inspections[estimate.reading.cycles] for note in field.notes]
+        estimate = add_opinions(estimate, others, judging.limits).with_notes(notes)
+        if estimates and estimates[-1].verdict is Verdict.CRACK and estimate.verdict is not Verdict.CRACK:
+            text = "An earlier inspection was at or past the limit. That still stands: inspect for a crack."
+            estimate = replace(estimate, verdict=Verdict.CRACK).with_notes([("limit_earlier", text)])
+        estimates.append(estimate)
+    return tuple(estimates)
 
 
-def with_notes(estimate: Estimate, notes: Sequence[tuple[str, str]]) -> Estimate:
-    """Add (flag, sentence) notes, each once."""
-    if not notes:
-        return estimate
-    return replace(
-        estimate,
-        flags=tuple(dict.fromkeys([*estimate.flags, *(flag for flag, _ in notes)])),
-        messages=tuple(dict.fromkeys([*estimate.messages, *(text for _, text in notes)])),
-    )
+def models_used(sensors: Iterable[SensorResult], chosen: Iterable[LifeModel]) -> dict[str, LifeModel]:
+    """The chosen models, and the published ones that gave a second opinion, by name."""
+    named = {e.model for sensor in sensors for main in sensor.history for e in (main, *main.beside)}
+    return {model.name: model for model in (*(m for m in _published() if m.name in named), *chosen)}
+
+
+_published = cache(published_models)

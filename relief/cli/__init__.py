@@ -15,6 +15,7 @@ COMMANDS = {
     "analyze": "Measure a folder of images and estimate each sensor's residual life.",
     "life": "Estimate residual life from a table of readings.",
     "models": "List and explain the life models.",
+    "reconstruct": "Turn a stack of interferograms into a height map.",
     "simulate": "Make a synthetic study with known true values.",
 }
 EXIT_SOME_FAILED = 1

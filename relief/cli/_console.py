@@ -12,7 +12,7 @@ from rich.table import Table
 from relief.batch.plan import Entry
 from relief.batch.sensors import group
 from relief.life.records import Estimate, Verdict
-from relief.results import ImageResult, Study
+from relief.results import ImageResult, Study, SurfaceResult
 
 MAX_ROWS = 20  # about a screen; the rest are in the tables
 PIPE_WIDTH = 160  # a log file has no screen to fit
@@ -37,7 +37,9 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
         yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
-def show_grouping(entries: Sequence[Entry | ImageResult], limit: int | None = MAX_ROWS) -> None:
+def show_grouping(
+    entries: Sequence[Entry | ImageResult | SurfaceResult], limit: int | None = MAX_ROWS
+) -> None:
     """Print each sensor's cycle counts, with the number of files at each."""
     screen, sensors = console(), group(entries, lambda entry: entry.sensor)
     screen.print(f"Files: {len(entries)}. Sensors: {len(sensors)}. Cycles (and files) of each:")
@@ -80,7 +82,7 @@ def show_study(study: Study) -> None:
     for estimate in shown:
         if estimate.flags:
             screen.print(f"{estimate.reading.sensor}: {' '.join(estimate.messages)}", soft_wrap=True)
-    failures = [message for image in study.images if image.status == "error" for message in image.messages]
+    failures = [message for file in study.files if file.status == "error" for message in file.messages]
     for line in (*study.messages, *(f"Failed: {message}" for message in failures[:MAX_ROWS])):
         screen.print(line, style="yellow", soft_wrap=True)
 

@@ -1,16 +1,20 @@
 """Options that several commands share."""
 
+import math
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import click
 
 from relief.batch.discover import DEFAULT_OUTPUT
 from relief.batch.options import Options, choose_judging, choose_recipe
 from relief.library import DEFAULT_MODEL
+from relief.recipe import LengthUnit
 
 PATH = click.Path(path_type=Path)
+UNIT = click.Choice(get_args(LengthUnit))
+POSITIVE = click.FloatRange(0, math.inf, min_open=True, max_open=True)
 Command = Callable[..., None]
 
 
@@ -46,6 +50,14 @@ study_options = _stack(
     click.option("--dark-field", is_flag=True, help="The relief is bright on dark metal."),
     click.option("--flat-field", metavar="FILE", help="Image of a blank surface, to divide by."),
     click.option("--exclude-mask", metavar="FILE", help="Image that is white where not to inspect."),
+    click.option("--height-unit", type=UNIT, help="Of heights, in height maps that state none."),
+    click.option(
+        "--height-step", type=POSITIVE, metavar="UM", help="Point spacing, in maps that state none."
+    ),
+    click.option("--xy-unit", type=UNIT, help="Of x and y in XYZ files.  [default: the height unit]"),
+    click.option(
+        "--cladding", type=POSITIVE, metavar="UM", help="Cladding thickness, for the cladding damage."
+    ),
     life_options,
     click.option("--jobs", type=click.IntRange(min=1), metavar="N", help="Workers.  [default: every core]"),
     click.option("--force", is_flag=True, help="Measure every file again."),
@@ -60,6 +72,8 @@ def read_options(given: dict[str, Any]) -> Options:
         .with_settings("image", dark_field=given["dark_field"] or None)
         .with_settings("lighting", flat_field=given["flat_field"])
         .with_settings("exclude", mask=given["exclude_mask"])
+        .with_settings("surface", height_unit=given["height_unit"], xy_unit=given["xy_unit"])
+        .with_settings("surface", step_um=given["height_step"], cladding_um=given["cladding"])
     )
     judging = choose_judging(
         given["model"], given["confidence"], recipe.verdict, given["stress_mpa"], given["stress_ratio"]

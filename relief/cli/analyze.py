@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from relief.batch.output import REPORT
+from relief.batch.discover import REPORT
 from relief.batch.run import plan_study, run_study
 from relief.cli import EXIT_NOTHING_DONE, EXIT_SOME_FAILED
 from relief.cli._console import progress_bar, show_grouping, show_plan, show_study
@@ -25,11 +25,11 @@ def command(dry_run: bool, **given: Any) -> None:
         return
     with progress_bar() as progress:
         study = run_study(options, progress)
-    show_grouping(study.images)
+    show_grouping(study.files)
     show_study(study)
-    failed = sum(image.status == "error" for image in study.images)
+    failed = sum(image.status == "error" for image in study.files)
     click.echo(
-        f"Measured {len(study.images) - failed} of {len(study.images)} files. See {options.out / REPORT}"
+        f"Measured {len(study.files) - failed} of {len(study.files)} files. See {options.out / REPORT}"
     )
     if failed:
-        raise SystemExit(EXIT_NOTHING_DONE if failed == len(study.images) else EXIT_SOME_FAILED)
+        raise SystemExit(EXIT_NOTHING_DONE if failed == len(study.files) else EXIT_SOME_FAILED)

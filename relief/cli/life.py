@@ -6,8 +6,8 @@ from typing import Any
 import click
 
 from relief.api import estimate_life
+from relief.batch.discover import REPORT
 from relief.batch.options import choose_recipe
-from relief.batch.output import REPORT
 from relief.cli._console import show_study
 from relief.cli._options import PATH, life_options
 

@@ -67,7 +67,11 @@ def missing(reading: Reading, model: LifeModel) -> list[Note]:
         if name in reading.features or (name == "cycles" and reading.cycles is not None):
             continue
         advice = f"Add a column {name} to the manifest or the table of readings"
-        if name in POSSIBLE:
+        if name == "stress_mpa":
+            advice = "Give --stress, or a column stress in the manifest or the table of readings"
+        elif name in ("delta_Ra_rel", "strain"):
+            advice = "It comes from a height map and the sensor's zero-cycle map. Add those"
+        elif name in POSSIBLE:
             advice = f"Measure it from a micrograph, or add a column {name} to the table of readings"
         text = f"{model.name} needs {name}, which this inspection lacks. {advice}, or choose another model."
         notes.append(Note("cycles_unknown" if name == "cycles" else "missing_feature", text))

@@ -104,6 +104,47 @@ class LogCurve(FeatureCurve):
         return life / factor, life * factor
 
 
+class StressPowerCurve(Section):
+    """feature = k * stress * (stress + offset) * n^b: at any one stress, a power curve."""
+
+    form: Literal["stress-power"]
+    feature: str = Field(min_length=1)
+    k: float = Field(gt=0)
+    stress_offset_mpa: float = 0.0
+    b: float = Field(gt=0)
+    sd_ln_a: float = Field(gt=0)
+    sd_b: float = Field(default=0.0, ge=0)
+    k_from_D: float | None = Field(default=None, gt=0)
+    b_from_D: float = Field(default=1.0, gt=0)
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        return self.feature, "stress_mpa"
+
+    def formula(self) -> str:
+        second = f"(stress_mpa{_term(self.stress_offset_mpa)})" if self.stress_offset_mpa else "stress_mpa"
+        return f"{self.feature} = {self.k:.10g} * stress_mpa * {second} * n^{self.b:.10g}"
+
+    def at(self, stress_mpa: float) -> PowerCurve:
+        """The curve at one stress. Where the stress is too low to leave a trace, any trace ends the life."""
+        a = max(self.k * stress_mpa * (stress_mpa + self.stress_offset_mpa), _exp(-MAX_EXPONENT))
+        return PowerCurve.model_construct(
+            form="power", feature=self.feature, a=a, b=self.b, sd_ln_a=self.sd_ln_a, sd_b=self.sd_b
+        )
+
+    def life(self, values: Values) -> float:
+        return self.at(values["stress_mpa"]).life(values)
+
+    def bounds(self, values: Values, z: float) -> tuple[float, float]:
+        return self.at(values["stress_mpa"]).bounds(values, z)
+
+    def stress_mpa(self, value: float, saturation: float) -> float:
+        """The stress at which the feature has this value when D is `saturation`. Needs `k_from_D`."""
+        assert self.k_from_D is not None
+        product, half = value / (self.k_from_D * saturation**self.b_from_D), self.stress_offset_mpa / 2
+        return math.sqrt(half * half + product) - half
+
+
 class _Regression(Section):
     intercept: float
     coefficients: dict[str, float] = Field(min_length=1)
@@ -159,4 +200,6 @@ class CyclesToCrack(_Regression):
         return values["cycles"] / total if total > 0 else _exp(MAX_EXPONENT)
 
 
-Curve = Annotated[PowerCurve | LogCurve | ResidualPercent | CyclesToCrack, Field(discriminator="form")]
+Curve = Annotated[
+    PowerCurve | LogCurve | StressPowerCurve | ResidualPercent | CyclesToCrack, Field(discriminator="form")
+]

@@ -4,13 +4,15 @@ from dataclasses import dataclass
 
 from relief.life import checks
 from relief.life.checks import Note
-from relief.life.curves import FeatureCurve, ResidualPercent
+from relief.life.curves import FeatureCurve, ResidualPercent, StressPowerCurve
 from relief.life.interval import LifeSpan, life_span
 from relief.life.model import LifeModel
 from relief.life.records import Reading, Verdict
 
 # D is measured to about 0.01, so less than that cannot be told from dust on a clear surface.
 SLIGHT_BELOW_D = 0.01
+# Roughness and strain at this share of life are within the scatter between maps of one surface.
+SLIGHT_BELOW_LIFE = 0.01
 SPENT = "Life used is given as 100 %, with none left. Inspect for a crack before further loading."
 
 
@@ -47,6 +49,9 @@ def examine(reading: Reading, model: LifeModel, z: float) -> Finding:
 
 def _judge_span(span: LifeSpan, reading: Reading, model: LifeModel) -> Finding:
     notes = checks.other_scale(reading, model)
+    if isinstance(model.curve, StressPowerCurve) and span.middle < SLIGHT_BELOW_LIFE:
+        text = f"{model.curve.feature} has grown too little to estimate from. Inspect again later."
+        return Finding((Note("too_slight", text),), verdict=Verdict.TOO_SLIGHT)
     if 0 < span.middle < 1:
         return Finding(tuple(notes), span)
     if span.middle <= 0 or (isinstance(model.curve, ResidualPercent) and span.middle > 1):

@@ -1,7 +1,7 @@
 """What goes into a life estimate, and what comes out."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Literal
 
@@ -55,3 +55,15 @@ class Estimate:
     messages: tuple[str, ...] = ()
     beside: tuple["Estimate", ...] = ()  # second opinions, from roughness and from strain
     stress_estimate_mpa: float | None = None  # from D and roughness, where no stress was given
+    stress_estimate_low_mpa: float | None = None
+    stress_estimate_high_mpa: float | None = None
+
+    def with_notes(self, notes: Sequence[tuple[str, str]]) -> "Estimate":
+        """A copy with more (flag, sentence) notes, each once."""
+        if not notes:
+            return self
+        return replace(
+            self,
+            flags=tuple(dict.fromkeys([*self.flags, *(flag for flag, _ in notes)])),
+            messages=tuple(dict.fromkeys([*self.messages, *(text for _, text in notes)])),
+        )

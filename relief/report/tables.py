@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from relief.life.records import Estimate
 from relief.micrograph.records import ClusterStatistics, Measurement
-from relief.results import ImageResult, Study
+from relief.results import ImageResult, Study, SurfaceResult
 
 Row = dict[str, object]
 
@@ -23,6 +23,12 @@ IMAGE_COLUMNS = (
     *(f"cluster_{name}_um" for name in _LENGTHS),
     *("mask", "flags", "message"),
 )
+SURFACE_COLUMNS = (
+    *("file", "sensor", "cycles", "status", "Ra_um", "Sa_um", "Sq_um", "Sdr_percent", "missing_fraction"),
+    *("Ra_x_um", "Ra_y_um", "Sz_um", "Ssk", "Sku", "Sdq", "delta_Ra_um", "delta_Ra_rel", "strain"),
+    *("cladding_damage", "nx", "ny", "step_x_um", "step_y_um", "flags", "message"),
+)
+_STRESS = ("stress_estimate_mpa", "stress_estimate_low_mpa", "stress_estimate_high_mpa")
 _LEADING_COLUMNS = ("sensor", "cycles", "D", "model", *_LIFE, *_RESIDUAL, "verdict", "unit", "confidence")
 _FEATURE_COLUMNS = ("interval", "D_uncertainty", "Dp", "Ds", "Dps", "pixel_size_um", "stress_mpa", "R")
 
@@ -44,8 +50,9 @@ def sheets(study: Study) -> dict[str, Sheet]:
         "sensors.csv": Sheet(columns, [_estimate_row(sensor.latest) for sensor in study.sensors]),
         "inspections.csv": Sheet(columns, inspections),
     }
-    if study.images:
+    if study.files:
         tables["images.csv"] = Sheet(IMAGE_COLUMNS, [_image_row(image) for image in study.images])
+        tables["surfaces.csv"] = Sheet(SURFACE_COLUMNS, [_surface_row(surface) for surface in study.surfaces])
     return tables
 
 
@@ -63,6 +70,12 @@ def _estimate_row(estimate: Estimate) -> Row:
         **{f"{name}_uncertainty": value for name, value in reading.uncertainties.items()},
         **{name: getattr(estimate, name) for name in (*_LIFE, "model", "unit", "confidence", "interval")},
         **{name: None if value is None else round(value) for name, value in residuals.items()},
+        **{name: value for name in _STRESS if (value := getattr(estimate, name)) is not None},
+        **{
+            f"{other.model.partition('-')[0]}_{name}": getattr(other, name)
+            for other in estimate.beside
+            for name in _LIFE
+        },
         "sensor": reading.sensor,
         "cycles": reading.cycles,
         "verdict": str(estimate.verdict),
@@ -79,6 +92,11 @@ def _image_row(image: ImageResult) -> Row:
         "flags": " ".join(image.flags),
         "message": " ".join(image.messages),
     }
+
+
+def _surface_row(surface: SurfaceResult) -> Row:
+    notes = {"flags": " ".join(surface.flags), "message": " ".join(surface.messages)}
+    return {**(vars(surface.roughness) if surface.roughness else {}), **vars(surface), **notes}
 
 
 def _measured(found: Measurement, pixel_size_um: float | None) -> Row:

@@ -144,7 +144,7 @@ def test_life_used_never_falls_as_relief_grows(model, u, confidence):
         assert (np.diff(lives) >= -1e-12).all()
 
 
-@given(st.sampled_from(MODELS), st.floats(0.15, 0.3))
+@given(st.sampled_from([m for m in MODELS if m.curve.form != "stress-power"]), st.floats(0.15, 0.3))
 def test_intervals_widen_with_confidence_and_uncertainty(model, value):
     narrow, surer, noisy = (
         one(model, 1e4, u, confidence, D=value, **in_range(model))

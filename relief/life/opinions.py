@@ -1,0 +1,105 @@
+"""What roughness and strain add to an estimate from micrographs: a second opinion, or the stress."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from relief.life.checks import DIMENSIONS, is_possible
+from relief.life.curves import StressPowerCurve
+from relief.life.estimate import estimate_history
+from relief.life.model import LifeModel, normal_z
+from relief.life.records import Estimate, Reading, Verdict
+from relief.recipe import VerdictLimits
+
+MIN_D_FOR_STRESS = 0.03  # below it the error in D alone would move the stress by a fifth
+SLIGHT_REACH, LIMIT_REACH = 0.03, 0.8  # the life used that "too slight" and "at the limit" still allow
+MAX_LN_FACTOR = 10.0  # keeps an absurd uncertainty from overflowing
+_FROM_IMAGES = DIMENSIONS | {"D"}
+_CALM = (Verdict.OK, Verdict.TOO_SLIGHT)
+
+
+def companions(model: LifeModel, published: Sequence[LifeModel]) -> list[LifeModel]:
+    """The height-map models for the same loading, unless this model is one."""
+    if isinstance(model.curve, StressPowerCurve):
+        return []
+    return [m for m in published if m.loading == model.loading and isinstance(m.curve, StressPowerCurve)]
+
+
+def add_opinions(estimate: Estimate, others: Sequence[LifeModel], limits: VerdictLimits) -> Estimate:
+    """Judge the reading by each of `others` that it has the feature for.
+
+    An inspection without a micrograph takes the first of them as its estimate.
+    """
+    reading = estimate.reading
+    others = [model for model in others if model.features[0] in reading.features]
+    if not others:
+        return estimate
+    opinions = [_opinion(reading, model, estimate.confidence, limits) for model in others]
+    if "D" not in reading.features and estimate.life_used is None:
+        estimate, *opinions = opinions
+    if "stress_mpa" not in reading.features:
+        return _with_stress(estimate, others[0])
+    if reading.cycles == 0:
+        return estimate
+    notes = [_disagreement(estimate, other) for other in opinions if _disagree(estimate, other)]
+    verdict = Verdict.WATCH if notes and estimate.verdict in _CALM else estimate.verdict
+    return replace(estimate, beside=tuple(opinions), verdict=verdict).with_notes(notes)
+
+
+def _opinion(reading: Reading, model: LifeModel, confidence: float, limits: VerdictLimits) -> Estimate:
+    """D is withheld, so that the opinion is independent of it."""
+    features = {name: value for name, value in reading.features.items() if name not in _FROM_IMAGES}
+    (opinion,) = estimate_history([replace(reading, features=features)], model, confidence, limits)
+    return replace(opinion, reading=reading)
+
+
+def _span(estimate: Estimate) -> tuple[float, float] | None:
+    if estimate.verdict is Verdict.UNKNOWN:
+        return None
+    # At the limit the interval has collapsed, so allow it the usual scatter below.
+    low = LIMIT_REACH if estimate.verdict is Verdict.CRACK else estimate.life_used_low
+    return low or 0.0, estimate.life_used_high or SLIGHT_REACH
+
+
+def _disagree(one: Estimate, other: Estimate) -> bool:
+    first, second = _span(one), _span(other)
+    return bool(first and second and (first[1] < second[0] or second[1] < first[0]))
+
+
+def _disagreement(estimate: Estimate, other: Estimate) -> tuple[str, str]:
+    said = [
+        f"{e.model} gives " + ("next to none" if e.life_used is None else f"{100 * e.life_used:.0f} %")
+        for e in (estimate, other)
+    ]
+    return "models_disagree", (
+        f"The estimates of life used disagree: {said[0]}, but {said[1]}. Check the stress, and that the maps "
+        "show the same patch. Until then, act on the worse one."
+    )
+
+
+def _with_stress(estimate: Estimate, model: LifeModel) -> Estimate:
+    curve, reading = model.curve, estimate.reading
+    if not isinstance(curve, StressPowerCurve) or curve.k_from_D is None:
+        return estimate
+    saturation, value = reading.features.get("D", 0.0), reading.features[curve.feature]
+    if not (MIN_D_FOR_STRESS <= saturation <= 1 and value > 0 and is_possible(curve.feature, value)):
+        return estimate
+    # The equation joins the curves of roughness and of D, so it scatters as both do.
+    scatter = math.hypot(
+        curve.sd_ln_a * math.sqrt(2),
+        reading.uncertainties.get(curve.feature, 0.0) / value,
+        curve.b_from_D * reading.uncertainties.get("D", 0.0) / saturation,
+    )
+    factor = math.exp(min(normal_z(estimate.confidence) * scatter, MAX_LN_FACTOR))
+    low, middle, high = (curve.stress_mpa(value * f, saturation) for f in (1 / factor, 1, factor))
+    estimate = replace(
+        estimate, stress_estimate_mpa=middle, stress_estimate_low_mpa=low, stress_estimate_high_mpa=high
+    )
+    least, most = model.ranges.get("stress_mpa", (0, math.inf))
+    if least <= middle <= most:
+        return estimate
+    text = (
+        f"D and roughness point to about {middle:.0f} MPa, outside the {least:g} to {most:g} MPa for which "
+        "the equations were made. Treat that stress, and the life, as rough."
+    )
+    return estimate.with_notes([("stress_out_of_range", text)])

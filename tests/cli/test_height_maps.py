@@ -1,0 +1,72 @@
+import math
+
+import numpy as np
+import pytest
+from relief.io.heights import encode_height_tiff
+from scipy.special import ellipe
+
+import relief
+
+STEP_UM, PERIOD_UM = 0.25, 10
+
+
+def sine(amplitude_um):
+    """Waves down the columns, which are the shorter side."""
+    wave = amplitude_um * np.cos(2 * np.pi * (np.arange(400) + 0.5) * STEP_UM / PERIOD_UM)
+    return np.tile(wave[:, None], (1, 420))
+
+
+def arc_length(amplitude_um):
+    slope = 2 * math.pi * amplitude_um / PERIOD_UM
+    return 2 / math.pi * ellipe(-(slope**2))
+
+
+def save(path, amplitude_um, step_um=STEP_UM):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(encode_height_tiff(sine(amplitude_um), step_um, step_um))
+
+
+def test_growth_against_the_zero_cycle_map(run, rows, save_scene, tmp_path):
+    save(tmp_path / "A/0/map.tif", 0.05)
+    save(tmp_path / "A/9000/map.tif", 0.2)
+    save_scene(tmp_path / "A/9000/photo.png", 0.2)
+    assert run("analyze", tmp_path, "--cladding", 50, "--pixel-size", 0.6).exit_code == 0
+    (image,), (_, row) = (rows(tmp_path / "relief-results" / name) for name in ("images.csv", "surfaces.csv"))
+    strain = arc_length(0.2) / arc_length(0.05) - 1
+    assert float(row["delta_Ra_um"]) == pytest.approx(0.15 * 2 / math.pi, rel=0.003)
+    assert float(row["delta_Ra_rel"]) == pytest.approx(3, rel=1e-4)
+    assert float(row["strain"]) == pytest.approx(strain, rel=0.01)
+    f_um = float(image["D"]) * (256 * 0.6) ** 2 / float(image["cluster_perimeter_um"])
+    assert float(row["cladding_damage"]) == pytest.approx(strain * f_um / 50, rel=0.01)
+
+
+@pytest.mark.parametrize(("baseline_step", "flag"), [(None, "no_baseline"), (0.5, "other_sampling")])
+def test_without_a_fitting_baseline_growth_is_empty(tmp_path, baseline_step, flag):
+    save(tmp_path / "A_9000.tif", 0.2)
+    if baseline_step:
+        save(tmp_path / "A_0.tif", 0.05, baseline_step)
+    surface = relief.analyze(tmp_path).surfaces[-1]
+    assert (surface.delta_Ra_rel, surface.strain, surface.flags) == (None, None, (flag,))
+    assert "zero-cycle" in surface.messages[0]
+
+
+def test_height_maps_alone_give_a_life_once_the_stress_is_known(tmp_path):
+    save(tmp_path / "A_0.tif", 0.05)
+    save(tmp_path / "A_9000.tif", 0.05 * (1 + 4.62 * 0.5**0.9))
+    assert "--stress" in " ".join(relief.analyze(tmp_path).sensors[0].latest.messages)
+    latest = relief.analyze(tmp_path, stress_mpa=100).sensors[0].latest
+    assert (latest.model, latest.life_used) == ("roughness-regular", pytest.approx(0.5, abs=1e-3))
+
+
+def test_a_file_without_units_asks_for_them(run, rows, tmp_path):
+    np.save(tmp_path / "map.npy", 1000 * sine(0.2))
+    assert run("analyze", tmp_path).exit_code == 2
+    assert "--height-unit" in rows(tmp_path / "relief-results/surfaces.csv")[0]["message"]
+    assert run("analyze", tmp_path, "--height-unit", "nm", "--height-step", STEP_UM).exit_code == 0
+    row = rows(tmp_path / "relief-results/surfaces.csv")[0]
+    assert float(row["Sq_um"]) == pytest.approx(0.2 / math.sqrt(2), rel=1e-4)
+
+
+def test_the_samples_reveal_their_stress(project, tmp_path):
+    for sensor in relief.analyze(project / "sample_images", tmp_path).sensors:
+        assert sensor.latest.stress_estimate_mpa == pytest.approx(100, abs=3)
