@@ -8,6 +8,7 @@ import numpy as np
 from relief.errors import InputError
 from relief.io.numerals import is_blank, parse_number
 
+RULER_EVENNESS = 0.2  # of a step; printed coordinates are rounded
 _MARK = re.compile(
     r"[+-]?(nan(\(\w*\))?|inf(inity)?|1[.,]#(qnan|ind|inf)0*)|\*+|-+|\?|bad|nodata|null|none|missing|#n/a|#н/д",
     re.IGNORECASE,
@@ -44,7 +45,6 @@ def read_block(lines: list[str], name: str) -> Block:
         start -= 1
     while end < len(lines) and _is_empty_row(lines[end], delimiter):
         end += 1
-    _refuse_damaged_rows(lines, [*range(start), *range(end, len(lines))], name)
     rows = {
         index + 1: _row(lines[index], delimiter, f"{name}: line {index + 1}")
         for index in range(start, end)
@@ -57,6 +57,8 @@ def read_block(lines: list[str], name: str) -> Block:
                 f"{name}: line {number} has {len(row)} values, but line {start + 1} has {width}. "
                 "The file is cut short or is not a height map. Export it again."
             )
+    for index in (*range(start), *range(end, len(lines))):
+        _refuse_damaged_row(lines[index], delimiter, width, f"{name}: line {index + 1}")
     values = np.array(list(rows.values()))
     if delimiter and all(lines[number - 1].rstrip(" ").endswith(delimiter) for number in rows):
         values = values[:, :-1]  # the delimiter ends each cell, rather than parting them
@@ -87,16 +89,21 @@ def _is_empty_row(line: str, delimiter: str | None) -> bool:
     return bool(delimiter and delimiter in line and not _words(line))
 
 
-def _refuse_damaged_rows(lines: list[str], outside: list[int], name: str) -> None:
-    """A first or last row with one bad cell must not pass for a header or a footer."""
-    for index in outside:
-        words = _words(lines[index])
-        bad = [word for word in words if _value(word) is None]
-        is_labelled = bad == words[:1] and bool(bad) and not re.search(r"[0-9]", bad[0])
-        if 0 < 2 * len(bad) < len(words) and not is_labelled and not _is_comment(lines[index]):
-            is_setting = re.match(r"\W*[^\W\d]", lines[index])
-            if not is_setting:
-                raise _not_a_number(f"{name}: line {index + 1}", bad[0])
+def _refuse_damaged_row(line: str, delimiter: str | None, width: int, place: str) -> None:
+    """A first or last row with a bad cell must not pass for a header or a footer."""
+    cells = line.replace('"', "").split(delimiter)
+    values = [_value(cell) for cell in cells]
+    numbers = [value for value in values if value is not None and not np.isnan(value)]
+    if _is_comment(line) or None not in values or len(numbers) <= values.count(None):
+        return
+    if values[0] is None:
+        is_setting = len(cells) != width
+        is_ruler = len(numbers) > 2 and np.allclose(
+            np.diff(numbers), numbers[1] - numbers[0], RULER_EVENNESS, 0
+        )
+        if is_setting or is_ruler:
+            return
+    raise _not_a_number(place, cells[values.index(None)])
 
 
 def _delimiter(lines: list[str], name: str) -> str | None:
@@ -139,5 +146,5 @@ def _cell(cell: str, place: str) -> float:
 
 def _not_a_number(place: str, cell: str) -> InputError:
     return InputError(
-        f"{place} has “{cell.strip()[:30]}” among the numbers. Export one height map alone, with NaN for gaps."
+        f"{place} has “{cell.strip()[:30]}” among the numbers. Export one map alone, with NaN for gaps."
     )

@@ -78,7 +78,7 @@ def _repeats_coordinates(values: np.ndarray, is_cut: bool) -> bool:
         return False
     axes = [np.unique(values[:, column]) for column in (0, 1)]
     counts = sorted(map(len, axes))
-    if counts[0] >= len(values) or (counts[0] < 2 and not is_cut):
+    if counts[0] > len(values) / 2 or (counts[0] < 2 and not is_cut):
         return False
     gaps = [np.diff(axis) for axis in axes if len(axis) > 1]
     return all(np.median(np.abs(gap / gap.min() - np.rint(gap / gap.min()))) < OFF_GRID for gap in gaps)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from relief.errors import InputError
-from relief.io.heights.cells import read_block, split_lines
+from relief.io.heights.cells import RULER_EVENNESS, read_block, split_lines
 from relief.io.heights.header import Stated, read_header, read_zygo_header
 from relief.io.heights.lengths import ASK_HEIGHT_UNIT, missing_units, unit_um
 from relief.io.heights.model import Hints, Raw
@@ -15,7 +15,6 @@ XYZ_COLUMNS = 3
 MAX_XYZ_COLUMNS = 7  # intensity, colour or normals may follow
 MIN_UNNAMED_POINTS = 16  # fewer rows of a narrow matrix could form a grid by chance
 MIN_RULER = 5  # fewer heights could be evenly spaced by chance
-RULER_EVENNESS = 0.2  # of a step; printed coordinates are rounded
 RULER_JUMP = 5  # a ruler differs from the next line this much more than lines of heights do
 _ZYGO_HEADER_LINES = 14
 _WESTERN = {b"H\xf6he": b"Height", b"\xb5m": b"um"}  # Windows-1252, which would be read as Cyrillic
@@ -90,6 +89,14 @@ def _ruler_step(values: np.ndarray) -> float | None:
     step = float(np.diff(first).mean())
     if not np.abs(np.diff(first) - step).max() < RULER_EVENNESS * abs(step):
         return None
+    is_fractional = (second % 1 > 0).any()
+    if (
+        is_fractional
+        and first[0] in (0, 1, 2)
+        and (np.diff(first) == 1).all()
+        and not np.allclose(np.diff(second), 1)
+    ):
+        return 1.0
     # Slopes are compared, so that neither an offset nor a tilt decides.
     jump, usual = (np.abs(np.nansum(np.diff(lines))) for lines in (first - second, second - third))
     return abs(step) if jump > RULER_JUMP * usual + RULER_EVENNESS * abs(step) * len(first) else None

@@ -8,7 +8,6 @@ import numpy as np
 
 from relief.errors import InputError
 from relief.io.heights.lengths import stated_height_unit_um, unit_um
-from relief.io.heights.missing import extremes
 from relief.io.heights.model import Hints, Note, Raw
 from relief.io.heights.plausible import DOUBTFUL_SLOPE, typical_slope
 from relief.io.metadata import pixel_size, resolution, stated
@@ -21,7 +20,6 @@ SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _VERSION_KEY = "relief_height_format"
 _FLOAT, _PREVIEW_OR_MASK, _RESOLUTION_UNIT, _GDAL_NO_DATA = 3, 0b101, 296, 42113
 _RESOLUTION_UNITS = {2: "inch", 3: "cm", 4: "mm", 5: "um"}
-_WHITE = 255
 
 
 def encode_height_tiff(z_um: np.ndarray, step_x_um: float, step_y_um: float) -> bytes:
@@ -78,12 +76,11 @@ def _holds_heights(data: bytes) -> bool:
         steps, values = _steps(file, page), stated(_values, page, "")
     if values is None:
         return steps is not None
-    low, high = extremes(values)
-    if not low >= 0 or np.isnan(values).any():
+    if not values.min() >= 0:  # negative, or NaN
         return True
-    # A calibrated 8-bit micrograph that was converted to 32 bits keeps its whole, fast-changing greys.
+    # A calibrated micrograph that was converted to floats keeps its whole, fast-changing counts.
     return steps is not None and not (
-        high <= _WHITE and typical_slope(values, *steps) > DOUBTFUL_SLOPE and (values == values.round()).all()
+        typical_slope(values, *steps) > DOUBTFUL_SLOPE and (values == values.round()).all()
     )
 
 

@@ -61,7 +61,7 @@ def read_vendor(data: bytes, name: str, kind: str) -> Raw:
     sized = channel.physical_sizes is not None
     surface = channel.topography() if sized else channel.topography(physical_sizes=channel.nb_grid_pts)
     # The library's first index is x.
-    values = np.ma.filled(np.ma.asarray(surface.heights(), float), np.nan).T
+    values: np.ndarray = np.ma.filled(np.ma.asarray(surface.heights(), float), np.nan).T
     unit = unit_um(surface.unit)
     step_x, step_y = (float(step) for step in surface.pixel_size)
     steps = (step_x * unit, step_y * unit) if unit and sized and step_x and step_y else None
