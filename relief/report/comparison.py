@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
+from relief.life.curves import StressPowerCurve
 from relief.life.estimate import estimate_history
 from relief.life.model import LifeModel
 from relief.life.records import Estimate, Verdict
@@ -25,7 +26,12 @@ def compare(
 ) -> Comparison | None:
     """Estimate again with each other model. None if there is no other, or nothing was measured."""
     latest = sensor.latest
-    others = [model for model in published if model.loading == chosen.loading and model.name != chosen.name]
+    shown = {chosen.name, *(opinion.model for opinion in latest.beside)}
+    others = [
+        model
+        for model in published
+        if model.loading == chosen.loading and model.name not in shown and _relevant(model, sensor)
+    ]
     if not others or not latest.reading.features:
         return None
     readings = [estimate.reading for estimate in sensor.history]
@@ -41,3 +47,10 @@ def compare(
         else:
             answers.append((model, estimate))
     return Comparison(chosen.loading, latest.unit, tuple(answers), refusals)
+
+
+def _relevant(model: LifeModel, sensor: SensorResult) -> bool:
+    """Models for an instrument that the sensor was not measured with are not worth a mention."""
+    if isinstance(model.curve, StressPowerCurve):
+        return model.curve.feature in sensor.latest.reading.features
+    return bool(sensor.images) or not sensor.surfaces

@@ -7,6 +7,7 @@ from statistics import fmean
 
 from markupsafe import Markup
 
+from relief.life.curves import StressPowerCurve
 from relief.life.model import LifeModel
 from relief.life.records import Estimate
 from relief.micrograph.records import BoxDimensions
@@ -19,6 +20,7 @@ from relief.results import SensorResult
 LIFE_FRACTIONS = tuple((step / 32) ** 2 for step in range(1, 33))
 # Reaches at least 0.1, so that noise on a clear surface is not magnified into growth.
 D_AXIS = Axis("D", include=(0, 0.1), floor=0)
+SYMBOLS = {"delta_Ra_rel": "ΔRa/Ra0", "strain": "ε"}
 
 
 @dataclass(frozen=True)
@@ -43,15 +45,16 @@ def growth_figure(sensor: SensorResult, model: LifeModel) -> Figure | None:
         fit = "The cycle count is unknown, so the reading is placed where the model puts it."
     else:
         return None
-    curve = _model_series(model, feature, life, latest.confidence) if life else []
+    curve = _model_series(_at_stress(model, latest), feature, life, latest.confidence) if life else []
     readings = Points(
         [x for x, _ in placed],
         [one.reading.features[feature] for _, one in placed],
         "measured",
         errors=[one.reading.uncertainties.get(feature, 0.0) for _, one in placed],
     )
-    title = f"{feature} at each inspection."
-    y_axis = D_AXIS if feature == "D" else Axis(feature)
+    symbol = SYMBOLS.get(feature, feature)
+    title = f"{symbol} at each inspection."
+    y_axis = D_AXIS if feature == "D" else Axis(symbol)
     bars = " Bars show one standard uncertainty." if any(readings.errors) else ""
     if life and not curve:
         fit = "This model has no single curve to draw."
@@ -87,6 +90,14 @@ def _whole_life(history: Sequence[Estimate]) -> tuple[float | None, str]:
                 f"as estimated at {plain(cycles)}."
             )
     return None, "There is no estimate of life to scale the model's curve by."
+
+
+def _at_stress(model: LifeModel, estimate: Estimate) -> LifeModel:
+    """A model that depends on the stress has one curve once that is known."""
+    stress_mpa = estimate.reading.features.get("stress_mpa")
+    if isinstance(model.curve, StressPowerCurve) and is_number(stress_mpa):
+        return model.model_copy(update={"curve": model.curve.at(stress_mpa)})
+    return model
 
 
 def _model_series(model: LifeModel, feature: str, life: float, confidence: float) -> list[Series]:

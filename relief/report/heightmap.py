@@ -24,8 +24,8 @@ def height_jpeg(
     share = np.clip(np.where(known, levelled_um, 0) / limit, -1, 1).astype(np.float32)
     # Heights are averaged before colouring, since a blend of colours is not on the scale.
     weight = _resized(known.astype(np.float32), width, height)
-    share = _resized(share, width, height) / np.maximum(weight, 0.5)
-    picture = _coloured(np.rint((share + 1) * 127.5).clip(0, 255).astype(np.uint8))
+    drawn = _resized(share, width, height) / np.maximum(weight, 0.5)
+    picture = _coloured(np.rint((drawn + 1) * 127.5).clip(0, 255).astype(np.uint8))
     picture[weight < 0.5] = MISSING_GREY
     options = [cv2.IMWRITE_JPEG_QUALITY, JPEG_QUALITY]
     options += [cv2.IMWRITE_JPEG_SAMPLING_FACTOR, cv2.IMWRITE_JPEG_SAMPLING_FACTOR_444]

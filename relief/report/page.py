@@ -8,10 +8,13 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from relief._version import __version__
 from relief.library import published_models
+from relief.life.model import LifeModel
 from relief.life.records import Estimate, Verdict
 from relief.report import numbers, pictures
 from relief.report.comparison import Comparison, compare
 from relief.report.figures import Figure, box_count_figure, growth_figure
+from relief.report.heightmap import MISSING_GREY, picture_size_px, scale_colours
+from relief.report.surfaces import MapView, map_views, surface_figures, surface_values
 from relief.results import SensorResult, Study
 
 # At some 60 kB a picture, the page is still small enough to send by mail.
@@ -31,21 +34,28 @@ class SensorView:
     rank: int
     sensor: SensorResult
     bar: str
+    maps: tuple[MapView, ...]
+    opinions: tuple[tuple[LifeModel, Estimate], ...]
     figures: tuple[Figure, ...] = ()
     comparison: Comparison | None = None
 
 
 def render_report(study: Study, read_picture: pictures.ReadPicture) -> str:
     """The whole page. `read_picture` gives the bytes at a path in the output folder, or None."""
-    linked = len(study.images) > MOST_EMBEDDED_IMAGES
+    linked = len(study.files) > MOST_EMBEDDED_IMAGES
     verdicts = Counter(sensor.latest.verdict for sensor in study.sensors)
+    known = {name for sensor in study.sensors for name in sensor.latest.reading.features}
     template = _environment().get_template("report.html")
     page = template.render(
         study=study,
-        sensors=_views(study),
+        sensors=_views(study, every_profile=not linked),
+        main_models=list(dict.fromkeys(sensor.latest.model for sensor in study.sensors)),
+        by_roughness="D" not in known and "Ra_um" in known,
+        scale_colours=scale_colours(),
+        missing_grey=MISSING_GREY,
         tally=[(verdict, verdicts[verdict]) for verdict in Verdict if verdicts[verdict]],
         confidences=sorted({sensor.latest.confidence for sensor in study.sensors}),
-        failed=[image for image in study.images if image.status == "error"],
+        failed=[file for file in study.files if file.status == "error"],
         linked=linked,
         picture=pictures.link if linked else partial(pictures.embed, read_picture=read_picture),
         detailed=MOST_DETAILED_SENSORS,
@@ -57,19 +67,21 @@ def render_report(study: Study, read_picture: pictures.ReadPicture) -> str:
     return page.encode("utf-8", "replace").decode("utf-8")
 
 
-def _views(study: Study) -> list[SensorView]:
+def _views(study: Study, every_profile: bool) -> list[SensorView]:
     published = published_models()
+    models = {model.name: model for model in published} | dict(study.models)
     views = []
     for rank, sensor in enumerate(study.sensors, start=1):
         bar = _bar_style(sensor.latest)
+        maps = map_views(sensor, every_profile)
+        opinions = tuple((models[opinion.model], opinion) for opinion in sensor.latest.beside)
         if rank > MOST_DETAILED_SENSORS:
-            views.append(SensorView(rank, sensor, bar))
+            views.append(SensorView(rank, sensor, bar, maps, opinions))
             continue
-        model = study.models[sensor.latest.model]
-        figures = tuple(filter(None, (growth_figure(sensor, model), box_count_figure(sensor))))
-        views.append(
-            SensorView(rank, sensor, bar, figures, compare(sensor, model, published, study.recipe.verdict))
-        )
+        model = models[sensor.latest.model]
+        figures = (growth_figure(sensor, model), box_count_figure(sensor), *surface_figures(sensor))
+        others = compare(sensor, model, published, study.recipe.verdict)
+        views.append(SensorView(rank, sensor, bar, maps, opinions, tuple(filter(None, figures)), others))
     return views
 
 
@@ -102,4 +114,5 @@ def _environment() -> Environment:
         counted=lambda count, noun: f"{numbers.plain(count)} {noun}{'' if count == 1 else 's'}",
     )
     environment.globals.update(percent_range=numbers.percent_range, rounded_range=numbers.rounded_range)
+    environment.globals.update(picture_size_px=picture_size_px, surface_values=surface_values)
     return environment

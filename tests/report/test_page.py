@@ -10,12 +10,14 @@ from hypothesis import strategies as st
 
 from relief.library import load_model, published_models
 from relief.life.estimate import estimate_history
+from relief.life.opinions import add_opinions, companions
 from relief.life.records import Reading
 from relief.micrograph.boxes import box_dimensions
 from relief.micrograph.records import ClusterStatistics, Measurement
 from relief.recipe import Recipe
 from relief.report.page import MOST_DETAILED_SENSORS, MOST_EMBEDDED_IMAGES, render_report
-from relief.results import ImageResult, SensorResult, Study
+from relief.results import ImageResult, SensorResult, Study, SurfaceResult
+from relief.surface.records import Roughness
 
 MODEL = load_model("tension-regular")
 PICTURE = b"\xff\xd8 picture"
@@ -135,3 +137,60 @@ def test_a_reading_past_the_limit_does_not_scale_the_curve():
 def test_no_reading_shows_as_a_programming_value(model, points):
     page = Page(study(sensor("A", points, model), model=model))
     assert not {"None", "nan", "inf"} & set(page.text.split())
+
+
+def mapped(stress_mpa=100, D=None, count=1):
+    """Equation 3.9 at 100 MPa gives ΔRa/Ra0 = 2.476 at half life."""
+    given = {name: value for name, value in (("stress_mpa", stress_mpa), ("D", D)) if value}
+    found = Roughness(*[0.25] * 10, 0.02, 4, 2, 10, 15, 15, (0.1, None, -0.2, 0.1), 0.75)
+    grown = {"delta_Ra_rel": 2.476, "strain": 0.00858}
+    readings = [
+        Reading("A", 0, {**given, "Ra_um": 0.072, "delta_Ra_rel": 0, "strain": 0} | ({"D": 0} if D else {})),
+        Reading("A", 50_000, {**given, "Ra_um": 0.25, **grown}),
+    ]
+    others = companions(MODEL, published_models())
+    others = [model for model in others if model.name.endswith("regular")]
+    history = tuple(add_opinions(e, others, Recipe().verdict) for e in estimate_history(readings, MODEL))
+    maps = tuple(
+        SurfaceResult(f"{i}.tif", "A", 50_000, "ok", found, picture="A.jpg", **grown) for i in range(count)
+    )
+    maps += (SurfaceResult("bad.tif", "A", 0, "error", messages=("It states no unit.",)),)
+    one = SensorResult("A", history, (image("A", 50_000, D),) if D else (), maps)
+    return Page(replace(study(one), surfaces=maps))
+
+
+def test_a_study_of_height_maps_alone():
+    page = mapped()
+    for words in (
+        "2 height maps · 1 file not measured · model roughness-regular",
+        "Files not measured bad.tif It states no unit.",
+        "−0.75 0 +0.75 µm",
+        "40 × 30 µm, 4 × 2 points",
+        "ε 0.858 %",
+        "life of 100 000 cycles",
+        "Roughness Ra at each inspection",
+        "Surface strain ε",
+    ):
+        assert words in page.text
+    assert [(img["width"], img["height"]) for img in page.find("img")] == [("480", "360")]
+    assert "readings lack" not in page.text
+
+
+def test_second_opinions_are_shown_once():
+    text = mapped(D=0.21).text
+    assert text.count("roughness-regular") == text.count("strain-regular") == 1
+    assert "50 %" in text.split("Second opinions")[1].split("strain-regular")[0]
+
+
+def test_the_estimated_stress_is_shown():
+    # Equation 3.11 gives ΔRa/Ra0 = 2.475 at 100 MPa and D = 0.21.
+    assert "Stress, from D and Ra 100 MPa" in mapped(None, D=0.21).text
+
+
+def test_height_map_models_are_not_offered_without_a_height_map():
+    assert "roughness-" not in Page(study(sensor())).text
+
+
+@pytest.mark.parametrize(("count", "profiles"), [(3, 3), (MOST_EMBEDDED_IMAGES, 1)])
+def test_a_large_study_has_only_the_latest_profile(count, profiles):
+    assert [svg["class"] for svg in mapped(count=count).find("svg")].count("profile") == profiles
