@@ -25,12 +25,21 @@ COUNT = click.IntRange(1, 1000)  # more inspections than this could not all have
 )
 @click.option("--fields", type=COUNT, default=2, metavar="N", help="Pictures at each inspection.")
 @click.option("--size", type=SIZE_PX, default=512, metavar="PX", help="Side of each picture.")
+@click.option("--no-height-maps", is_flag=True, help="Leave out the height maps and the white-light stack.")
 def command(
-    folder: Path | None, out: Path | None, seed: int, sensors: int, inspections: int, fields: int, size: int
+    folder: Path | None,
+    out: Path | None,
+    seed: int,
+    sensors: int,
+    inspections: int,
+    fields: int,
+    size: int,
+    no_height_maps: bool,
 ) -> None:
     """Make a synthetic study with known true values.
 
-    Writes micrographs and truth.csv to FOLDER (default: simulated), which must be new or empty.
+    Writes micrographs, height maps, one white-light stack and tables of the true values
+    to FOLDER (default: simulated), which must be new or empty.
     """
     if folder and out and folder != out:
         raise InputError(f"Two folders were given, {folder} and --out {out}. Give only one.")
@@ -40,7 +49,8 @@ def command(
     from rich.progress import track
 
     from relief.simulate.files import require_empty, write_study
-    from relief.simulate.plan import plan_study
+    from relief.simulate.height_files import write_stack
+    from relief.simulate.plan import STRESS_MPA, plan_study
     from relief.simulate.study import PIXEL_SIZE_UM, photograph
 
     require_empty(folder)
@@ -51,6 +61,14 @@ def command(
         pictures, "Drawing", total, console=console, transient=True, disable=not console.is_terminal
     )
     options = f"--seed {seed} --sensors {sensors} --inspections {inspections} --fields {fields} --size {size}"
-    write_study(folder, shown, f"relief simulate FOLDER {options}")
+    options += " --no-height-maps" if no_height_maps else ""
+    write_study(folder, shown, f"relief simulate FOLDER {options}", height_maps=not no_height_maps)
     click.echo(f"Synthetic pictures written: {total}. True values: {folder / 'truth.csv'}")
-    click.echo(f'Next: relief analyze "{folder}" --pixel-size {PIXEL_SIZE_UM}')
+    advice = f"--pixel-size {PIXEL_SIZE_UM}"
+    if not no_height_maps:
+        write_stack(folder, seed)
+        click.echo(
+            f"Height maps written: {sensors * inspections}. True values: {folder / 'truth-surfaces.csv'}"
+        )
+        advice += f" --stress {STRESS_MPA}"
+    click.echo(f'Next: relief analyze "{folder}" {advice}')

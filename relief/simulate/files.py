@@ -8,6 +8,7 @@ import cv2
 from relief.errors import OutputError
 from relief.io import atomic
 from relief.io.csv_out import write_table
+from relief.simulate import height_files
 from relief.simulate.plan import GROWTH_EXPONENT, SATURATION_AT_CRACK
 from relief.simulate.study import PIXEL_SIZE_UM, Picture
 
@@ -45,8 +46,8 @@ def require_empty(folder: Path) -> None:
         raise OutputError(f"{folder}: exists and is not an empty folder. Name a new or empty folder.")
 
 
-def write_study(folder: Path, pictures: Iterable[Picture], command: str) -> None:
-    """Write the pictures, truth.csv and a README.txt that quotes `command`."""
+def write_study(folder: Path, pictures: Iterable[Picture], command: str, height_maps: bool = False) -> None:
+    """Write the pictures, any height maps, their true values and a README.txt that quotes `command`."""
     require_empty(folder)
     # The label goes first, so that an interrupted study cannot pass for a real one.
     label = README.format(
@@ -56,14 +57,19 @@ def write_study(folder: Path, pictures: Iterable[Picture], command: str) -> None
         a=SATURATION_AT_CRACK,
         b=GROWTH_EXPONENT,
     )
-    atomic.write_text(folder / "README.txt", label)
+    atomic.write_text(folder / "README.txt", label + height_files.README if height_maps else label)
     rows = {}
+    surface_rows = []
     for picture in pictures:
         # Encoded in memory: OpenCV cannot open Cyrillic paths on Windows.
         _, png = cv2.imencode(".png", picture.scene.image, [cv2.IMWRITE_PNG_COMPRESSION, 6])
         atomic.write_bytes(folder / _file(picture), png.tobytes())
         rows[picture.sensor.name, picture.cycles, picture.field] = _truth(picture)
+        if height_maps and picture.field == 1:
+            surface_rows.append(height_files.write_heights(folder, picture))
     write_table(folder / "truth.csv", TRUTH_COLUMNS, [rows[key] for key in sorted(rows)])
+    if height_maps:
+        write_table(folder / "truth-surfaces.csv", height_files.TRUTH_COLUMNS, surface_rows)
 
 
 def _file(picture: Picture) -> str:

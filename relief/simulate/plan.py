@@ -9,6 +9,10 @@ from relief.simulate.noise import stream
 # The `tension-regular` law, D = a·n^b. Kept apart from the model file, so that a slip in either shows.
 SATURATION_AT_CRACK = 0.3656
 GROWTH_EXPONENT = 0.8
+# Likewise `roughness-regular`, ΔRa/Ra0 = k·σ(σ − σ0)·n^b, and `strain-regular`, ε = k·σ²·n^b.
+ROUGHNESS_FACTOR, ROUGHNESS_OFFSET_MPA, ROUGHNESS_EXPONENT = 7e-4, 34, 0.9
+STRAIN_FACTOR, STRAIN_EXPONENT = 1.67e-6, 0.96
+STRESS_MPA = 100  # one for the whole study, so that a single --stress is right
 LIFE_CYCLES = (80_000, 400_000)  # wide enough that cycles alone do not rank the sensors
 LIFE_STEP_CYCLES = 1000  # lives are round numbers, to be easy to compare with estimates
 LAST_LIFE_USED = (0.15, 0.95)  # from early to near the crack
@@ -30,6 +34,15 @@ class Sensor:
     def saturation(self, cycles: int) -> float:
         """The true D."""
         return SATURATION_AT_CRACK * self.life_used(cycles) ** GROWTH_EXPONENT
+
+    def delta_Ra_rel(self, cycles: int) -> float:
+        """The true ΔRa/Ra0."""
+        at_crack = ROUGHNESS_FACTOR * STRESS_MPA * (STRESS_MPA - ROUGHNESS_OFFSET_MPA)
+        return at_crack * self.life_used(cycles) ** ROUGHNESS_EXPONENT
+
+    def strain(self, cycles: int) -> float:
+        """The true surface strain."""
+        return STRAIN_FACTOR * STRESS_MPA**2 * self.life_used(cycles) ** STRAIN_EXPONENT
 
 
 def plan_study(seed: int, sensors: int, inspections: int) -> tuple[Sensor, ...]:

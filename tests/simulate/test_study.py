@@ -3,6 +3,7 @@ import csv
 import cv2
 import numpy as np
 import pytest
+import tifffile
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -92,4 +93,9 @@ def test_the_samples_are_the_default_study(run, project, tmp_path):
         assert float(kept.pop("D")) == pytest.approx(float(made.pop("D")), abs=2e-5)
         assert kept == made
         assert cv2.absdiff(picture(samples / kept["file"]), picture(tmp_path / made["file"])).mean() < 0.5
-    assert sum(path.stat().st_size for path in samples.glob("*/*/*.png")) < 5.5e6
+    for made in tmp_path.rglob("*.tif"):
+        difference = tifffile.imread(samples / made.relative_to(tmp_path)) - tifffile.imread(made).astype(
+            float
+        )
+        assert np.nanmean(np.abs(difference)) < 1e-3
+    assert sum(path.stat().st_size for path in samples.rglob("*.*")) < 8e6
