@@ -46,9 +46,7 @@ def real(folder: Path) -> None:
     heights = reconstruct(video, wavelength_nm=629, step_nm=20, pixel_size_um=1)
     seconds, peak_mb = time.perf_counter() - start, tracemalloc.get_traced_memory()[1] / 1e6
     tracemalloc.stop()
-    print(
-        f"Whole scan: {seconds:.1f} s, {peak_mb:.0f} MB allocated, {np.isnan(heights.z_um).mean():.1%} missing"
-    )
+    print(f"Scan: {seconds:.1f} s, {peak_mb:.0f} MB at peak, {np.isnan(heights.z_um).mean():.1%} missing")
     frames = read_stack(video).frames
     even, odd = (white_light_heights(frames[first::2], 629, 40).z_um for first in (0, 1))
     agreement("Odd and even frames", even, odd, 629)

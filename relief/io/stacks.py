@@ -16,6 +16,10 @@ from relief.io.stack_files import avi_frames, tiff_frames
 
 _TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _LITTER_PREFIXES = (".", "~$")
+_OWN_MARK = (
+    b"relief_height_format="  # in the height maps that we write; frames of floats can look like heights
+)
+_WHOLE = re.compile(r"(\d+)")
 _DECIMAL = re.compile(r"(\d+(?:[.,]\d+)?)")
 
 
@@ -36,7 +40,7 @@ def read_stack(path: Path) -> Stack:
 
 
 def _read_folder(folder: Path) -> Stack:
-    files = sorted(filter(_is_frame, folder.iterdir()), key=_natural_key)
+    files = _in_natural_order([path for path in folder.iterdir() if _is_frame(path)])
     if not files:
         raise InputError(f"{folder}: holds no frames. Give a folder of images, a multi-page TIFF or an AVI.")
     if len(files) == 1:
@@ -48,14 +52,22 @@ def _is_frame(path: Path) -> bool:
     if path.suffix.lower() not in IMAGE_SUFFIXES or path.name.startswith(_LITTER_PREFIXES) or path.is_dir():
         return False
     # The result of an earlier run may lie among its frames.
-    return path.suffix.lower() not in (".tif", ".tiff") or not is_height_tiff(path.read_bytes())
+    return path.suffix.lower() not in (".tif", ".tiff") or not _is_own_result(path.read_bytes())
 
 
-def _natural_key(path: Path) -> tuple[list[str | float], str]:
-    """Numbers in a name count by value. A lone decimal is a position, so 1.25 comes before 1.5."""
-    parts = _DECIMAL.split(path.stem.casefold())
-    key = [float(part.replace(",", ".")) if index % 2 else part for index, part in enumerate(parts)]
-    return key, path.name
+def _is_own_result(data: bytes) -> bool:
+    return _OWN_MARK in data and is_height_tiff(data)
+
+
+def _in_natural_order(files: list[Path]) -> list[Path]:
+    """Numbers count by value. 1.25 precedes 1.5, unless 1.1 beside 1.10 shows a mere separator."""
+    decimal = len({_natural_key(file, _DECIMAL) for file in files}) == len(files)
+    return sorted(files, key=lambda file: (_natural_key(file, _DECIMAL if decimal else _WHOLE), file.name))
+
+
+def _natural_key(path: Path, number: re.Pattern[str]) -> tuple[str | float, ...]:
+    parts = number.split(path.stem.casefold())
+    return tuple(float(part.replace(",", ".")) if index % 2 else part for index, part in enumerate(parts))
 
 
 def _numbering_notes(files: list[Path]) -> tuple[Note, ...]:

@@ -29,7 +29,7 @@ def save_avi(path):
     return plain.rename(path)
 
 
-@pytest.mark.parametrize("frames", [FRAMES, (65535 * SIGNAL).astype("u2"), SIGNAL.astype("f4")])
+@pytest.mark.parametrize("frames", [FRAMES, (65535 * SIGNAL).astype("u2"), (SIGNAL - 0.5).astype("f4")])
 def test_a_folder_is_read_in_natural_order_past_litter_and_an_earlier_result(run, tmp_path, frames):
     folder = save_folder(tmp_path / "скан", frames)
     for name in ("Thumbs.db", "._кадр1.tif", "notes.txt"):
