@@ -11,10 +11,11 @@ from relief.errors import DataError, InputError, OutputError, ReliefError, Setti
 
 if TYPE_CHECKING:
     from relief.api import analyze, estimate_life, measure_image
+    from relief.batch.reconstruction import reconstruct
     from relief.library import load_model, load_recipe
     from relief.life.records import Estimate, Verdict
     from relief.micrograph.records import Measurement
-    from relief.results import ImageResult, SensorResult, Study
+    from relief.results import ImageResult, SensorResult, Study, SurfaceResult
 
 __all__ = [
     "DataError",
@@ -27,6 +28,7 @@ __all__ = [
     "SensorResult",
     "SettingsError",
     "Study",
+    "SurfaceResult",
     "Verdict",
     "__version__",
     "analyze",
@@ -34,10 +36,11 @@ __all__ = [
     "load_model",
     "load_recipe",
     "measure_image",
+    "reconstruct",
 ]
 
 # Imported on first use, so that `relief --help` need not wait for NumPy.
-_HOMES = ("library", "life.records", "results", "api")
+_HOMES = ("library", "life.records", "results", "api", "batch.reconstruction")
 
 
 def __getattr__(name: str) -> Any:

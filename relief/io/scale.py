@@ -25,7 +25,7 @@ _PREFIXES = {
     ("",): 1e6,
     ("k", "kilo"): 1e9,
 }
-_UNITS_UM = {
+UNITS_UM = {
     **{p + m: um for names, um in _PREFIXES.items() for p in names for m in ("m", "meter", "metre")},
     **dict.fromkeys(("μ", "micron", "mkm", "мкм", "микрон"), 1.0),
     **dict.fromkeys(("å", "a", "angstrom", "ångström"), 1e-4),
@@ -40,7 +40,7 @@ _UNITS_UM = {
 def length_um(value: float | str, unit: str) -> float:
     """One side of a pixel. Raises KeyError or ValueError if it is not a microscope's calibration."""
     # NFKC folds the two micro signs, and the two ångström signs, into one.
-    unit_um = _UNITS_UM[unicodedata.normalize("NFKC", unit).strip().lower().removesuffix("s")]
+    unit_um = UNITS_UM[unicodedata.normalize("NFKC", unit).strip().lower().removesuffix("s")]
     length = float(str(value).replace(",", ".")) * unit_um
     if not PLAUSIBLE_UM[0] <= length < PLAUSIBLE_UM[1]:
         raise ValueError("not a calibration")

@@ -7,7 +7,7 @@ import numpy as np
 
 from relief.errors import InputError
 from relief.io.heights.model import HeightMap, Hints, Raw
-from relief.io.scale import _UNITS_UM
+from relief.io.scale import UNITS_UM
 
 ASK_HEIGHT_UNIT = "the unit of its heights (--height-unit m|mm|um|nm)"
 ASK_STEP = "the distance between its points in µm (--height-step UM)"
@@ -16,7 +16,7 @@ ASK_STEP = "the distance between its points in µm (--height-step UM)"
 def unit_um(unit: object) -> float | None:
     """The size of a unit of length in µm; None for any other text."""
     word = unicodedata.normalize("NFKC", str(unit or "")).strip().lower().removesuffix("s")
-    return None if word == "a" else _UNITS_UM.get(word)  # as a value unit, A is the ampere
+    return None if word == "a" else UNITS_UM.get(word)  # as a value unit, A is the ampere
 
 
 def stated_height_unit_um(unit: str, name: str) -> float | None:
