@@ -116,10 +116,12 @@ class NameSettings(Section):
 
 
 class VerdictLimits(Section):
-    """Shares of life that the interval's unfavourable end must stay below."""
+    """Shares of life that the interval's unfavourable end must stay below, and the questions to answer."""
 
     watch_at: float = Field(default=0.5, gt=0, le=1)
     limit_at: float = Field(default=0.8, gt=0, le=1)
+    risk: float = Field(default=0.05, ge=1e-6, lt=0.5)
+    horizon_cycles: float | None = Field(default=None, ge=0)
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -149,6 +151,14 @@ class Recipe(Section):
     names: NameSettings = NameSettings()
     verdict: VerdictLimits = VerdictLimits()
     output: OutputSettings = OutputSettings()
+
+    def measuring(self) -> dict[str, dict[str, bool | int | float | str]]:
+        """The settings that change what a given patch measures; not those that only describe a rig's files."""
+        of_the_rig = {"flat_field", "mask", "height_unit", "step_um", "step_y_um", "xy_unit", "missing_value"}
+        sections = ("lighting", "threshold", "exclude", "clusters", "surface")
+        return {
+            name: getattr(self, name).model_dump(exclude=of_the_rig, exclude_none=True) for name in sections
+        }
 
     def with_settings(self, section: str, **values: object) -> Self:
         """A copy with some keys of one section replaced. A value of None leaves its key alone."""

@@ -14,6 +14,7 @@ from relief.life.estimate import urgency
 from relief.life.model import LifeModel
 from relief.life.records import Estimate, Reading, Verdict
 from relief.micrograph.flags import INFORMATIVE, UNUSABLE
+from relief.recipe import Recipe
 from relief.results import ImageResult, SensorResult, Study
 
 
@@ -40,6 +41,7 @@ def assemble(
         # An unreadable file without a cycle count is just a stray file, not a sensor.
         if any(entry.cycles is not None or outcomes[entry.file].error is None for entry in own):
             fields = [*_image_fields(photos, own_images), *map(surface_field, maps, own_surfaces)]
+            fields = [replace(f, notes=(*f.notes, *_other_recipe(model, options.recipe))) for f in fields]
             history = _history(fields, model, options.judging)
             sensors.append(SensorResult(name, history, tuple(own_images), tuple(own_surfaces)))
     return Study(
@@ -51,6 +53,23 @@ def assemble(
         messages=tuple(messages),
         surfaces=tuple(sorted(surfaces, key=lambda surface: surface.file)),
     )
+
+
+def _other_recipe(model: LifeModel, recipe: Recipe) -> list[tuple[str, str]]:
+    """A warning if a calibrated model's readings were measured in another way."""
+    if model.recipe is None:
+        return []
+    now = recipe.measuring()
+    keys = [
+        f"{section}.{key}"
+        for section, then in model.recipe.items()
+        for key in sorted({*then, *now.get(section, ())})
+        if then.get(key) != now.get(section, {}).get(key)
+    ]
+    text = (
+        f"{model.name} was calibrated with another recipe, which differs in {', '.join(keys)}. Use that one."
+    )
+    return [("other_recipe", text)] * bool(keys)
 
 
 def _image(entry: Entry, outcome: Outcome, options: Options) -> ImageResult:

@@ -14,6 +14,7 @@ _OTHER_NAMES = {
     "cycles": "flights, cycle count, number of cycles, циклы, циклов, число циклов, количество циклов, "
     "наработка, полёты",
     "cycles_to_crack": "циклы до трещины",
+    "cycles_survived": "runout, run-out",
     "stress_mpa": "stress, напряжение",
     "R": "stress ratio, коэффициент асимметрии",
     "pixel_size_um": "pixel size, размер пикселя",
@@ -92,7 +93,7 @@ def sensor_names(table: Table) -> list[str]:
 
 
 def _resembles(typed: str, name: str, column: str) -> bool:
-    if len(name) < SHORTEST_WORD or column == "cycles_to_crack":
+    if len(name) < SHORTEST_WORD or column in ("cycles_to_crack", "cycles_survived"):
         return False
     # "Max stress" or "load cycles" is likely the column itself; "field notes" is not.
     words = typed.split() if column in {"cycles", "stress_mpa", "pixel_size_um"} else []

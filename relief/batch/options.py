@@ -43,6 +43,8 @@ def choose_recipe(
     pixel_size_um: float | None = None,
     watch_at: float | None = None,
     limit_at: float | None = None,
+    risk: float | None = None,
+    horizon_cycles: float | None = None,
     decimal_comma: bool = False,
 ) -> Recipe:
     """Load a recipe and lay single settings over it, so that the saved recipe is the one that ran."""
@@ -56,9 +58,15 @@ def choose_recipe(
             f"The verdict limits are {watch_at:g} (watch) and {limit_at:g} (limit). "
             "Give shares of life between 0 and 1, with watch not above limit."
         )
+    if risk is not None and not 1e-6 <= risk < 0.5:
+        raise InputError(f"A risk of {risk:g} is out of reach. Give a share below 0.5, such as 0.01 for 1 %.")
+    if horizon_cycles is not None and not 0 <= horizon_cycles < math.inf:
+        raise InputError(f"A horizon of {horizon_cycles:g} cycles is impossible. Give 0 or more.")
     return (
         recipe.with_settings("image", pixel_size_um=pixel_size_um)
-        .with_settings("verdict", watch_at=watch_at, limit_at=limit_at)
+        .with_settings(
+            "verdict", watch_at=watch_at, limit_at=limit_at, risk=risk, horizon_cycles=horizon_cycles
+        )
         .with_settings("output", decimal_comma=decimal_comma or None)
     )
 

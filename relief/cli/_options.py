@@ -15,6 +15,7 @@ from relief.recipe import LengthUnit
 PATH = click.Path(path_type=Path)
 UNIT = click.Choice(get_args(LengthUnit))
 POSITIVE = click.FloatRange(0, math.inf, min_open=True, max_open=True)
+RECIPE_OVERRIDES = ("watch_at", "limit_at", "risk", "horizon_cycles", "decimal_comma")
 Command = Callable[..., None]
 
 
@@ -38,6 +39,16 @@ life_options = _stack(
     click.option("--watch-at", type=float, metavar="SHARE", help='Life used for "watch".  [default: 0.5]'),
     click.option(
         "--limit-at", type=float, metavar="SHARE", help='Life used for "near the limit".  [default: 0.8]'
+    ),
+    click.option(
+        "--risk", type=float, metavar="SHARE", help="Of a crack by the next inspection.  [default: 0.05]"
+    ),
+    click.option(
+        "--horizon",
+        "horizon_cycles",
+        type=float,
+        metavar="CYCLES",
+        help="Give the chance of a crack within this many more.",
     ),
     click.option("--decimal-comma", is_flag=True, help="Write tables with semicolons and decimal commas."),
 )
@@ -66,7 +77,7 @@ study_options = _stack(
 
 def read_options(given: dict[str, Any]) -> Options:
     """Check the values of `study_options`."""
-    overrides = {key: given[key] for key in ("pixel_size_um", "watch_at", "limit_at", "decimal_comma")}
+    overrides = {key: given[key] for key in ("pixel_size_um", *RECIPE_OVERRIDES)}
     recipe = (
         choose_recipe(given["pipeline"], **overrides)
         .with_settings("image", dark_field=given["dark_field"] or None)

@@ -9,7 +9,7 @@ from relief.api import estimate_life
 from relief.batch.discover import REPORT
 from relief.batch.options import choose_recipe
 from relief.cli._console import show_study
-from relief.cli._options import PATH, life_options
+from relief.cli._options import PATH, RECIPE_OVERRIDES, life_options
 
 
 @click.command()
@@ -18,8 +18,6 @@ from relief.cli._options import PATH, life_options
 @life_options
 def command(readings: Path, out: Path | None, pipeline: str, **rest: Any) -> None:
     """Estimate residual life from READINGS, a table of sensor, cycles and the model's features, such as D."""
-    recipe = choose_recipe(
-        pipeline, **{key: rest.pop(key) for key in ("watch_at", "limit_at", "decimal_comma")}
-    )
+    recipe = choose_recipe(pipeline, **{key: rest.pop(key) for key in RECIPE_OVERRIDES})
     show_study(estimate_life(readings, out, pipeline=recipe, **rest))
     click.echo(f"See {out / REPORT}" if out else "Add --out DIR to save tables and a report.")

@@ -11,6 +11,7 @@ from relief.life.model import LifeModel
 # Longer lines are hard to read; on shorter ones hardly a word would fit.
 MIN_WIDTH, MAX_WIDTH = 24, 100
 LABEL_WIDTH = 12
+CALIBRATED = "Its intervals hold for sensors like the specimens that it was calibrated on."
 CAUTION = (
     "Published models disagree widely, so choose the one made for your loading. "
     "Their intervals are indicative: they rest on published scatter and have not been validated."
@@ -44,7 +45,8 @@ def _explain(model: LifeModel) -> None:
     click.echo()
     limit = model.crack_saturation
     rows = {
-        "Equation": model.formula() + (", where n is life used" if "feature" in dict(model.curve) else ""),
+        "Equation": model.formula()
+        + (", where n is life used" if "coefficients" not in dict(model.curve) else ""),
         "Needs": ", ".join(model.curve.inputs),
         "Conditions": model.conditions,
         "Valid for": "; ".join(f"{key} {low:g} to {high:g}" for key, (low, high) in model.ranges.items()),
@@ -62,7 +64,7 @@ def _explain(model: LifeModel) -> None:
         if text:
             _entry(label, str(text), LABEL_WIDTH)
     click.echo()
-    _say(CAUTION)
+    _say(CALIBRATED if model.is_calibrated else CAUTION)
 
 
 def _width() -> int:

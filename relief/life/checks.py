@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from relief.life.calibrated import CalibratedCurve
 from relief.life.model import LifeModel
 from relief.life.records import Reading
 
@@ -11,6 +12,8 @@ POSSIBLE = {"D": (0.0, 1.0), "Dp": (0.0, 3.0), "Ds": (0.0, 3.0), "Dps": (0.0, 10
 DIMENSIONS = frozenset({"Dp", "Ds", "Dps"})
 # Beyond this ratio of pixel sizes, most of the 2 to 34 px boxes cover other lengths than the model's did.
 MAX_PIXEL_RATIO = 2.0
+CALIBRATED_PIXEL_RATIO = 1.05  # a calibration holds for the objective that it was made with
+EXTRAPOLATION = 0.5  # of a feature's calibrated span
 
 
 class Note(NamedTuple):
@@ -50,13 +53,41 @@ def out_of_range(reading: Reading, model: LifeModel, skip: frozenset[str] = froz
     """Known values outside the model's ranges, whether or not its equation uses them."""
     notes = []
     for name, (low, high) in model.ranges.items():
-        value = reading.features.get(name)
-        if value is not None and name not in skip and not low <= value <= high:
+        value, reach = reading.features.get(name), _reach(model, name)
+        if value is not None and name not in skip and not low - reach <= value <= high + reach:
             advice = "Choose a model made for these conditions (see `relief models`)."
             if name in DIMENSIONS:
                 advice = f"{name} depends on the optics and pixel size; choose a model that uses D alone."
             text = f"{name} = {value:g} is outside the range of {model.name}, {low:g} to {high:g}."
             notes.append(Note("out_of_range", f"{text} {advice}"))
+    return notes
+
+
+def _reach(model: LifeModel, name: str) -> float:
+    """How far beyond its range a model still gives a number. A calibration does, with a warning."""
+    if not model.is_calibrated:
+        return 0.0
+    low, high = model.ranges[name]
+    return EXTRAPOLATION * (high - low) if name in model.features else math.inf
+
+
+def beyond_calibration(reading: Reading, model: LifeModel) -> list[Note]:
+    """Warnings that a calibrated model is used where it has not been tried."""
+    curve = model.curve
+    notes: list[Note] = []
+    if not isinstance(curve, CalibratedCurve):
+        return notes
+    for name, (low, high) in model.ranges.items():
+        value = reading.features.get(name)
+        if value is not None and not low <= value <= high:
+            text = f"{name} = {value:g} is outside the range of the calibration, {low:g} to {high:g}"
+            notes.append(Note("outside_calibration", f"{text}, so the interval may not hold."))
+    if curve.has_unusual_life({**reading.features, "cycles": reading.cycles or 0.0}):
+        text = (
+            "This sensor ages much faster or slower than the calibration's specimens, so its count was "
+            "not compared with theirs, and the interval may not hold."
+        )
+        notes.append(Note("outside_calibration", text))
     return notes
 
 
@@ -79,14 +110,15 @@ def missing(reading: Reading, model: LifeModel) -> list[Note]:
 
 
 def other_scale(reading: Reading, model: LifeModel) -> list[Note]:
-    """A warning when fractal dimensions come from another pixel size than the model's."""
+    """A warning when the pixel size is not the model's, and the model depends on it."""
     size, made_at = reading.features.get("pixel_size_um"), model.pixel_size_um
-    if not size or not made_at or DIMENSIONS.isdisjoint(model.features):
+    if not size or not made_at or (DIMENSIONS.isdisjoint(model.features) and not model.is_calibrated):
         return []
-    if 1 / MAX_PIXEL_RATIO <= size / made_at <= MAX_PIXEL_RATIO:
+    limit = CALIBRATED_PIXEL_RATIO if model.is_calibrated else MAX_PIXEL_RATIO
+    if 1 / limit <= size / made_at <= limit:
         return []
     text = (
-        f"The pixel size is {size:g} µm, but {model.name} was made at {made_at:g} µm, and fractal "
-        "dimensions depend on it. Match the magnification, or choose a model that uses D alone."
+        f"The pixel size is {size:g} µm, but {model.name} was made at {made_at:g} µm, and its features "
+        "depend on it. Match the magnification, or choose another model."
     )
     return [Note("other_scale", text)]

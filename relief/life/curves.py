@@ -10,6 +10,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
+from relief.life.calibrated import CalibratedCurve
 from relief.recipe import Section
 
 Values = Mapping[str, float]
@@ -201,5 +202,6 @@ class CyclesToCrack(_Regression):
 
 
 Curve = Annotated[
-    PowerCurve | LogCurve | StressPowerCurve | ResidualPercent | CyclesToCrack, Field(discriminator="form")
+    PowerCurve | LogCurve | StressPowerCurve | CalibratedCurve | ResidualPercent | CyclesToCrack,
+    Field(discriminator="form"),
 ]

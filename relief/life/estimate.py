@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from relief.life import history
+from relief.life import history, outlook
 from relief.life.checks import Note, has_cycles
 from relief.life.findings import Finding, examine
 from relief.life.model import LifeModel, normal_z
@@ -13,7 +13,7 @@ from relief.recipe import VerdictLimits
 
 DEFAULT_LIMITS = VerdictLimits()
 # With these the number is in doubt, so the verdict is at best "watch".
-DOUBTS = frozenset({"D_fell", "other_scale"})
+DOUBTS = frozenset({"D_fell", "other_scale", "outside_calibration"})
 _RANK = {verdict: rank for rank, verdict in enumerate(Verdict)}
 
 
@@ -28,18 +28,35 @@ def estimate_history(
     `confidence` is that of the two-sided interval. An unusable reading gives an estimate without
     numbers, whose flags and messages say why.
     """
-    z = normal_z(confidence)
+    readings = history.oldest_first(readings)
+    found = _findings(readings, model, normal_z(confidence))
+    same_z = math.isclose(confidence, 1 - 2 * limits.risk)
+    at_risk = found if same_z else _findings(readings, model, normal_z(1 - 2 * limits.risk))
+    horizon = limits.horizon_cycles
+    traced = [] if horizon is None else [_findings(readings, model, z) for z in outlook.DEVIATIONS]
     estimates = []
+    for reading, finding, risky, *spread in zip(readings, found, at_risk, *traced, strict=True):
+        estimate = _estimate(reading, finding, model, confidence, limits)
+        if reading.cycles and has_cycles(reading):
+            chance = None if horizon is None else outlook.crack_probability(reading.cycles, horizon, spread)
+            further = outlook.cycles_to_next_inspection(reading.cycles, risky)
+            estimate = replace(estimate, next_inspection_in=further, crack_probability=chance)
+        estimates.append(estimate)
+    return tuple(estimates)
+
+
+def _findings(readings: Sequence[Reading], model: LifeModel, z: float) -> list[Finding]:
+    findings = []
     peak: tuple[Reading, Finding] | None = None
-    for reading in history.oldest_first(readings):
+    for reading in readings:
         finding = examine(reading, model, z)
         if has_cycles(reading) and history.saturation(reading) is not None:
             if peak is None or reading.features["D"] >= peak[0].features["D"]:
                 peak = reading, finding
-            elif history.fell(peak[0], reading) or _left_the_limit(peak[1], finding):
+            elif history.fell(peak[0], reading, model.reading_noise_D) or _left_the_limit(peak[1], finding):
                 finding = history.after_fall(*peak, reading, finding, model.unit)
-        estimates.append(_estimate(reading, finding, model, confidence, limits))
-    return tuple(estimates)
+        findings.append(finding)
+    return findings
 
 
 def urgency(estimate: Estimate) -> tuple[int, float, float, str]:
@@ -69,7 +86,7 @@ def _estimate(
         model=model.name,
         unit=model.unit,
         confidence=confidence,
-        interval="indicative",
+        interval="calibrated" if model.is_calibrated else "indicative",
         verdict=finding.verdict,
         life_used=middle,
         life_used_low=low,
@@ -85,7 +102,7 @@ def _estimate(
 
 def _fractions(finding: Finding) -> tuple[float | None, float | None, float | None]:
     if finding.verdict is Verdict.CRACK:
-        return 1.0, 1.0, 1.0
+        return 1.0 if finding.span is None else min(max(finding.span.low, 0.0), 1.0), 1.0, 1.0
     if finding.span is None:
         return None, None, None if finding.bound is None else min(finding.bound, 1.0)
     return max(finding.span.low, 0.0), finding.span.middle, min(finding.span.high, 1.0)

@@ -1,10 +1,11 @@
 """What one reading says on its own, before the sensor's history is considered."""
 
+import math
 from dataclasses import dataclass
 
 from relief.life import checks
 from relief.life.checks import Note
-from relief.life.curves import FeatureCurve, ResidualPercent, StressPowerCurve
+from relief.life.curves import ResidualPercent, StressPowerCurve
 from relief.life.interval import LifeSpan, life_span
 from relief.life.model import LifeModel
 from relief.life.records import Reading, Verdict
@@ -18,7 +19,10 @@ SPENT = "Life used is given as 100 %, with none left. Inspect for a crack before
 
 @dataclass(frozen=True)
 class Finding:
-    """Either a span of life, or the verdict that takes its place. `bound` is an upper limit of life used."""
+    """A span of life, or the verdict that takes its place. `bound` is an upper limit of life used.
+
+    At the limit there may be both, since the specimen may yet be one that lasts longer.
+    """
 
     notes: tuple[Note, ...] = ()
     span: LifeSpan | None = None
@@ -34,21 +38,35 @@ def examine(reading: Reading, model: LifeModel, z: float) -> Finding:
     if saturation is not None and limit is not None and limit <= saturation <= 1:
         text = f"D = {saturation:.3f} is at or past the limit of {model.name}, {limit:.4g}. {SPENT}"
         notes = notes or checks.out_of_range(reading, model)
-        return Finding((Note("at_limit", text), *notes, *_unloaded(reading, model)), verdict=Verdict.CRACK)
+        span = None if notes or checks.missing(reading, model) else _span(reading, model, z)
+        return Finding((Note("at_limit", text), *notes, *_unloaded(reading, model)), span, Verdict.CRACK)
     if notes:
         return Finding(tuple(notes))
     if saturation is not None and saturation < SLIGHT_BELOW_D:
         return _too_slight(reading, model, z)
-    if notes := _unloaded(reading, model) or checks.out_of_range(reading, model) + checks.missing(
-        reading, model
-    ):
+    if notes := _unloaded(reading, model):
         return Finding(tuple(notes))
-    values = {**reading.features, "cycles": reading.cycles or 0.0}
-    return _judge_span(life_span(model.curve, values, reading.uncertainties, z), reading, model)
+    outside = checks.out_of_range(reading, model)
+    if lacking := checks.missing(reading, model):
+        return Finding((*outside, *lacking))
+    # A reading far beyond the end of a calibrated curve is out of its range, but is first a crack.
+    if outside and not (model.is_calibrated and _span(reading, model, z).middle >= 1):
+        return Finding(tuple(outside))
+    return _judge_span(_span(reading, model, z), reading, model)
+
+
+def _span(reading: Reading, model: LifeModel, z: float) -> LifeSpan:
+    # A calibrated scatter already holds the usual uncertainty of a reading, so only the excess is added.
+    excess = {
+        name: math.sqrt(max((doubt - usual) * (doubt + usual), 0.0))
+        for name, doubt in reading.uncertainties.items()
+        for usual in [model.usual_uncertainty.get(name, 0.0)]
+    }
+    return life_span(model.curve, {**reading.features, "cycles": reading.cycles or 0.0}, excess, z)
 
 
 def _judge_span(span: LifeSpan, reading: Reading, model: LifeModel) -> Finding:
-    notes = checks.other_scale(reading, model)
+    notes = checks.other_scale(reading, model) + checks.beyond_calibration(reading, model)
     if isinstance(model.curve, StressPowerCurve) and span.middle < SLIGHT_BELOW_LIFE:
         text = f"{model.curve.feature} has grown too little to estimate from. Inspect again later."
         return Finding((Note("too_slight", text),), verdict=Verdict.TOO_SLIGHT)
@@ -63,7 +81,7 @@ def _judge_span(span: LifeSpan, reading: Reading, model: LifeModel) -> Finding:
     if span.middle <= 0:
         return Finding(tuple(notes))
     at_limit = Note("at_limit", f"By {model.name}, this reading is at or past the limit. {SPENT}")
-    return Finding((at_limit, *notes), verdict=Verdict.CRACK)
+    return Finding((at_limit, *notes), span, Verdict.CRACK)
 
 
 def _unloaded(reading: Reading, model: LifeModel) -> list[Note]:
@@ -90,10 +108,10 @@ def _too_slight(reading: Reading, model: LifeModel, z: float) -> Finding:
         " Check that it carries load, and inspect again later."
     )
     # The dimensions of a few specks mean nothing, in range or not.
-    if outside := checks.out_of_range(reading, model, skip=checks.DIMENSIONS):
+    if outside := checks.out_of_range(reading, model, skip=checks.DIMENSIONS | {"D"}):
         return Finding((Note("too_slight", text), *outside))
     bound = None
-    if isinstance(model.curve, FeatureCurve) and model.curve.feature == "D":
-        bound = life_span(model.curve, {"D": SLIGHT_BELOW_D}, reading.uncertainties, z).high
+    if model.curve.inputs == ("D",):
+        bound = life_span(model.curve, {"D": SLIGHT_BELOW_D, "cycles": 0}, reading.uncertainties, z).high
         text += " The bound given holds only under the model's loading."
     return Finding((Note("too_slight", text),), verdict=Verdict.TOO_SLIGHT, bound=bound)

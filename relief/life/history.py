@@ -31,9 +31,11 @@ def oldest_first(readings: Sequence[Reading]) -> list[Reading]:
     return undated[:split] + dated + undated[split:]
 
 
-def fell(peak: Reading, reading: Reading) -> bool:
+def fell(peak: Reading, reading: Reading, usual_noise: float | None = None) -> bool:
     """Whether D is below its earlier peak by more than measurement noise."""
-    noise = math.hypot(*(max(NOISE_FLOOR_D, r.uncertainties.get("D", 0.0)) for r in (peak, reading)))
+    noise = math.hypot(
+        *(max(NOISE_FLOOR_D, usual_noise or 0.0, r.uncertainties.get("D", 0.0)) for r in (peak, reading))
+    )
     return peak.features["D"] - reading.features["D"] > min(FALL_DEVIATIONS * noise, ALWAYS_A_FALL_D)
 
 
@@ -46,13 +48,15 @@ def after_fall(peak: Reading, then: Finding, reading: Reading, now: Finding, uni
     )
     notes = (Note("D_fell", text), *(note for note in now.notes if note.flag != "too_slight"))
     if now.verdict is Verdict.CRACK:
-        return Finding(notes, verdict=Verdict.CRACK)
+        return Finding(notes, now.span, Verdict.CRACK)
     # Keeping the peak's D at today's count would lengthen the life. Its cycles to a crack are kept instead.
     growth = reading.cycles / peak.cycles if reading.cycles and peak.cycles else 1.0
     if then.verdict is Verdict.CRACK or (then.span and then.span.middle * growth >= 1):
         spent = Note("at_limit", f"By the earlier reading, the limit has been reached. {SPENT}")
-        return Finding((*notes, spent), verdict=Verdict.CRACK)
+        return Finding((*notes, spent), now.span, Verdict.CRACK)
     if then.span is None or (now.span is None and now.verdict is Verdict.UNKNOWN):
         return Finding(notes)
     carried = [life * growth for life in then.span]
-    return Finding(notes, LifeSpan(*map(max, carried, now.span or carried)))
+    low, middle, high = now.span or carried
+    # Either reading may be the wrong one, so the interval spans both.
+    return Finding(notes, LifeSpan(min(low, carried[0]), max(middle, carried[1]), max(high, carried[2])))

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from relief.life.calibrated import CalibratedCurve
 from relief.life.curves import Curve, FeatureCurve, StressPowerCurve, Values
 
 
@@ -23,7 +24,7 @@ def life_span(curve: Curve, values: Values, uncertainties: Values, z: float) -> 
             down, up = (curve.life({**values, name: values[name] + shift}) for shift in (-step, step))
             ends.append((min(down, up), max(down, up)))
     high = middle + math.hypot(*(end - middle for _, end in ends))
-    if not isinstance(curve, FeatureCurve | StressPowerCurve):
+    if not isinstance(curve, FeatureCurve | StressPowerCurve | CalibratedCurve):
         return LifeSpan(middle - math.hypot(*(middle - end for end, _ in ends)), middle, high)
     if any(end <= 0 for end, _ in ends):
         return LifeSpan(0.0, middle, high)

@@ -2,17 +2,16 @@
 
 import math
 from statistics import NormalDist
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
+import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import AfterValidator, Field, Strict
 
 from relief.errors import InputError
+from relief.life.calibrated import Array, CalibratedCurve
 from relief.life.curves import Curve, FeatureCurve
 from relief.recipe import Section
-
-if TYPE_CHECKING:
-    from numpy import float64
-    from numpy.typing import ArrayLike, NDArray
 
 # Stands in for zero life when plotting, where a logarithm has no value.
 SMALLEST_LIFE = 1e-12
@@ -51,6 +50,10 @@ class LifeModel(Section):
     limit_D: float | None = Field(default=None, gt=0, le=1)
     pixel_size_um: float | None = Field(default=None, gt=0)
     field_size_um: float | None = Field(default=None, gt=0)
+    # What a calibration found: its recipe, its noise in D, and the uncertainties that its scatter includes.
+    recipe: dict[str, dict[str, bool | int | float | str]] | None = None
+    reading_noise_D: float | None = Field(default=None, ge=0)
+    usual_uncertainty: dict[str, float] = Field(default_factory=dict)
     curve: Curve
     ranges: dict[str, Span] = Field(default_factory=dict)
 
@@ -58,6 +61,11 @@ class LifeModel(Section):
     def features(self) -> tuple[str, ...]:
         """The names that a reading must have."""
         return tuple(name for name in self.curve.inputs if name != "cycles")
+
+    @property
+    def is_calibrated(self) -> bool:
+        """Whether the scatter comes from whole specimens, and not from published figures."""
+        return isinstance(self.curve, CalibratedCurve)
 
     @property
     def crack_saturation(self) -> float | None:
@@ -72,19 +80,17 @@ class LifeModel(Section):
         return self.curve.formula()
 
     def band(
-        self, feature_name: str, life_fractions: "ArrayLike", confidence: float = 0.9
-    ) -> "tuple[NDArray[float64], NDArray[float64], NDArray[float64]] | None":
+        self, feature_name: str, life_fractions: ArrayLike, confidence: float = 0.9
+    ) -> tuple[Array, Array, Array] | None:
         """The feature at each life fraction as (middle, low, high), from the model's scatter alone.
 
-        None if the model is not a curve of that one feature. Values stop at 0, and D also at 1.
+        None if the model is not a curve of that one feature. D stops at 0 and 1.
         """
         curve = self.curve
-        if not isinstance(curve, FeatureCurve) or curve.feature != feature_name:
+        if not isinstance(curve, FeatureCurve | CalibratedCurve) or curve.inputs != (feature_name,):
             return None
-        import numpy as np
-
         lives = np.maximum(np.asarray(life_fractions, dtype=float), SMALLEST_LIFE)
         value, z = np.vectorize(curve.value, otypes=[float]), normal_z(confidence)
-        top = 1.0 if feature_name == "D" else math.inf
-        middle, low, high = (np.clip(value(lives, side), 0.0, top) for side in (0.0, -z, z))
+        bottom, top = (0.0, 1.0) if feature_name == "D" else (-math.inf, math.inf)
+        middle, low, high = (np.clip(value(lives, side), bottom, top) for side in (0.0, -z, z))
         return middle, low, high

@@ -53,6 +53,8 @@ class Estimate:
     residual_cycles_high: float | None = None
     flags: tuple[str, ...] = ()
     messages: tuple[str, ...] = ()
+    next_inspection_in: float | None = None  # further cycles until the chance of a crack reaches the risk
+    crack_probability: float | None = None  # within the horizon, if one was given
     beside: tuple["Estimate", ...] = ()  # second opinions, from roughness and from strain
     stress_estimate_mpa: float | None = None  # from D and roughness, where no stress was given
     stress_estimate_low_mpa: float | None = None

@@ -1,0 +1,101 @@
+"""Chooses among the forms by how they predict specimens that they were not fitted to."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from relief.life.calibrated import Array
+from relief.life.calibration.censoring import fit_curve
+from relief.life.calibration.data import STAGES, Rows
+from relief.life.calibration.forms import FORMS, Form
+from relief.life.model import normal_z
+
+CONFIDENCE = 0.9  # at which forms are compared and coverage is shown
+FOLDS = 10
+# A more complex form must score better by this much, or chance would often pick it.
+GAIN_FOR_FORM = 0.02
+# The cycle count ties a model to the lives of the tested specimens, so it must earn more.
+GAIN_FOR_CYCLES = 0.15
+FEWEST_FOR_CYCLES = 10  # cracked specimens
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One candidate's predictions of life used for `rows`, each from a fit without its specimen."""
+
+    form: Form
+    with_cycles: bool
+    rows: Rows
+    low: Array
+    middle: Array
+    high: Array
+
+    @property
+    def name(self) -> str:
+        return self.form.name + " + cycles" * self.with_cycles
+
+    @property
+    def score(self) -> float:
+        """Mean interval score in ln n (Gneiting and Raftery): width, plus a price for misses. Low is good."""
+        low, true, high = np.log([self.low, self.rows.life_used, self.high])
+        miss = np.maximum(low - true, 0) + np.maximum(true - high, 0)
+        return self._mean(high - low + 2 / (1 - CONFIDENCE) * miss)
+
+    @property
+    def error(self) -> float:
+        """Rms error of ln(life): 0.1 is about 10 % of the life."""
+        return self._mean(np.log(self.middle / self.rows.life_used) ** 2) ** 0.5
+
+    @property
+    def covered(self) -> Array:
+        return ((self.low <= self.rows.life_used) & (self.rows.life_used <= self.high)).astype(float)
+
+    @property
+    def coverage(self) -> float:
+        return self._mean(self.covered)
+
+    def coverage_by_stage(self) -> dict[str, tuple[float, int]]:
+        """The share of intervals that held the truth, and the number of specimens, at each stage that has any."""
+        used, stages = self.rows.life_used, {}
+        for stage, (low, high) in STAGES.items():
+            if (here := (low < used) & (used <= high)).any():
+                rows = self.rows.take(here)
+                share = float(np.average(self.covered[here], weights=rows.shares))
+                stages[stage] = share, len(set(rows.specimen))
+        return stages
+
+    def _mean(self, values: Array) -> float:
+        return float(np.average(values, weights=self.rows.shares))
+
+
+def cross_validate(rows: Rows) -> list[Trial]:
+    """Try every form. Specimens that did not crack have no truth to score, and stay in every fit."""
+    cracked = np.unique(rows.specimen[rows.cracked])
+    # Dealt out in order of life, so that no fold takes all the long lives.
+    cracked = cracked[np.argsort([rows.life[rows.specimen == number][0] for number in cracked])]
+    folds = [np.isin(rows.specimen, cracked[start::FOLDS]) for start in range(min(FOLDS, len(cracked)))]
+    # A reading at the crack itself needs no prediction.
+    tests = [np.flatnonzero(fold & (rows.life_used < 1)) for fold in folds]
+    z, tested, trials = normal_z(CONFIDENCE), rows.take(np.concatenate(tests)), []
+    for form in FORMS:
+        fits = [fit_curve(rows.take(~fold), form) for fold in folds]
+        for with_cycles in (False, True)[: 1 + (len(cracked) >= FEWEST_FOR_CYCLES)]:
+            spans = []
+            for fit, test in zip(fits, tests, strict=True):
+                curve, values = fit.finished(with_cycles), rows.take(test).values
+                spans.append([np.minimum(curve.quantile(values, at), 1) for at in (-z, 0.0, z)])
+            trials.append(Trial(form, with_cycles, tested, *np.hstack(spans)))
+    return sorted(trials, key=lambda trial: trial.with_cycles)
+
+
+def choose(trials: list[Trial]) -> Trial:
+    """The simplest candidate that no other clearly beats."""
+
+    def simplest_good(with_cycles: bool) -> Trial | None:
+        group = [trial for trial in trials if trial.with_cycles == with_cycles]
+        best = min((trial.score for trial in group), default=0.0)
+        return next((trial for trial in group if trial.score <= best * (1 + GAIN_FOR_FORM)), None)
+
+    plain, counted = simplest_good(False), simplest_good(True)
+    assert plain is not None
+    return counted if counted and counted.score < plain.score * (1 - GAIN_FOR_CYCLES) else plain

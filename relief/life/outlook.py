@@ -1,0 +1,38 @@
+"""Decisions that follow from an estimate's spread: the chance of a crack, and when to look again.
+
+Both count a crack that is there already, since an estimate cannot know that none was found.
+"""
+
+import math
+from collections.abc import Sequence
+from statistics import NormalDist
+
+import numpy as np
+
+from relief.life.findings import Finding
+from relief.life.records import Verdict
+
+# The spread is traced at these normal quantiles, each side of the middle.
+DEVIATIONS = tuple(step / 4 for step in range(1, 17))
+SMALLEST_LIFE = 1e-12
+
+
+def cycles_to_next_inspection(cycles: float, at_risk: Finding) -> float | None:
+    """Further cycles until the chance of a crack reaches the risk at whose quantile `at_risk` was found."""
+    if at_risk.verdict is Verdict.CRACK:
+        return 0.0
+    high = at_risk.span.high if at_risk.span else at_risk.bound
+    further = cycles * (1 / min(high, 1) - 1) if high else math.inf
+    return further if math.isfinite(further) else None
+
+
+def crack_probability(cycles: float, horizon: float, findings: Sequence[Finding]) -> float | None:
+    """The chance of a crack within `horizon` further cycles. `findings` are those at each of DEVIATIONS."""
+    spans = [finding.span for finding in findings if finding.span]
+    if len(spans) < len(DEVIATIONS):
+        return 1.0 if findings[0].verdict is Verdict.CRACK else None
+    lives = [*(span.low for span in reversed(spans)), spans[0].middle, *(span.high for span in spans)]
+    deviations = [*(-z for z in reversed(DEVIATIONS)), 0, *DEVIATIONS]
+    ln_lives = np.maximum.accumulate(np.log(np.maximum(lives, SMALLEST_LIFE)))
+    reached = np.interp(math.log(max(cycles / (cycles + horizon), SMALLEST_LIFE)), ln_lives, deviations)
+    return NormalDist().cdf(-float(reached))
