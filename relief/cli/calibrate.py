@@ -1,0 +1,59 @@
+"""`relief calibrate`: a lab's fatigue tests in, a life model and its report out."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+from rich import box
+from rich.table import Table
+
+from relief.batch.calibrating import report_path, run_calibration
+from relief.cli._console import console
+from relief.cli._options import PATH
+from relief.life.calibration.choice import CONFIDENCE
+from relief.life.calibration.data import STAGES
+from relief.life.calibration.result import Calibration
+
+
+@click.command()
+@click.argument("readings", type=PATH)
+@click.option("--out", type=PATH, required=True, metavar="MODEL.toml", help="The report goes beside it.")
+@click.option("--features", default="D", show_default=True, metavar="D,Dps", help="Columns to predict from.")
+@click.option("--lives", type=PATH, metavar="FILE", help="Table of sensor, cycles_to_crack, cycles_survived.")
+@click.option(
+    "--pipeline", metavar="NAME|FILE", help="Recipe that gave the readings.  [default: their run's]"
+)
+@click.option("--pixel-size", "pixel_size_um", type=float, metavar="UM", help="Of the micrographs, in µm.")
+@click.option(
+    "--unit", type=click.Choice(["cycles", "flights"]), default="cycles", show_default=True, help="Of lives."
+)
+@click.option("--loading", type=click.Choice(["tension", "random", "bending"]), help="Of the tests.")
+def command(readings: Path, out: Path, loading: str | None, **rest: Any) -> None:
+    """Fit a life model to your own fatigue tests.
+
+    READINGS is a results folder of `relief analyze`, or a table of sensor, cycles and the features.
+    Each specimen's cycles_to_crack comes from that table or from --lives, and is empty if it did not crack.
+    """
+    found = run_calibration(readings, out, loading=loading or "", **rest)
+    screen = console()
+    screen.print(f"{found.model.title}. Each form, on specimens held out of its fit:", soft_wrap=True)
+    screen.print(_comparison(found))
+    screen.print(f"Chosen: {found.chosen.name}, {found.model.formula()}", soft_wrap=True)
+    screen.print(f"Coverage of its {CONFIDENCE:.0%} intervals (slightly optimistic):")
+    coverage = found.chosen.coverage_by_stage()
+    for stage in STAGES:
+        share, count = coverage.get(stage, (0, 0))
+        screen.print(f"  {stage}: {share:.0%} (specimens: {count})" if count else f"  {stage}: not tested")
+    for warning in found.warnings:
+        screen.print(f"Warning: {warning}", style="yellow", soft_wrap=True)
+    click.echo(f"Model: {out}\nReport: {report_path(out)}")
+
+
+def _comparison(found: Calibration) -> Table:
+    table = Table("Form", box=box.SIMPLE_HEAD, pad_edge=False)
+    for title in ("Score (low is good)", "Error of life", "Coverage", ""):
+        table.add_column(title, justify="right")
+    for trial in found.trials:
+        mark = "chosen" if trial is found.chosen else ""
+        table.add_row(trial.name, f"{trial.score:.3f}", f"{trial.error:.0%}", f"{trial.coverage:.0%}", mark)
+    return table
