@@ -42,7 +42,8 @@ def test_white_light_is_within_2_nm_on_any_roughness(step, light, offset, width)
     z_nm = ROUGH_NM + 2000
     found = white_light_heights(camera(packet(z_nm, step, light, offset, width, 12000)), 580, step)
     assert error_nm(found, z_nm) < 2
-    assert np.isnan(found.z_um).mean() < 0.01
+    # A step longer than a fringe leaves a few points between two fringes, and those are declined.
+    assert np.isnan(found.z_um).mean() < (0.01 if step < light / 2 else 0.05)
     assert found.notes == ()
 
 
