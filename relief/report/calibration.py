@@ -4,7 +4,7 @@ from relief._version import __version__
 from relief.life.calibration.choice import CONFIDENCE, GAIN_FOR_CYCLES, GAIN_FOR_FORM
 from relief.life.calibration.data import STAGES
 from relief.life.calibration.result import POOR_COVERAGE, Calibration
-from relief.report.calibration_charts import error_chart, fit_chart, life_charts, residual_chart
+from relief.report.calibration_charts import MOST_POINTS, error_chart, fit_chart, life_charts, residual_chart
 from relief.report.page import _environment
 
 
@@ -23,6 +23,7 @@ def render_calibration(found: Calibration) -> str:
         residuals=residual_chart(found),
         errors=error_chart(found.chosen),
         life_charts=life_charts(found.chosen, found.model.unit),
+        most_points=MOST_POINTS,
         stages=STAGES,
         coverage=found.chosen.coverage_by_stage(),
         confidence=CONFIDENCE,

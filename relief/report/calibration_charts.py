@@ -14,6 +14,7 @@ from relief.report.chart import BLUE, INK, ORANGE, Band, Line, Points, Series, c
 GREY = "#8a96a3"
 MOST_POINTS = 400  # more would merge into a blot and hide the curve
 CURVE_POINTS = 100
+LONG_LIFE = 10_000  # longer tick labels would run into the axis title
 LIFE_USED = Axis("Life used, %", include=(0, 100))
 BAND = f"{100 * CONFIDENCE:g} % band"
 
@@ -62,24 +63,25 @@ def residual_chart(found: Calibration) -> Markup:
 def error_chart(trial: Trial) -> Markup:
     """The predicted life as a multiple of the actual one, for held-out readings."""
     series: list[Series] = [_points(trial.rows, trial.rows.life_used / trial.middle), Line([0, 100], [1, 1])]
-    return chart(
-        "Error of held-out predictions", LIFE_USED, Axis("Predicted / actual life", log=True), series
-    )
+    return chart("Error of held-out predictions", LIFE_USED, Axis("Predicted / actual life"), series)
 
 
 def life_charts(trial: Trial, unit: str) -> dict[str, Markup]:
-    """For each stage, predicted against actual life, from each specimen's last reading in that stage."""
+    """For each stage, predicted against actual life, from one reading of each specimen."""
     rows, charts = trial.rows, {}
     for stage, (start, end) in STAGES.items():
         here = np.flatnonzero((start < rows.life_used) & (rows.life_used <= end))
-        last = {rows.specimen[row]: row for row in here[np.argsort(rows.cycles[here])]}
-        if last:
-            charts[stage] = _life_chart(trial, np.array(list(last.values())), stage, unit)
+        # The reading nearest the stage's middle: the last would flatter the model.
+        nearest_last = here[np.argsort(-np.abs(rows.life_used[here] - (start + end) / 2))]
+        if picks := {rows.specimen[row]: row for row in nearest_last}:
+            charts[stage] = _life_chart(trial, np.array(list(picks.values())), stage, unit)
     return charts
 
 
 def _life_chart(trial: Trial, picks: np.ndarray, stage: str, unit: str) -> Markup:
     actual, cycles, held = trial.rows.life[picks], trial.rows.cycles[picks], trial.covered[picks] > 0
+    if actual.max() >= LONG_LIFE:
+        actual, cycles, unit = actual / 1000, cycles / 1000, f"thousand {unit}"
     longest, predicted, shortest = (cycles / used[picks] for used in (trial.low, trial.middle, trial.high))
     ends = [float(actual.min()), float(actual.max())]
     series: list[Series] = [
