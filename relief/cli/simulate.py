@@ -1,74 +1,140 @@
 """`relief simulate`."""
 
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from relief.errors import InputError
+
+if TYPE_CHECKING:
+    from relief.simulate.plan import Sensor
+    from relief.simulate.study import Picture
 
 DEFAULT_FOLDER = Path("simulated")
 SIZE_PX = click.IntRange(64, 6000)  # from about one grain to what a lab PC's memory holds
 COUNT = click.IntRange(1, 1000)  # more inspections than this could not all have their own cycle count
 
 
+@dataclass(frozen=True)
+class _Extent:
+    sensors: int
+    inspections: int
+    fields: int
+    size: int
+
+
+# The lab's studies have many pictures, so they are small.
+EXTENTS = {
+    "": _Extent(5, 4, 2, 512),
+    "--calibration": _Extent(24, 6, 1, 256),
+    "--lab": _Extent(10, 4, 1, 256),
+}
+
+
+def _help(text: str, name: str) -> str:
+    usual, *others = (f"{getattr(extent, name)} {flag}".strip() for flag, extent in EXTENTS.items())
+    return f"{text}  [default: {usual}; {'; '.join(other.replace(' ', ' with ') for other in others)}]"
+
+
 @click.command("simulate", context_settings={"show_default": True})
 @click.argument("folder", required=False, type=click.Path(path_type=Path))
 @click.option("--out", type=click.Path(path_type=Path), metavar="FOLDER", help="Another way to give FOLDER.")
 @click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", help="Same seed, same study.")
-@click.option("--sensors", type=COUNT, default=5, metavar="N", help="Sensors, each at its own stage of life.")
+@click.option("--calibration", is_flag=True, help="An imaginary lab's specimens, run to a crack.")
+@click.option("--lab", is_flag=True, help="New, partly used sensors of that same lab.")
+@click.option("--sensors", type=COUNT, metavar="N", help=_help("Sensors or specimens.", "sensors"))
 @click.option(
     "--inspections",
     type=COUNT,
-    default=4,
     metavar="N",
-    help="For each sensor, counting the one at zero cycles.",
+    help=_help("For a typical sensor, counting the one at zero cycles.", "inspections"),
 )
-@click.option("--fields", type=COUNT, default=2, metavar="N", help="Pictures at each inspection.")
-@click.option("--size", type=SIZE_PX, default=512, metavar="PX", help="Side of each picture.")
+@click.option("--fields", type=COUNT, metavar="N", help=_help("Pictures at each inspection.", "fields"))
+@click.option("--size", type=SIZE_PX, metavar="PX", help=_help("Side of each picture.", "size"))
 @click.option("--no-height-maps", is_flag=True, help="Leave out the height maps and the white-light stack.")
 def command(
     folder: Path | None,
     out: Path | None,
     seed: int,
-    sensors: int,
-    inspections: int,
-    fields: int,
-    size: int,
+    calibration: bool,
+    lab: bool,
     no_height_maps: bool,
+    **given: int | None,
 ) -> None:
     """Make a synthetic study with known true values.
 
     Writes micrographs, height maps, one white-light stack and tables of the true values
     to FOLDER (default: simulated), which must be new or empty.
+    With --calibration or --lab, it writes only micrographs and tables.
     """
     if folder and out and folder != out:
         raise InputError(f"Two folders were given, {folder} and --out {out}. Give only one.")
+    if calibration and lab:
+        raise InputError("--calibration and --lab make different studies. Give each a folder of its own.")
     folder = folder or out or DEFAULT_FOLDER
+    kind = "--calibration" if calibration else "--lab" if lab else ""
+    extent = replace(EXTENTS[kind], **{name: value for name, value in given.items() if value is not None})
+    words = [f"--{name} {value}" for name, value in {"seed": seed, **asdict(extent)}.items()]
+    words += filter(None, [kind, "--no-height-maps" * no_height_maps])
+    made_by = f"relief simulate FOLDER {' '.join(words)}"
+    if kind:
+        _lab_study(folder, seed, extent, made_by, calibration)
+    else:
+        _published_study(folder, seed, extent, made_by, height_maps=not no_height_maps)
 
+
+def _published_study(folder: Path, seed: int, extent: _Extent, made_by: str, height_maps: bool) -> None:
+    from relief.simulate.files import write_study
+    from relief.simulate.height_files import write_stack
+    from relief.simulate.plan import STRESS_MPA, plan_study
+
+    plan = plan_study(seed, extent.sensors, extent.inspections)
+    write_study(folder, _pictures(plan, extent), made_by, height_maps)
+    advice = _announce(folder, plan, extent)
+    if height_maps:
+        write_stack(folder, seed)
+        count = extent.sensors * extent.inspections
+        click.echo(f"Height maps written: {count}. True values: {folder / 'truth-surfaces.csv'}")
+        advice += f" --stress {STRESS_MPA}"
+    click.echo(f"Next: {advice}")
+
+
+def _lab_study(folder: Path, seed: int, extent: _Extent, made_by: str, calibration: bool) -> None:
+    from relief.simulate.files import write_lives, write_study
+    from relief.simulate.lab import LAW, LIVES, plan_calibration, plan_service
+
+    plan = (plan_calibration if calibration else plan_service)(seed, extent.sensors, extent.inspections)
+    write_study(folder, _pictures(plan, extent), made_by, law=LAW + LIVES * calibration)
+    advice = _announce(folder, plan, extent)
+    if calibration:
+        write_lives(folder, plan)
+        advice += f'\nThen: relief calibrate "{folder}" --lives "{folder / "lives.csv"}" --out lab.toml'
+    else:
+        advice += " --model lab.toml"
+    click.echo(f"Next: {advice}")
+
+
+def _pictures(plan: "Sequence[Sensor]", extent: _Extent) -> "Iterable[Picture]":
     from rich.console import Console
     from rich.progress import track
 
-    from relief.simulate.files import require_empty, write_study
-    from relief.simulate.height_files import write_stack
-    from relief.simulate.plan import STRESS_MPA, plan_study
-    from relief.simulate.study import PIXEL_SIZE_UM, photograph
+    from relief.simulate.study import photograph
 
-    require_empty(folder)
-    total = sensors * inspections * fields
-    pictures = photograph(plan_study(seed, sensors, inspections), fields, size)
-    console = Console(stderr=True)
-    shown = track(
-        pictures, "Drawing", total, console=console, transient=True, disable=not console.is_terminal
-    )
-    options = f"--seed {seed} --sensors {sensors} --inspections {inspections} --fields {fields} --size {size}"
-    options += " --no-height-maps" if no_height_maps else ""
-    write_study(folder, shown, f"relief simulate FOLDER {options}", height_maps=not no_height_maps)
-    click.echo(f"Synthetic pictures written: {total}. True values: {folder / 'truth.csv'}")
-    advice = f"--pixel-size {PIXEL_SIZE_UM}"
-    if not no_height_maps:
-        write_stack(folder, seed)
-        click.echo(
-            f"Height maps written: {sensors * inspections}. True values: {folder / 'truth-surfaces.csv'}"
-        )
-        advice += f" --stress {STRESS_MPA}"
-    click.echo(f'Next: relief analyze "{folder}" {advice}')
+    pictures, console = photograph(plan, extent.fields, extent.size), Console(stderr=True)
+    total = _count(plan, extent)
+    return track(pictures, "Drawing", total, console=console, transient=True, disable=not console.is_terminal)
+
+
+def _announce(folder: Path, plan: "Sequence[Sensor]", extent: _Extent) -> str:
+    """Say what was written, and return the command that measures it."""
+    from relief.simulate.study import PIXEL_SIZE_UM
+
+    click.echo(f"Synthetic pictures written: {_count(plan, extent)}. True values: {folder / 'truth.csv'}")
+    return f'relief analyze "{folder}" --pixel-size {PIXEL_SIZE_UM}'
+
+
+def _count(plan: "Sequence[Sensor]", extent: _Extent) -> int:
+    return extent.fields * sum(len(sensor.inspections) for sensor in plan)

@@ -1,6 +1,6 @@
 """A synthetic study written as a folder that `relief analyze` reads."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import cv2
@@ -9,6 +9,7 @@ from relief.errors import OutputError
 from relief.io import atomic
 from relief.io.csv_out import write_table
 from relief.simulate import height_files
+from relief.simulate.lab import LabSensor, life_rows
 from relief.simulate.plan import GROWTH_EXPONENT, SATURATION_AT_CRACK
 from relief.simulate.study import PIXEL_SIZE_UM, Picture
 
@@ -30,7 +31,9 @@ truth.csv has the true values of each picture:
   cycles_to_crack  the sensor's whole life
   residual_cycles  cycles_to_crack - cycles
 
-Every field follows the tension-regular model, D = {a} * life_used^{b},
+{law}"""
+PUBLISHED_LAW = f"""\
+Every field follows the tension-regular model, D = {SATURATION_AT_CRACK} * life_used^{GROWTH_EXPONENT},
 without scatter. Agreement with truth.csv therefore checks the program.
 It does not validate the model on real metal.
 """
@@ -46,16 +49,21 @@ def require_empty(folder: Path) -> None:
         raise OutputError(f"{folder}: exists and is not an empty folder. Name a new or empty folder.")
 
 
-def write_study(folder: Path, pictures: Iterable[Picture], command: str, height_maps: bool = False) -> None:
-    """Write the pictures, any height maps, their true values and a README.txt that quotes `command`."""
+def write_study(
+    folder: Path,
+    pictures: Iterable[Picture],
+    command: str,
+    height_maps: bool = False,
+    law: str = PUBLISHED_LAW,
+) -> None:
+    """Write the pictures, any height maps, their truth and a README.txt that quotes `command` and `law`."""
     require_empty(folder)
     # The label goes first, so that an interrupted study cannot pass for a real one.
     label = README.format(
         command=command,
         pixel_size_um=PIXEL_SIZE_UM,
         version=FORMAT_VERSION,
-        a=SATURATION_AT_CRACK,
-        b=GROWTH_EXPONENT,
+        law=law,
     )
     atomic.write_text(folder / "README.txt", label + height_files.README if height_maps else label)
     rows = {}
@@ -70,6 +78,11 @@ def write_study(folder: Path, pictures: Iterable[Picture], command: str, height_
     write_table(folder / "truth.csv", TRUTH_COLUMNS, [rows[key] for key in sorted(rows)])
     if height_maps:
         write_table(folder / "truth-surfaces.csv", height_files.TRUTH_COLUMNS, surface_rows)
+
+
+def write_lives(folder: Path, specimens: Sequence[LabSensor]) -> None:
+    """Write the table that `relief calibrate --lives` reads."""
+    write_table(folder / "lives.csv", ("sensor", "cycles_to_crack", "cycles_survived"), life_rows(specimens))
 
 
 def _file(picture: Picture) -> str:

@@ -53,7 +53,7 @@ def plan_study(seed: int, sensors: int, inspections: int) -> tuple[Sensor, ...]:
     lives = _lives(rng, sensors)
     digits = len(str(sensors))
     return tuple(
-        Sensor(f"S{number:0{digits}}", (seed, number), life, _schedule(stage * life, inspections))
+        Sensor(f"S{number:0{digits}}", (seed, number), life, even_schedule(stage * life, inspections))
         for number, (life, stage) in enumerate(zip(lives, stages, strict=True), start=1)
     )
 
@@ -64,7 +64,7 @@ def _lives(rng: np.random.Generator, count: int) -> list[int]:
     return rng.choice(choices, count, replace=count > choices.size).tolist()
 
 
-def _schedule(last_cycles: float, inspections: int) -> tuple[int, ...]:
+def even_schedule(last_cycles: float, inspections: int) -> tuple[int, ...]:
     """Even intervals, rounded down to two digits so that the last never passes the crack."""
     interval = int(last_cycles / max(inspections - 1, 1))
     interval -= interval % 10 ** max(len(str(interval)) - 2, 0)

@@ -1,0 +1,58 @@
+"""Runs the commands of the tutorial as the page gives them."""
+
+import contextlib
+import re
+import shlex
+
+import pytest
+
+
+@pytest.fixture(scope="module")
+def done(run, project, tmp_path_factory):
+    """The folder that the commands ran in, and what each printed."""
+    page = (project / "docs" / "calibration-tutorial.md").read_text("utf-8")
+    folder, printed = tmp_path_factory.mktemp("урок"), {}
+    with contextlib.chdir(folder):
+        for line in "".join(re.findall(r"```sh\n(.*?)```", page, re.DOTALL)).splitlines():
+            program, *words = shlex.split(line)
+            result = run(*words)
+            assert program == "relief" and result.exit_code == 0, result.output
+            printed[words[0]] = result.output
+    return folder, printed
+
+
+def with_truth(rows, study):
+    truth = {(row["sensor"], row["cycles"]): row for row in rows(study / "truth.csv")}
+    return [
+        (row, float(truth[row["sensor"], row["cycles"]]["residual_cycles"]))
+        for row in rows(study / "relief-results" / "sensors.csv")
+    ]
+
+
+def test_calibrate_shows_its_evidence(done):
+    folder, printed = done
+    expected = ("21 cracked and 3 uncracked", "monotone", "chosen", "early:", "late:", "lab.toml", "lab.html")
+    assert all(words in printed["calibrate"] for words in expected)
+    assert "Warning" not in printed["calibrate"]
+    assert "0.375 µm" in (folder / "lab.html").read_text("utf-8")
+
+
+def test_the_default_model_promises_this_lab_too_much(done, rows):
+    assert all(float(row["residual_cycles"]) > true for row, true in with_truth(rows, done[0] / "study"))
+
+
+def test_the_intervals_of_new_sensors_hold_their_truth(done, rows):
+    pairs = with_truth(rows, done[0] / "new")
+    assert len(pairs) == 10 and {row["model"] for row, _ in pairs} == {"lab"}
+    held = [float(r["residual_cycles_low"]) <= true <= float(r["residual_cycles_high"]) for r, true in pairs]
+    assert sum(held) >= 8
+    assert all(float(row["life_used_high"]) - float(row["life_used_low"]) < 0.35 for row, _ in pairs)
+
+
+def test_the_decisions_are_safe(done, rows):
+    for row, true in with_truth(rows, done[0] / "new"):
+        assert float(row["next_inspection_in"]) < true
+        if true < 20_000:
+            assert float(row["crack_probability"]) > 0.5
+        if true > 60_000:
+            assert float(row["crack_probability"]) < 0.1
