@@ -28,6 +28,7 @@ def analyze(
     pixel_size_um: float | None = None,
     stress_mpa: float | None = None,
     stress_ratio: float | None = None,
+    witness_pairs: PathLike | None = None,
     confidence: float = 0.9,
     jobs: int | None = None,
     force: bool = False,
@@ -36,7 +37,7 @@ def analyze(
     if jobs is not None and jobs < 1:
         raise InputError(f"jobs is {jobs}. Give 1 or more.")
     recipe = choose_recipe(pipeline, pixel_size_um=pixel_size_um)
-    judging = choose_judging(model, confidence, recipe.verdict, stress_mpa, stress_ratio)
+    judging = choose_judging(model, confidence, recipe.verdict, stress_mpa, stress_ratio, witness_pairs)
     target = Path(folder, DEFAULT_OUTPUT) if out is None else Path(out)
     listing = None if manifest is None else Path(manifest)
     return run_study(Options(Path(folder), target, recipe, judging, listing, jobs, force))
@@ -50,11 +51,12 @@ def estimate_life(
     model: PathLike | LifeModel | None = None,
     stress_mpa: float | None = None,
     stress_ratio: float | None = None,
+    witness_pairs: PathLike | None = None,
     confidence: float = 0.9,
 ) -> Study:
     """Do what `relief life` does with a table of readings. Files are written only if `out` is given."""
     table, recipe = Path(readings), choose_recipe(pipeline)
-    judging = choose_judging(model, confidence, recipe.verdict, stress_mpa, stress_ratio)
+    judging = choose_judging(model, confidence, recipe.verdict, stress_mpa, stress_ratio, witness_pairs)
     study = study_from_readings(table, recipe, judging, model_given=model is not None)
     if out is not None:
         protect_input(table, Path(out))

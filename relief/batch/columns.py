@@ -21,6 +21,8 @@ _OTHER_NAMES = {
     "delta_Ra_rel": "ΔRa/Ra0, dRa/Ra0",
     "strain": "ε, epsilon",
     "cladding_um": "cladding, cladding thickness",
+    "witness_k": "K, amplification, коэффициент усиления",
+    "witness": "свидетель",
     "model": "модель",
     "field": "поле",
     "D": "saturation, насыщенность, Д",

@@ -16,6 +16,7 @@ from relief.batch.columns import (
 )
 from relief.batch.naming import identify
 from relief.batch.plan import Entry
+from relief.batch.witnesses import amplifications
 from relief.errors import InputError
 from relief.io.tables import Row, Table, read_table
 
@@ -32,7 +33,9 @@ def read_manifest(path: Path, folder: Path, files: Sequence[str]) -> list[Entry]
         for key in {_key(file), _key(file.rpartition("/")[2])}:
             index[key].append(file)
     entries: dict[str, Entry] = {}
-    for row, sensor in zip(table.rows, sensor_names(table), strict=True):
+    sensors = sensor_names(table)
+    witnesses = amplifications(table, sensors)
+    for row, sensor in zip(table.rows, sensors, strict=True):
         file = _match_file(row, folder, index)
         if file in entries:
             raise row.error(f'"{file}" is listed twice. Keep one row for each file.')
@@ -44,7 +47,7 @@ def read_manifest(path: Path, folder: Path, files: Sequence[str]) -> list[Entry]
             sensor,
             row.count("cycles"),
             field_name=row.optional_text("field") or identify(file).field,
-            conditions=numbers(row, features),
+            conditions=numbers(row, features) | witnesses.get(sensor, {}),
             model=model_beside(path, row.optional_text("model")),
             pixel_size_um=pixel_size_um,
             notes=notes,

@@ -6,9 +6,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from relief.batch.witnesses import read_pairs
 from relief.errors import InputError
 from relief.library import DEFAULT_MODEL, load_model, load_recipe
 from relief.life.model import LifeModel, normal_z
+from relief.life.pairs import PUBLISHED, Pairs
 from relief.recipe import Recipe, VerdictLimits
 
 PathLike = str | os.PathLike[str]
@@ -22,6 +24,8 @@ class Judging:
     confidence: float
     limits: VerdictLimits
     conditions: Mapping[str, float] = field(default_factory=dict)
+    pairs: Pairs = PUBLISHED
+    pairs_path: Path | None = None
 
 
 @dataclass(frozen=True)
@@ -77,13 +81,17 @@ def choose_judging(
     limits: VerdictLimits,
     stress_mpa: float | None = None,
     stress_ratio: float | None = None,
+    witness_pairs: PathLike | None = None,
 ) -> Judging:
     """Load the model and check the numbers."""
     normal_z(confidence)
     conditions = {"stress_mpa": stress_mpa, "R": stress_ratio}
+    path = None if witness_pairs is None else Path(witness_pairs)
     return Judging(
         model if isinstance(model, LifeModel) else load_model(model or DEFAULT_MODEL),
         confidence,
         limits,
         {name: value for name, value in conditions.items() if value is not None},
+        read_pairs(path) if path else PUBLISHED,
+        path,
     )

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import asdict
 from pathlib import Path
 
 from relief._version import __version__
@@ -25,6 +26,7 @@ def protect_input(table: Path | None, out: Path) -> None:
 
 def write_study(study: Study, judging: Judging, inputs: Mapping[str, str | None], out: Path) -> None:
     """`inputs` gives the SHA-256 of each input file."""
+    protect_input(judging.pairs_path, out)
     write_text(
         out / RUN_RECORD, json.dumps(_run_record(study, judging, inputs), ensure_ascii=False, indent=1)
     )
@@ -42,6 +44,7 @@ def write_study(study: Study, judging: Judging, inputs: Mapping[str, str | None]
 
 def _run_record(study: Study, judging: Judging, inputs: Mapping[str, str | None]) -> dict[str, object]:
     others = [model for model in study.models.values() if model is not judging.model]
+    witnessed = any(sensor.latest.life_of == "witness" for sensor in study.sensors)
     return {
         "format_version": RUN_FORMAT_VERSION,
         "program": "relief",
@@ -51,5 +54,6 @@ def _run_record(study: Study, judging: Judging, inputs: Mapping[str, str | None]
         "recipe": study.recipe.model_dump(mode="json"),
         "model": judging.model.model_dump(mode="json"),
         "other_models": [model.model_dump(mode="json") for model in others],
+        "witness_pairs": asdict(judging.pairs) if judging.pairs.file or witnessed else None,
         "inputs": [{"file": file, "sha256": sha256} for file, sha256 in inputs.items()],
     }

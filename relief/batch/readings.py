@@ -1,6 +1,7 @@
 """Estimates life from a table of readings."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from relief.batch.columns import (
@@ -16,6 +17,7 @@ from relief.batch.columns import (
 from relief.batch.manifest import model_beside
 from relief.batch.options import Judging
 from relief.batch.sensors import Field, assign_models, group, models_used, sensor_history
+from relief.batch.witnesses import amplifications
 from relief.errors import InputError
 from relief.io.tables import Row, read_table
 from relief.life.estimate import urgency
@@ -41,7 +43,7 @@ def study_from_readings(path: Path, recipe: Recipe, judging: Judging, model_give
     named = zip(names, (model_beside(path, row.optional_text("model")) for row in table.rows), strict=True)
     models = {} if model_given else assign_models(named, path)
     check_columns(table, [name for model in (judging.model, *models.values()) for name in model.features])
-    sensors = []
+    witnesses, sensors = amplifications(table, names), []
     for name, rows in group(table.rows, sensor_name).items():
         model = models.get(name, judging.model)
         absent = [f for f in model.features if not table.has(f) and f not in judging.conditions]
@@ -50,7 +52,8 @@ def study_from_readings(path: Path, recipe: Recipe, judging: Judging, model_give
                 f"{path}: has no column {', '.join(absent)}, which the model {model.name} needs. "
                 f"Its columns are {', '.join(table.columns)}."
             )
-        fields = [Field(row_reading(row, (*model.features, *model.ranges))) for row in rows]
+        readings = [row_reading(row, (*model.features, *model.ranges)) for row in rows]
+        fields = [Field(replace(r, features={**r.features, **witnesses.get(name, {})})) for r in readings]
         sensors.append(SensorResult(name, sensor_history(fields, model, judging)))
     return Study(
         name=path.name,

@@ -1,7 +1,7 @@
 """Gathers fields into inspections, and inspections into each sensor's history."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import TypeVar
@@ -14,7 +14,9 @@ from relief.life.estimate import estimate_history
 from relief.life.fields import combine
 from relief.life.model import LifeModel
 from relief.life.opinions import add_opinions, companions
-from relief.life.records import Estimate, Reading, Verdict
+from relief.life.records import WITNESS_K, Estimate, Reading, Verdict
+from relief.life.stage import add_stages
+from relief.life.witness import as_seen, at_any_stress, judge_witness
 from relief.results import SensorResult
 
 Item = TypeVar("Item")
@@ -33,7 +35,7 @@ class Field:
     def unreadable(cls, entry: Entry) -> "Field":
         """A file that adds only the news of its failure."""
         note = ("unreadable_file", f"{entry.file} could not be measured.")
-        return cls(Reading(entry.sensor, entry.cycles, {}), 0.0, (note,))
+        return cls(Reading(entry.sensor, entry.cycles, _witness_mark([entry.conditions])), 0.0, (note,))
 
 
 def group(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
@@ -59,22 +61,43 @@ def assign_models(choices: Iterable[tuple[str, str | None]], source: object) -> 
 def sensor_history(fields: Sequence[Field], model: LifeModel, judging: Judging) -> tuple[Estimate, ...]:
     """Estimate each inspection of one sensor, oldest first."""
     inspections = group(fields, lambda field: field.reading.cycles)
-    readings = []
+    mark = _witness_mark(field.reading.features for field in fields)
+    readings = {}
     for cycles, taken in inspections.items():
         sensor = taken[0].reading.sensor
         reading = combine(sensor, cycles, [f.reading for f in taken], [f.weight for f in taken])
-        readings.append(replace(reading, features={**judging.conditions, **reading.features}))
+        readings[cycles] = replace(reading, features={**judging.conditions, **reading.features, **mark})
+    notes = {cycles: [note for f in taken for note in f.notes] for cycles, taken in inspections.items()}
+    seen = [as_seen(reading) for reading in readings.values()]
+    history = _estimates(seen, notes, at_any_stress(model) if mark else model, judging)
+    if not mark:
+        return tuple(history)
+    # Results keep the structure's stress, so that reading them again does not amplify it twice.
+    history = [replace(estimate, reading=readings[estimate.reading.cycles]) for estimate in history]
+    judged = judge_witness(history, model, judging.pairs)
+    return tuple(estimate.with_notes(notes[estimate.reading.cycles]) for estimate in judged)
+
+
+def _witness_mark(known: Iterable[Mapping[str, float]]) -> dict[str, float]:
+    return next(({WITNESS_K: features[WITNESS_K]} for features in known if WITNESS_K in features), {})
+
+
+def _estimates(
+    readings: Sequence[Reading],
+    notes: Mapping[float | None, Sequence[tuple[str, str]]],
+    model: LifeModel,
+    judging: Judging,
+) -> list[Estimate]:
     history = estimate_history(readings, model, judging.confidence, judging.limits)
     others = companions(model, _published())
     estimates: list[Estimate] = []
     for estimate in history:
-        notes = [note for field in inspections[estimate.reading.cycles] for note in field.notes]
-        estimate = add_opinions(estimate, others, judging.limits).with_notes(notes)
+        estimate = add_opinions(estimate, others, judging.limits).with_notes(notes[estimate.reading.cycles])
         if estimates and estimates[-1].verdict is Verdict.CRACK and estimate.verdict is not Verdict.CRACK:
             text = "An earlier inspection was at or past the limit. That still stands: inspect for a crack."
             estimate = replace(estimate, verdict=Verdict.CRACK).with_notes([("limit_earlier", text)])
         estimates.append(estimate)
-    return tuple(estimates)
+    return add_stages(estimates, model.reading_noise_D)
 
 
 def models_used(sensors: Iterable[SensorResult], chosen: Iterable[LifeModel]) -> dict[str, LifeModel]:

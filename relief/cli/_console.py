@@ -12,6 +12,9 @@ from rich.table import Table
 from relief.batch.plan import Entry
 from relief.batch.sensors import group
 from relief.life.records import Estimate, Verdict
+from relief.recipe import VerdictLimits
+from relief.report.headline import study_feature
+from relief.report.numbers import percent
 from relief.results import ImageResult, Study, SurfaceResult
 
 MAX_ROWS = 20  # about a screen; the rest are in the tables
@@ -72,7 +75,9 @@ def show_study(study: Study) -> None:
     screen = console()
     shown = [sensor.latest for sensor in study.sensors[:MAX_ROWS]]
     if shown:
-        screen.print(_sensor_table(shown))
+        screen.print(_sensor_table(shown, study_feature(study)))
+        for line in _decisions(shown, study.recipe.verdict):
+            screen.print(line, soft_wrap=True)
         kinds = dict.fromkeys(
             f"{e.model} ({e.interval} {e.confidence:.0%} interval, {e.unit})" for e in shown
         )
@@ -87,20 +92,43 @@ def show_study(study: Study) -> None:
         screen.print(line, style="yellow", soft_wrap=True)
 
 
-def _sensor_table(estimates: list[Estimate]) -> Table:
+def _decisions(estimates: list[Estimate], limits: VerdictLimits) -> Iterator[str]:
+    yield f"Inspect in: the further count at which the risk of a crack reaches {100 * limits.risk:g} %."
+    for e in estimates:
+        said = []
+        if e.crack_probability is not None:
+            chance = percent(e.crack_probability).replace("\xa0", " ")
+            said.append(f"chance of a crack within {limits.horizon_cycles:.0f} more {e.unit}: {chance}")
+        if e.bend_cycles is not None:
+            said.append(f"stage 2 of growth since about {_three_digits(e.bend_cycles)} {e.unit}")
+        if e.structure_life is not None:
+            ends = (e.structure_residual_cycles_low, e.structure_residual_cycles_high)
+            left = _span(e.structure_residual_cycles, *ends, _three_digits)
+            end = " to its break" if "published_pairs" in e.flags else ""
+            said.append(f"the structure has {left} {e.unit} left{end}")
+        if said:
+            yield f"{_label(e)}: {'; '.join(said)}."
+
+
+def _label(estimate: Estimate) -> str:
+    return estimate.reading.sensor + (" (witness)" if estimate.life_of == "witness" else "")
+
+
+def _sensor_table(estimates: list[Estimate], feature: str) -> Table:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    for title in ("Sensor", "Cycles", "D", "Life used, %", "Residual", "Verdict"):
+    for title in ("Sensor", "Cycles", feature, "Life used, %", "Residual", "Inspect in", "Verdict"):
         table.add_column(
             title, justify="left" if title in ("Sensor", "Verdict") else "right", overflow="fold"
         )
     for e in estimates:
-        saturation = e.reading.features.get("D")
+        value = e.reading.features.get(feature)
         table.add_row(
-            e.reading.sensor,
+            _label(e),
             "" if e.reading.cycles is None else f"{e.reading.cycles:.0f}",
-            "" if saturation is None else f"{saturation:.3f}",
+            "" if value is None else format(value, ".3f" if feature == "D" else ".4g"),
             _span(e.life_used, e.life_used_low, e.life_used_high, lambda share: f"{100 * share:.0f}"),
             _span(e.residual_cycles, e.residual_cycles_low, e.residual_cycles_high, _three_digits),
+            "" if e.next_inspection_in is None else _three_digits(e.next_inspection_in),
             str(e.verdict),
             style=_STYLES.get(e.verdict),
         )

@@ -50,6 +50,7 @@ life_options = _stack(
         metavar="CYCLES",
         help="Give the chance of a crack within this many more.",
     ),
+    click.option("--witness-pairs", type=PATH, metavar="FILE", help="Table of sensor_life, structure_life."),
     click.option("--decimal-comma", is_flag=True, help="Write tables with semicolons and decimal commas."),
 )
 
@@ -87,7 +88,12 @@ def read_options(given: dict[str, Any]) -> Options:
         .with_settings("surface", step_um=given["height_step"], cladding_um=given["cladding"])
     )
     judging = choose_judging(
-        given["model"], given["confidence"], recipe.verdict, given["stress_mpa"], given["stress_ratio"]
+        given["model"],
+        given["confidence"],
+        recipe.verdict,
+        given["stress_mpa"],
+        given["stress_ratio"],
+        given["witness_pairs"],
     )
     out = given["out"] or given["folder"] / DEFAULT_OUTPUT
     return Options(given["folder"], out, recipe, judging, given["manifest"], given["jobs"], given["force"])

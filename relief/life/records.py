@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Literal
 
+WITNESS_K = "witness_k"  # the feature that marks a witness: its stress over the structure's
+
 
 @dataclass(frozen=True)
 class Reading:
@@ -59,6 +61,20 @@ class Estimate:
     stress_estimate_mpa: float | None = None  # from D and roughness, where no stress was given
     stress_estimate_low_mpa: float | None = None
     stress_estimate_high_mpa: float | None = None
+    growth_stage: int | None = None  # 2 once the history shows the bend
+    bend_cycles: float | None = None
+    # For a witness only, whose other numbers are all its own.
+    structure_life: float | None = None
+    structure_life_low: float | None = None
+    structure_life_high: float | None = None
+    structure_residual_cycles: float | None = None
+    structure_residual_cycles_low: float | None = None
+    structure_residual_cycles_high: float | None = None
+
+    @property
+    def life_of(self) -> Literal["sensor", "witness"]:
+        """Whose life `life_used` and `residual_cycles` are."""
+        return "witness" if WITNESS_K in self.reading.features else "sensor"
 
     def with_notes(self, notes: Sequence[tuple[str, str]]) -> "Estimate":
         """A copy with more (flag, sentence) notes, each once."""

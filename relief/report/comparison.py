@@ -7,6 +7,7 @@ from relief.life.curves import StressPowerCurve
 from relief.life.estimate import estimate_history
 from relief.life.model import LifeModel
 from relief.life.records import Estimate, Verdict
+from relief.life.witness import UNUSABLE, as_seen, at_any_stress
 from relief.recipe import VerdictLimits
 from relief.results import SensorResult
 
@@ -32,16 +33,17 @@ def compare(
         for model in published
         if model.loading == chosen.loading and model.name not in shown and _relevant(model, sensor)
     ]
-    if not others or not latest.reading.features:
+    if not others or not latest.reading.features or not UNUSABLE.isdisjoint(latest.flags):
         return None
-    readings = [estimate.reading for estimate in sensor.history]
+    readings = [as_seen(estimate.reading) for estimate in sensor.history]
     answers = []
     refusals: dict[str, list[str]] = {}
     for model in others:
         if missing := [name for name in model.features if name not in latest.reading.features]:
             refusals.setdefault(f"The readings lack {', '.join(missing)}.", []).append(model.name)
             continue
-        estimate = estimate_history(readings, model, latest.confidence, limits)[-1]
+        used = at_any_stress(model) if latest.life_of == "witness" else model
+        estimate = estimate_history(readings, used, latest.confidence, limits)[-1]
         if estimate.verdict is Verdict.UNKNOWN:
             refusals.setdefault(" ".join(estimate.messages), []).append(model.name)
         else:

@@ -10,6 +10,7 @@ from markupsafe import Markup
 from relief.life.curves import StressPowerCurve
 from relief.life.model import LifeModel
 from relief.life.records import Estimate
+from relief.life.witness import sensor_stress_mpa
 from relief.micrograph.records import BoxDimensions
 from relief.report.axes import Axis
 from relief.report.chart import BLUE, ORANGE, Band, Line, Points, Series, chart
@@ -40,6 +41,7 @@ def growth_figure(sensor: SensorResult, model: LifeModel) -> Figure | None:
     if counted and is_number(latest.reading.cycles):
         placed, x_label = counted, latest.unit.capitalize()
         life, fit = _whole_life(sensor.history)
+        fit += " This is the witness's own life." if life and latest.life_of == "witness" else ""
     elif latest in known and is_number(latest.life_used) and latest.life_used < 1:
         placed, life, x_label = [(100 * latest.life_used, latest)], 100, "Life used, %"
         fit = "The cycle count is unknown, so the reading is placed where the model puts it."
@@ -94,7 +96,7 @@ def _whole_life(history: Sequence[Estimate]) -> tuple[float | None, str]:
 
 def _at_stress(model: LifeModel, estimate: Estimate) -> LifeModel:
     """A model that depends on the stress has one curve once that is known."""
-    stress_mpa = estimate.reading.features.get("stress_mpa")
+    stress_mpa = sensor_stress_mpa(estimate.reading)
     if isinstance(model.curve, StressPowerCurve) and is_number(stress_mpa):
         return model.model_copy(update={"curve": model.curve.at(stress_mpa)})
     return model

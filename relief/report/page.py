@@ -10,9 +10,11 @@ from relief._version import __version__
 from relief.library import published_models
 from relief.life.model import LifeModel
 from relief.life.records import Estimate, Verdict
+from relief.life.witness import sensor_stress_mpa
 from relief.report import numbers, pictures
 from relief.report.comparison import Comparison, compare
 from relief.report.figures import Figure, box_count_figure, growth_figure
+from relief.report.headline import study_feature
 from relief.report.heightmap import MISSING_GREY, picture_size_px, scale_colours
 from relief.report.surfaces import MapView, map_views, surface_figures, surface_values
 from relief.results import SensorResult, Study
@@ -44,13 +46,14 @@ def render_report(study: Study, read_picture: pictures.ReadPicture) -> str:
     """The whole page. `read_picture` gives the bytes at a path in the output folder, or None."""
     linked = len(study.files) > MOST_EMBEDDED_IMAGES
     verdicts = Counter(sensor.latest.verdict for sensor in study.sensors)
-    known = {name for sensor in study.sensors for name in sensor.latest.reading.features}
     template = _environment().get_template("report.html")
     page = template.render(
         study=study,
         sensors=_views(study, every_profile=not linked),
         main_models=list(dict.fromkeys(sensor.latest.model for sensor in study.sensors)),
-        by_roughness="D" not in known and "Ra_um" in known,
+        feature=study_feature(study),
+        intervals={sensor.latest.interval for sensor in study.sensors},
+        witnessed=any(sensor.latest.life_of == "witness" for sensor in study.sensors),
         scale_colours=scale_colours(),
         missing_grey=MISSING_GREY,
         tally=[(verdict, verdicts[verdict]) for verdict in Verdict if verdicts[verdict]],
@@ -115,4 +118,5 @@ def _environment() -> Environment:
     )
     environment.globals.update(percent_range=numbers.percent_range, rounded_range=numbers.rounded_range)
     environment.globals.update(picture_size_px=picture_size_px, surface_values=surface_values)
+    environment.globals.update(sensor_stress_mpa=sensor_stress_mpa)
     return environment

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from relief.life.records import Estimate
 from relief.micrograph.records import ClusterStatistics, Measurement
+from relief.recipe import VerdictLimits
 from relief.results import ImageResult, Study, SurfaceResult
 
 Row = dict[str, object]
@@ -29,6 +30,13 @@ SURFACE_COLUMNS = (
     *("cladding_damage", "nx", "ny", "step_x_um", "step_y_um", "flags", "message"),
 )
 _STRESS = ("stress_estimate_mpa", "stress_estimate_low_mpa", "stress_estimate_high_mpa")
+_STRUCTURE = tuple(
+    f"structure_{name}{end}" for name in ("life", "residual_cycles") for end in ("", "_low", "_high")
+)
+_DECISION_COLUMNS = (
+    *("life_of", "next_inspection_in", "risk", "crack_probability", "horizon_cycles"),
+    *("growth_stage", "bend_cycles", "witness_k", *_STRUCTURE),
+)
 _LEADING_COLUMNS = ("sensor", "cycles", "D", "model", *_LIFE, *_RESIDUAL, "verdict", "unit", "confidence")
 _FEATURE_COLUMNS = ("interval", "D_uncertainty", "Dp", "Ds", "Dps", "pixel_size_um", "stress_mpa", "R")
 
@@ -44,10 +52,11 @@ class Sheet:
 def sheets(study: Study) -> dict[str, Sheet]:
     """Each table of a study, by file name."""
     by_name = sorted(study.sensors, key=lambda sensor: sensor.name)
-    inspections = [_estimate_row(estimate) for sensor in by_name for estimate in sensor.history]
+    limits = study.recipe.verdict
+    inspections = [_estimate_row(estimate, limits) for sensor in by_name for estimate in sensor.history]
     columns = _estimate_columns(inspections)
     tables = {
-        "sensors.csv": Sheet(columns, [_estimate_row(sensor.latest) for sensor in study.sensors]),
+        "sensors.csv": Sheet(columns, [_estimate_row(sensor.latest, limits) for sensor in study.sensors]),
         "inspections.csv": Sheet(columns, inspections),
     }
     if study.files:
@@ -59,23 +68,31 @@ def sheets(study: Study) -> dict[str, Sheet]:
 def _estimate_columns(rows: Iterable[Row]) -> tuple[str, ...]:
     """The fixed columns, with any further feature that the readings have."""
     own = sorted({name for row in rows for name in row} - {"flags", "message"})
-    return tuple(dict.fromkeys((*_LEADING_COLUMNS, *_FEATURE_COLUMNS, *own, "flags", "message")))
+    return tuple(
+        dict.fromkeys((*_LEADING_COLUMNS, *_FEATURE_COLUMNS, *_DECISION_COLUMNS, *own, "flags", "message"))
+    )
 
 
-def _estimate_row(estimate: Estimate) -> Row:
+def _estimate_row(estimate: Estimate, limits: VerdictLimits) -> Row:
     reading = estimate.reading
-    residuals = {name: getattr(estimate, name) for name in _RESIDUAL}
+    counts = {
+        name: getattr(estimate, name)
+        for name in (*_RESIDUAL, *_STRUCTURE, "next_inspection_in", "bend_cycles")
+    }
     return {
         **reading.features,
         **{f"{name}_uncertainty": value for name, value in reading.uncertainties.items()},
         **{name: getattr(estimate, name) for name in (*_LIFE, "model", "unit", "confidence", "interval")},
-        **{name: None if value is None else round(value) for name, value in residuals.items()},
+        **{name: None if value is None else round(value) for name, value in counts.items()},
         **{name: value for name in _STRESS if (value := getattr(estimate, name)) is not None},
         **{
             f"{other.model.partition('-')[0]}_{name}": getattr(other, name)
             for other in estimate.beside
             for name in _LIFE
         },
+        **{name: getattr(estimate, name) for name in ("life_of", "crack_probability", "growth_stage")},
+        "risk": limits.risk,
+        "horizon_cycles": limits.horizon_cycles,
         "sensor": reading.sensor,
         "cycles": reading.cycles,
         "verdict": str(estimate.verdict),
