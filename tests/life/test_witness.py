@@ -97,3 +97,10 @@ def test_manifest_witness_is_labelled_and_survives_a_round_trip(run, rows, save_
     (first,), (second,) = (rows(tmp_path / name / "sensors.csv") for name in "12")
     assert (second["life_of"], float(second["stress_mpa"])) == ("witness", 120)
     assert float(second["structure_life_low"]) == pytest.approx(float(first["structure_life_low"]), rel=1e-4)
+
+
+def test_roughness_is_judged_at_the_stress_in_the_witness(latest, tmp_path):
+    rise = 7e-4 * 100 * (100 - 34) * 0.5**0.9
+    found = latest(f"W,50000,0.21,50,2,{rise}", "sensor,cycles,D,stress,K,delta_Ra_rel\n", out=tmp_path)
+    assert found.beside[0].life_used == pytest.approx(0.5)
+    assert "at 100 MPa in the witness" in (tmp_path / "report.html").read_text("utf-8")
