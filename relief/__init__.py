@@ -11,6 +11,7 @@ from relief.errors import DataError, InputError, OutputError, ReliefError, Setti
 
 if TYPE_CHECKING:
     from relief.api import analyze, estimate_life, measure_image
+    from relief.batch.calibrating import calibrate
     from relief.batch.reconstruction import reconstruct
     from relief.library import load_model, load_recipe
     from relief.life.records import Estimate, Verdict
@@ -32,6 +33,7 @@ __all__ = [
     "Verdict",
     "__version__",
     "analyze",
+    "calibrate",
     "estimate_life",
     "load_model",
     "load_recipe",
@@ -40,7 +42,7 @@ __all__ = [
 ]
 
 # Imported on first use, so that `relief --help` need not wait for NumPy.
-_HOMES = ("library", "life.records", "results", "api", "batch.reconstruction")
+_HOMES = ("library", "life.records", "results", "api", "batch.calibrating", "batch.reconstruction")
 
 
 def __getattr__(name: str) -> Any:

@@ -153,7 +153,7 @@ class Recipe(Section):
     output: OutputSettings = OutputSettings()
 
     def measuring(self) -> dict[str, dict[str, bool | int | float | str]]:
-        """The settings that change what a given patch measures; not those that only describe a rig's files."""
+        """The settings that change what a patch measures; not those that only describe a rig's files."""
         of_the_rig = {"flat_field", "mask", "height_unit", "step_um", "step_y_um", "xy_unit", "missing_value"}
         sections = ("lighting", "threshold", "exclude", "clusters", "surface")
         return {

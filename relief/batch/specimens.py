@@ -10,6 +10,7 @@ from relief.errors import InputError
 from relief.io.tables import Row, Table, read_table
 from relief.life.calibration.data import Specimen
 from relief.life.fields import combine
+from relief.life.witness import WITNESS_K, as_seen
 
 LIFE, SURVIVED = "cycles_to_crack", "cycles_survived"
 # Flags by which `analyze` doubts the reading itself.
@@ -61,7 +62,7 @@ def _specimen(name: str, rows: list[Row], life_rows: list[Row], features: Sequen
     if None in inspections:
         raise inspections[None][0].error("the cycle count is empty. A calibration needs it in every row.")
     readings = tuple(
-        combine(name, cycles, [row_reading(row, features) for row in same])
+        combine(name, cycles, [as_seen(row_reading(row, (*features, WITNESS_K))) for row in same])
         for cycles, same in inspections.items()
     )
     life, last = _one_value(life_rows, LIFE), max(reading.cycles or 0.0 for reading in readings)

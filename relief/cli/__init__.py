@@ -14,6 +14,7 @@ from relief.errors import ReliefError
 COMMANDS = {
     "analyze": "Measure a folder of images and estimate each sensor's residual life.",
     "life": "Estimate residual life from a table of readings.",
+    "calibrate": "Fit a life model to your own fatigue tests.",
     "models": "List and explain the life models.",
     "reconstruct": "Turn a stack of interferograms into a height map.",
     "simulate": "Make a synthetic study with known true values.",

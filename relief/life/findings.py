@@ -14,7 +14,7 @@ from relief.life.records import Reading, Verdict
 SLIGHT_BELOW_D = 0.01
 # Roughness and strain at this share of life are within the scatter between maps of one surface.
 SLIGHT_BELOW_LIFE = 0.01
-SPENT = "Life used is given as 100 %, with none left. Inspect for a crack before further loading."
+SPENT = "Count on no life being left. Inspect for a crack before further loading."
 
 
 @dataclass(frozen=True)

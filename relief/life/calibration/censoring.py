@@ -49,7 +49,7 @@ def fit_curve(rows: Rows, form: Form) -> Fit:
 
 
 def _fill_in(rows: Rows, fit: Fit) -> tuple[Rows, Array, float]:
-    """Repeat each uncracked specimen with its possible lives. Also returns how many specimens they are worth."""
+    """Repeat each uncracked specimen with its possible lives. Also returns their worth in specimens."""
     known, open_rows = np.flatnonzero(rows.cracked), np.flatnonzero(~rows.cracked)
     lives = np.empty((len(rows.life), len(_POINTS)))
     worth = 0.0

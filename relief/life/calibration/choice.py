@@ -13,8 +13,9 @@ from relief.life.model import normal_z
 CONFIDENCE = 0.9  # at which forms are compared and coverage is shown
 FOLDS = 10
 # A more complex form must score better by this much, or chance would often pick it.
-GAIN_FOR_FORM = 0.02
-# The cycle count ties a model to the lives of the tested specimens, so it must earn more.
+GAIN_FOR_FORM = 0.04
+# The cycle count ties a model to the lives of the tested specimens, so it must also earn this in some
+# third of life.
 GAIN_FOR_CYCLES = 0.15
 FEWEST_FOR_CYCLES = 10  # cracked specimens
 
@@ -36,10 +37,17 @@ class Trial:
 
     @property
     def score(self) -> float:
-        """Mean interval score in ln n (Gneiting and Raftery): width, plus a price for misses. Low is good."""
-        low, true, high = np.log([self.low, self.rows.life_used, self.high])
+        """Mean interval score (Gneiting and Raftery): width, plus a price for misses. Low is good.
+
+        It is taken on the root of n: n itself would slight early life, and ln n would see little else.
+        """
+        return self._mean(self.penalties)
+
+    @property
+    def penalties(self) -> Array:
+        low, true, high = np.sqrt([self.low, self.rows.life_used, self.high])
         miss = np.maximum(low - true, 0) + np.maximum(true - high, 0)
-        return self._mean(high - low + 2 / (1 - CONFIDENCE) * miss)
+        return high - low + 2 / (1 - CONFIDENCE) * miss
 
     @property
     def error(self) -> float:
@@ -55,7 +63,7 @@ class Trial:
         return self._mean(self.covered)
 
     def coverage_by_stage(self) -> dict[str, tuple[float, int]]:
-        """The share of intervals that held the truth, and the number of specimens, at each stage that has any."""
+        """The share of intervals that held the truth, and the number of specimens, at each stage."""
         used, stages = self.rows.life_used, {}
         for stage, (low, high) in STAGES.items():
             if (here := (low < used) & (used <= high)).any():
@@ -89,13 +97,18 @@ def cross_validate(rows: Rows) -> list[Trial]:
 
 
 def choose(trials: list[Trial]) -> Trial:
-    """The simplest candidate that no other clearly beats."""
+    """The simplest form that no other clearly beats, with the cycle count if that clearly helps.
 
-    def simplest_good(with_cycles: bool) -> Trial | None:
-        group = [trial for trial in trials if trial.with_cycles == with_cycles]
-        best = min((trial.score for trial in group), default=0.0)
-        return next((trial for trial in group if trial.score <= best * (1 + GAIN_FOR_FORM)), None)
-
-    plain, counted = simplest_good(False), simplest_good(True)
-    assert plain is not None
-    return counted if counted and counted.score < plain.score * (1 - GAIN_FOR_CYCLES) else plain
+    The form is judged alone, since a sensor without a usable count relies on it.
+    """
+    best = min(trial.score for trial in trials if not trial.with_cycles)
+    plain = next(t for t in trials if not t.with_cycles and t.score <= best * (1 + GAIN_FOR_FORM))
+    counted = next((trial for trial in trials if trial.with_cycles and trial.form == plain.form), None)
+    if counted is None or counted.score >= plain.score:
+        return plain
+    used = plain.rows.life_used
+    for low, high in STAGES.values():
+        weights = plain.rows.shares * ((low < used) & (used <= high))
+        if weights @ counted.penalties < (1 - GAIN_FOR_CYCLES) * (weights @ plain.penalties):
+            return counted
+    return plain

@@ -6,9 +6,9 @@ from relief.life.calibrated import Array, CalibratedCurve, CyclesTable
 from relief.life.calibration.data import Rows
 from relief.life.calibration.forms import least_squares
 
-STAGE_COUNT = 25
+STAGE_COUNT = 41
 # The window's deviation, as a share of all readings: narrow, yet holding some reading of each specimen.
-NARROWEST_WINDOW, READINGS_IN_WINDOW = 0.03, 0.6
+NARROWEST_WINDOW, READINGS_IN_WINDOW = 0.02, 0.4
 LEAST_SD = 1e-4  # in ln(life)
 
 

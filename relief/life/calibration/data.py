@@ -24,7 +24,7 @@ STAGES = {"early": (0.0, 1 / 3), "midway": (1 / 3, 2 / 3), "late": (2 / 3, 1.0)}
 
 @dataclass(frozen=True)
 class Specimen:
-    """One test. `life` is the cycles to its crack or, if it has not `cracked`, the cycles that it survived."""
+    """One test. `life` is the cycles to its crack or, if not `cracked`, the cycles that it survived."""
 
     name: str
     readings: tuple[Reading, ...]

@@ -73,7 +73,7 @@ def fit_form(rows: Rows, weights: Array, specimens: float, form: Form) -> Calibr
 def least_squares(design: Array, target: Array, weights: Array) -> Array:
     """Weighted least squares, which copes with columns that repeat each other."""
     root = np.sqrt(weights)
-    return np.linalg.lstsq(design * root[:, None], target * root)[0]
+    return np.asarray(np.linalg.lstsq(design * root[:, None], target * root)[0], float)
 
 
 def _log_floors(rows: Rows) -> dict[str, float]:

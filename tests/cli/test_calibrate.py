@@ -1,0 +1,60 @@
+import json
+
+import numpy as np
+import pytest
+
+import relief
+
+LIVES = 1e5 * np.random.default_rng(0).lognormal(0, 0.4, 8).round(2)
+
+
+def write_readings(path, with_lives=True):
+    lines = ["specimen,cycles,D,pixel_size_um" + ",cycles_to_crack" * with_lives]
+    for number, life in enumerate(LIVES):
+        for n in (0, 0.15, 0.3, 0.5, 0.7, 0.9):
+            saturation = 0.45 * n**0.6 * (1 + 0.01 * (number - 3.5))
+            lines.append(f"S{number},{n * life:.0f},{saturation:.4f},0.375" + f",{life:.0f}" * with_lives)
+    path.write_text("\n".join(lines))
+    return path
+
+
+def test_the_model_file_is_used_like_a_published_one(run, rows, tmp_path):
+    model = tmp_path / "ours.toml"
+    assert run("calibrate", write_readings(tmp_path / "tests.csv"), "--out", model).exit_code == 0
+    (tmp_path / "new.csv").write_text(f"sensor,cycles,D\nA,40000,{0.45 * 0.4**0.6}")
+    run("life", tmp_path / "new.csv", "--model", model, "--out", tmp_path / "out")
+    (row,) = rows(tmp_path / "out/sensors.csv")
+    assert (row["model"], row["interval"]) == ("ours", "calibrated")
+    assert float(row["residual_cycles"]) == pytest.approx(60000, rel=0.02)
+    assert relief.load_model(model).pixel_size_um == 0.375
+    assert "ours" in run("models", model).output
+
+
+def test_an_analyze_result_joined_to_lives_records_its_recipe(save_scene, tmp_path):
+    write_readings(tmp_path / "inspections.csv", with_lives=False)
+    (tmp_path / "run.json").write_text(json.dumps({"recipe": relief.load_recipe("published").model_dump()}))
+    lives = tmp_path / "lives.csv"
+    lives.write_text("sensor;cycles_to_crack\nS0;\n" + "\n".join(f"S{i};{LIVES[i]:.0f}" for i in range(1, 8)))
+    model = relief.calibrate(tmp_path, tmp_path / "ours.toml", lives=lives)
+    assert "7 cracked and 1 uncracked" in model.title
+    save_scene(tmp_path / "new/A_40000.png", 0.2)
+    assert "other_recipe" in relief.analyze(tmp_path / "new", model=model).sensors[0].latest.flags
+    assert not relief.analyze(tmp_path / "new", model=model, pipeline="published").sensors[0].latest.flags
+
+
+@pytest.mark.parametrize(
+    ("extra", "cause"),
+    [
+        ("S0,999,0.1,0.375,123456", "in another row"),
+        ("S9,,0.1,0.375,5000", "count is empty"),
+        ("S9,900,0.1,0.375,0", "before its first"),
+    ],
+)
+def test_bad_tables_are_refused_by_row(run, tmp_path, extra, cause):
+    table = write_readings(tmp_path / "tests.csv")
+    table.write_text(f"{table.read_text()}\n{extra}")
+    result = run("calibrate", table, "--out", tmp_path / "ours.toml")
+    assert result.exit_code == 2
+    assert cause in result.output
+    assert "row 50" in result.output
+    assert not (tmp_path / "ours.toml").exists()
