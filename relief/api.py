@@ -2,17 +2,17 @@
 
 from pathlib import Path
 
-from relief.batch.aids import Setup
 from relief.batch.discover import DEFAULT_OUTPUT
+from relief.batch.jobs import Setup
+from relief.batch.locking import claim
 from relief.batch.options import Options, PathLike, choose_judging, choose_recipe
-from relief.batch.output import protect_input, write_study
+from relief.batch.output import file_hashes, protect_input, write_study
 from relief.batch.readings import study_from_readings
-from relief.batch.run import run_study, table_hash
+from relief.batch.session import run_study
 from relief.errors import DataError, InputError
 from relief.io.images import decode_image
 from relief.io.text import read_bytes
 from relief.life.model import LifeModel
-from relief.micrograph.measure import measure
 from relief.micrograph.records import Measurement
 from relief.recipe import Recipe
 from relief.results import Study
@@ -40,7 +40,9 @@ def analyze(
     judging = choose_judging(model, confidence, recipe.verdict, stress_mpa, stress_ratio, witness_pairs)
     target = Path(folder, DEFAULT_OUTPUT) if out is None else Path(out)
     listing = None if manifest is None else Path(manifest)
-    return run_study(Options(Path(folder), target, recipe, judging, listing, jobs, force))
+    return run_study(Options(Path(folder), target, recipe, judging, listing, jobs, force, model is not None))[
+        0
+    ]
 
 
 def estimate_life(
@@ -60,15 +62,20 @@ def estimate_life(
     study = study_from_readings(table, recipe, judging, model_given=model is not None)
     if out is not None:
         protect_input(table, Path(out))
-        write_study(study, judging, table_hash(table), Path(out))
+        with claim(Path(out)):
+            write_study(study, judging, file_hashes(table), Path(out))
     return study
 
 
 def measure_image(path: PathLike, *, pipeline: PathLike | Recipe = "default") -> Measurement:
     """Measure one micrograph, and write nothing."""
+    # Imported here, since `relief life` has no use for the image libraries.
+    from relief.batch.aids import aids_for
+    from relief.micrograph.measure import measure
+
     picture = decode_image(read_bytes(Path(path)), str(path))
     setup = Setup.of(choose_recipe(pipeline))
     try:
-        return measure(picture.grey, picture.white, setup.recipe, setup.aids(picture))[0]
+        return measure(picture.grey, picture.white, setup.recipe, aids_for(picture, setup))[0]
     except DataError as error:
         raise DataError(f"{path}: {error}") from error

@@ -28,6 +28,8 @@ class ImageResult:
     sha256: str | None = None
     mask: str | None = None
     overlay: str | None = None
+    edited: tuple[str, ...] = ()  # what was changed in review
+    D_automatic: float | None = None  # of an edited image: D without the edits
 
 
 @dataclass(frozen=True)

@@ -25,19 +25,28 @@ def find_files(folder: Path) -> tuple[list[str], list[str]]:
         raise InputError(f"{folder}: there is no such folder.")
     files: list[str] = []
     problems: list[OSError] = []
-    visited: set[str] = set()
+    linked = {os.path.realpath(folder)}
     for parent, folders, names in os.walk(folder, onerror=problems.append, followlinks=True):
-        visited.add(os.path.realpath(parent))
         is_output = STATE_FOLDER in folders or RUN_RECORD in names
         folders[:] = [
             name
             for name in sorted(folders)
             if not (_is_hidden(name) or (is_output and name in _OUR_FOLDERS))
-            and os.path.realpath(Path(parent, name)) not in visited
+            and not _is_detour(f"{parent}{os.sep}{name}", linked)
         ]
-        prefix = "".join(f"{part}/" for part in Path(parent).relative_to(folder).parts)
+        prefix = f"{parent[len(str(folder)) :]}/".replace(os.sep, "/").lstrip("/")
         files += [prefix + name for name in names if _is_input(parent, name, is_output)]
     return sorted(files), [f"{error.filename}: skipped: {error.strerror}." for error in problems]
+
+
+def _is_detour(path: str, linked: set[str]) -> bool:
+    """Whether this is a link to a folder that is walked anyway. `linked` gathers those that are."""
+    if not os.path.islink(path):  # noqa: PTH114 - called for thousands of folders at each poll
+        return False
+    target = Path(path).resolve()
+    known = any(target.is_relative_to(root) or Path(root).is_relative_to(target) for root in linked)
+    linked.update([] if known else [str(target)])
+    return known
 
 
 def _is_hidden(name: str) -> bool:

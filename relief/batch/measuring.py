@@ -1,51 +1,155 @@
-"""Decides what to measure and in which order."""
+"""Decides what must be measured, and in which order."""
 
-from collections.abc import Callable, Mapping, Sequence
+import hashlib
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
-from relief.batch.aids import CACHED_BASELINES, Setup, Source
-from relief.batch.executor import run_jobs
+from relief.batch.cache import Cache
+from relief.batch.edit_file import EditFinder
+from relief.batch.executor import Workers, cores
+from relief.batch.jobs import MOST_BASELINES, Job, Outcome, Setup, Source
 from relief.batch.options import Options
 from relief.batch.plan import Entry
 from relief.batch.sensors import group
-from relief.batch.worker import Job, Outcome
+from relief.edits import Edits
 from relief.micrograph.flags import UNUSABLE
 
 FEWEST_MARKS = 0.0003  # of a zero-cycle image; fewer cannot be registered, and do not move D
+_STALE = "The image has changed since it was reviewed, so those edits were not applied. Review it again."
 
 Progress = Callable[[int, int], None]
+Stamp = tuple[int, int]  # size and time of change
 
 
-def measure_all(
-    entries: Sequence[Entry], setup: Setup, options: Options, progress: Progress | None
-) -> dict[str, Outcome]:
-    """Zero-cycle images go first, since later ones need to know which of them have marks."""
-    outcomes: dict[str, Outcome] = {}
-    unloaded = group((entry for entry in entries if entry.cycles == 0), lambda entry: entry.sensor)
-    for later in (False, True):
-        jobs = [
-            Job(options.folder, e.file, options.out, setup, _baselines(e, unloaded, outcomes, options))
-            for e in entries
-            if bool(e.cycles) == later
-        ]
-        for job, outcome in run_jobs(jobs, options.jobs):
-            outcomes[job.file] = outcome
-            if progress:
-                progress(len(outcomes), len(entries))
-    return outcomes
+class Measurer:
+    """Keeps the outcomes of a study up to date. `outcomes` and `jobs` hold each file's latest."""
+
+    def __init__(self, options: Options) -> None:
+        self.setup = Setup.of(options.recipe)
+        if self.setup.sources:
+            from relief.batch.aids import check_aids
+
+            check_aids(self.setup)
+        self.outcomes: dict[str, Outcome] = {}
+        self.jobs: dict[str, Job] = {}
+        self.measured: list[str] = []  # by the last update
+        self._options, self._force = options, options.force
+        self._cache: Cache | None = None
+        self._hashes: dict[str, tuple[Stamp | None, str | None]] = {}
+        self._unsaved: set[str] = set()
+
+    def update(
+        self,
+        entries: Sequence[Entry],
+        stamps: Mapping[str, Stamp],
+        edits: Edits,
+        save: bool,
+        progress: Progress | None,
+    ) -> list[Entry]:
+        """Measure what is new or changed, and return the entries with their edits.
+
+        A file is read again unless its stamp is the one seen last time. Without `save`, nothing is written.
+        """
+        if self._cache is None:
+            self._cache = Cache(self._options.out)
+        cache = self._cache
+        # On a first run nothing can be looked up, and the workers' own hashes will do.
+        must_hash = bool(edits.images or self.outcomes or (len(cache) and not self._force))
+        hashes = self._hash([entry.file for entry in entries], stamps) if must_hash else {}
+        finder = EditFinder(edits, {entry.file for entry in entries})
+        entries = [with_edit(entry, finder, hashes.get(entry.file)) for entry in entries]
+        unloaded = group((entry for entry in entries if entry.cycles == 0), lambda entry: entry.sensor)
+        self.measured, done = [], 0
+        with Workers(self._options.jobs, self._options.may_spawn) as workers:
+            # Zero-cycle images go first, since later ones need to know which of them have marks.
+            for stage in ([e for e in entries if not e.cycles], [e for e in entries if e.cycles]):
+                jobs = [self._job(entry, unloaded, save) for entry in stage]
+                due = [job for job in jobs if not self._recall(job, hashes.get(job.file), cache)]
+                done += len(jobs) - len(due)
+                for job, outcome in workers.run(due, expected=len(due) if hashes else len(entries) - done):
+                    self._record(job, outcome, stamps.get(job.file), cache)
+                    done += 1
+                    if progress:
+                        progress(done, len(entries))
+        self._force = False
+        self.outcomes = {entry.file: self.outcomes[entry.file] for entry in entries}
+        return entries
+
+    def tidy(self) -> None:
+        """Drop the pictures of files that are gone or now fail. Call it once no table names them."""
+        if self._cache is not None:
+            self._cache.keep_only({file for file, outcome in self.outcomes.items() if outcome.error is None})
+
+    def _job(self, entry: Entry, unloaded: Mapping[str, list[Entry]], save: bool) -> Job:
+        folder, out = self._options.folder, self._options.out if save else None
+        wanted = entry.cycles and self._options.recipe.exclude.baseline_marks
+        baselines = self._baselines(entry, unloaded.get(entry.sensor, [])) if wanted else ()
+        return Job(folder, entry.file, out, self.setup, baselines, entry.edit and entry.edit.of_the_mask())
+
+    def _baselines(self, entry: Entry, unloaded: Iterable[Entry]) -> tuple[Source, ...]:
+        """The sensor's zero-cycle images that have marks, those named like this field first."""
+        marked = []
+        for other in sorted(unloaded, key=lambda e: e.field_name != entry.field_name):
+            outcome = self.outcomes[other.file]
+            found = outcome.measurement
+            if found is None or outcome.sha256 is None or (other.edit and other.edit.rejected):
+                continue
+            if found.D >= FEWEST_MARKS and UNUSABLE.isdisjoint(found.flags):
+                marked.append(Source(self._options.folder / other.file, outcome.sha256))
+            elif other.field_name == entry.field_name and not marked:
+                return ()
+        return tuple(marked[:MOST_BASELINES])
+
+    def _recall(self, job: Job, sha256: str | None, cache: Cache) -> bool:
+        if sha256 is None or self._force:
+            return False
+        before, known = self.jobs.get(job.file), self.outcomes.get(job.file)
+        asked = before and known and (known.sha256, before.baselines, before.edit)
+        if asked == (sha256, job.baselines, job.edit) and (job.out is None or job.file not in self._unsaved):
+            return True
+        outcome = cache.get(job.file, job.key(sha256), may_copy=job.out is not None)
+        if outcome is not None:
+            self.jobs[job.file], self.outcomes[job.file] = job, outcome
+            self._unsaved.discard(job.file)
+        return outcome is not None
+
+    def _record(self, job: Job, outcome: Outcome, stamp: Stamp | None, cache: Cache) -> None:
+        self.jobs[job.file], self.outcomes[job.file] = job, outcome
+        self._hashes[job.file] = stamp, outcome.sha256
+        self.measured.append(job.file)
+        self._unsaved.discard(job.file)
+        if job.out is None:
+            self._unsaved.add(job.file)
+        elif outcome.sha256 and outcome.error is None:
+            cache.put(job.file, job.key(outcome.sha256), outcome)
+
+    def _hash(self, files: Sequence[str], stamps: Mapping[str, Stamp]) -> dict[str, str | None]:
+        def is_known(file: str) -> bool:
+            stamp, sha256 = self._hashes.get(file, (None, None))
+            return stamp is not None and sha256 is not None and stamp == stamps.get(file)
+
+        def read(share: Sequence[str]) -> None:
+            for file in share:
+                try:
+                    with (self._options.folder / file).open("rb", buffering=0) as stream:
+                        self._hashes[file] = (
+                            stamps.get(file),
+                            hashlib.file_digest(stream, "sha256").hexdigest(),
+                        )
+                except (OSError, ValueError):
+                    self._hashes[file] = None, None  # the worker will name the cause
+
+        unknown, threads = [file for file in files if not is_known(file)], self._options.jobs or cores()
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(read, [unknown[start::threads] for start in range(min(threads, len(unknown)))]))
+        return {file: self._hashes[file][1] for file in files}
 
 
-def _baselines(
-    entry: Entry, unloaded: Mapping[str, list[Entry]], outcomes: Mapping[str, Outcome], options: Options
-) -> tuple[Source, ...]:
-    """The sensor's zero-cycle images that have marks, those named like this field first."""
-    if not entry.cycles or not options.recipe.exclude.baseline_marks:
-        return ()
-    marked = []
-    for other in sorted(unloaded.get(entry.sensor, []), key=lambda e: e.field_name != entry.field_name):
-        outcome = outcomes[other.file]
-        found = outcome.measurement
-        if found and outcome.sha256 and found.D >= FEWEST_MARKS and UNUSABLE.isdisjoint(found.flags):
-            marked.append(Source(options.folder / other.file, outcome.sha256))
-        elif found and other.field_name == entry.field_name and not marked:
-            return ()
-    return tuple(marked[:CACHED_BASELINES])
+def with_edit(entry: Entry, finder: EditFinder, sha256: str | None) -> Entry:
+    """The entry with the operator's edit, or with a note if the edit was of another image."""
+    if edit := finder.find(entry.file, sha256):
+        return replace(entry, edit=edit)
+    if finder.is_stale(entry.file, sha256):
+        return replace(entry, notes=(*entry.notes, ("stale_edit", _STALE)))
+    return entry

@@ -39,6 +39,8 @@ class Options:
     manifest: Path | None = None
     jobs: int | None = None
     force: bool = False
+    model_given: bool = False  # then it replaces a model chosen in review
+    may_spawn: bool = False  # a caller's script may not be safe to import again, as spawning does
 
 
 def choose_recipe(

@@ -1,5 +1,6 @@
 """Writes a study's tables, run record and report."""
 
+import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import asdict
@@ -9,8 +10,9 @@ from relief._version import __version__
 from relief.batch.discover import OUTPUT_FILES, REPORT, RUN_RECORD
 from relief.batch.options import Judging
 from relief.errors import OutputError
-from relief.io.atomic import write_text
-from relief.io.csv_out import write_table
+from relief.io.atomic import write_together
+from relief.io.csv_out import table_text
+from relief.io.text import read_bytes
 from relief.report.page import render_report
 from relief.report.tables import sheets
 from relief.results import Study
@@ -27,11 +29,6 @@ def protect_input(table: Path | None, out: Path) -> None:
 def write_study(study: Study, judging: Judging, inputs: Mapping[str, str | None], out: Path) -> None:
     """`inputs` gives the SHA-256 of each input file."""
     protect_input(judging.pairs_path, out)
-    write_text(
-        out / RUN_RECORD, json.dumps(_run_record(study, judging, inputs), ensure_ascii=False, indent=1)
-    )
-    for name, sheet in sheets(study).items():
-        write_table(out / name, sheet.columns, sheet.rows, decimal_comma=study.recipe.output.decimal_comma)
 
     def read_picture(path: str) -> bytes | None:
         try:
@@ -39,7 +36,16 @@ def write_study(study: Study, judging: Judging, inputs: Mapping[str, str | None]
         except OSError:
             return None
 
-    write_text(out / REPORT, render_report(study, read_picture))
+    comma = study.recipe.output.decimal_comma
+    texts = {name: table_text(sheet.columns, sheet.rows, comma) for name, sheet in sheets(study).items()}
+    texts[REPORT] = render_report(study, read_picture)
+    texts[RUN_RECORD] = json.dumps(_run_record(study, judging, inputs), ensure_ascii=False, indent=1)
+    write_together({out / name: text.encode("utf-8", "replace") for name, text in texts.items()})
+
+
+def file_hashes(*paths: Path | None) -> dict[str, str | None]:
+    """The entries of tables and edits in the run record."""
+    return {path.name: hashlib.sha256(read_bytes(path)).hexdigest() for path in paths if path}
 
 
 def _run_record(study: Study, judging: Judging, inputs: Mapping[str, str | None]) -> dict[str, object]:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from relief.batch.naming import HOW_TO_NAME, identify
+from relief.edits import ImageEdit
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class Entry:
     model: str | None = None
     pixel_size_um: float | None = None
     notes: tuple[tuple[str, str], ...] = ()
+    edit: ImageEdit | None = None
 
 
 def plan_entries(files: Sequence[str], pattern: str | None, listed: Sequence[Entry] = ()) -> list[Entry]:

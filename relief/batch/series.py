@@ -2,10 +2,11 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from relief.life.model import LifeModel
+from relief.micrograph.records import Measurement
 from relief.results import ImageResult
 
 SAME_PIXEL = 1.05  # calibrations of one objective differ by less, two objectives by far more
@@ -15,9 +16,14 @@ NEAR_MODEL = 2.0  # D is a share of area and bears some change of scale; beyond 
 Scale = tuple[float | None, float]  # pixel size in µm, and the side in pixels of a square of the frame's area
 
 
-def usual_scale(images: Sequence[ImageResult]) -> Scale | None:
+def scale_of(pixel_size_um: float | None, found: Measurement) -> Scale:
+    """The scale of one measured image."""
+    return pixel_size_um, math.sqrt(found.width_px * found.height_px)
+
+
+def usual_scale(taken: Iterable[Scale]) -> Scale | None:
     """The scale that most of the images have, if most have one."""
-    scales = Counter(_scale(image) for image in images if image.measurement)
+    scales = Counter(taken)
     scale, count = max(scales.items(), key=lambda item: item[1], default=(None, 0))
     return scale if 2 * count > scales.total() else None
 
@@ -25,7 +31,7 @@ def usual_scale(images: Sequence[ImageResult]) -> Scale | None:
 def check_scales(images: Sequence[ImageResult], study: Scale | None, model: LifeModel) -> list[ImageResult]:
     """Flag the odd ones among a sensor's images. The study's scale serves where they have no majority."""
     measured = [image for image in images if image.measurement]
-    own = usual_scale(measured) if len(measured) > 1 else None
+    own = usual_scale(map(_scale, measured)) if len(measured) > 1 else None
     # Files that fit no naming form are no series.
     in_series = any(image.cycles is not None for image in measured)
     series = (own or study or _scale(measured[0])) if in_series else None
@@ -34,7 +40,7 @@ def check_scales(images: Sequence[ImageResult], study: Scale | None, model: Life
 
 def _scale(image: ImageResult) -> Scale:
     assert image.measurement
-    return image.pixel_size_um, math.sqrt(image.measurement.width_px * image.measurement.height_px)
+    return scale_of(image.pixel_size_um, image.measurement)
 
 
 def _checked(image: ImageResult, series: Scale | None, model: LifeModel) -> ImageResult:

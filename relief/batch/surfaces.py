@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from relief.batch.jobs import Outcome, overlay_path
 from relief.batch.plan import Entry
 from relief.batch.sensors import Field
-from relief.batch.worker import Outcome, overlay_path
 from relief.life.records import Reading
 from relief.micrograph.flags import UNUSABLE
 from relief.results import ImageResult, SurfaceResult
@@ -81,7 +81,7 @@ def _damage(
         (image.measurement.clusters, image.pixel_size_um)
         for image in images
         if image.cycles == surface.cycles and image.measurement and image.pixel_size_um
-        if UNUSABLE.isdisjoint(image.flags)
+        if UNUSABLE.isdisjoint(image.flags) and "rejected" not in image.flags
     ]
     area_um2 = sum(found.total_area_px * size**2 for found, size in clusters)
     perimeter_um = sum(found.perimeter_px * size for found, size in clusters)

@@ -2,6 +2,7 @@
 
 import importlib
 import io
+import os
 import sys
 from typing import Any
 
@@ -13,6 +14,8 @@ from relief.errors import ReliefError
 # Listed here so that --help imports no numerical library.
 COMMANDS = {
     "analyze": "Measure a folder of images and estimate each sensor's residual life.",
+    "watch": "Analyse a folder, and then each image as it is saved.",
+    "review": "Look at the results in a browser, and correct them.",
     "life": "Estimate residual life from a table of readings.",
     "calibrate": "Fit a life model to your own fatigue tests.",
     "models": "List and explain the life models.",
@@ -60,4 +63,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    # Each worker has one core. Set before NumPy loads, and inherited by spawned workers.
+    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
     cli(prog_name="relief")

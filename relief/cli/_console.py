@@ -1,8 +1,10 @@
 """What a run shows in the terminal."""
 
+import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 
 from rich import box
 from rich.console import Console
@@ -112,6 +114,30 @@ def _decisions(estimates: list[Estimate], limits: VerdictLimits) -> Iterator[str
 
 def _label(estimate: Estimate) -> str:
     return estimate.reading.sensor + (" (witness)" if estimate.life_of == "witness" else "")
+
+
+def show_news(before: Study, now: Study) -> None:
+    """Print each file that came, changed or went, and the sensors that this touched."""
+    screen, known = console(), {result.file: result for result in before.files}
+    news = [
+        result
+        for result in now.files
+        if (old := known.pop(result.file, None)) is not result and old != result
+    ]
+    for result in news[:MAX_ROWS]:
+        found = result.measurement if isinstance(result, ImageResult) else None
+        words = [
+            f"{time.strftime('%H:%M:%S')} {result.file}:",
+            f"D {found.D:.3f}" if found else result.status,
+        ]
+        screen.print(
+            *words, *result.messages, style=None if result.status == "ok" else "yellow", soft_wrap=True
+        )
+    for file in list(known)[:MAX_ROWS]:
+        screen.print(f"{file}: gone", soft_wrap=True)
+    touched = {result.sensor for result in (*news, *known.values())}
+    if sensors := tuple(sensor for sensor in now.sensors if sensor.name in touched):
+        show_study(replace(now, sensors=sensors, images=(), surfaces=(), messages=()))
 
 
 def _sensor_table(estimates: list[Estimate], feature: str) -> Table:

@@ -96,4 +96,7 @@ def read_options(given: dict[str, Any]) -> Options:
         given["witness_pairs"],
     )
     out = given["out"] or given["folder"] / DEFAULT_OUTPUT
-    return Options(given["folder"], out, recipe, judging, given["manifest"], given["jobs"], given["force"])
+    chosen = {key: given[key] for key in ("manifest", "jobs", "force")}
+    return Options(
+        given["folder"], out, recipe, judging, model_given=bool(given["model"]), may_spawn=True, **chosen
+    )

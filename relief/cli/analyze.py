@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from relief.batch.discover import REPORT
-from relief.batch.run import plan_study, run_study
+from relief.batch.session import plan_study, run_study
 from relief.cli import EXIT_NOTHING_DONE, EXIT_SOME_FAILED
 from relief.cli._console import progress_bar, show_grouping, show_plan, show_study
 from relief.cli._options import read_options, study_options
@@ -24,12 +24,13 @@ def command(dry_run: bool, **given: Any) -> None:
         show_plan(*plan_study(options))
         return
     with progress_bar() as progress:
-        study = run_study(options, progress)
+        study, measured = run_study(options, progress)
     show_grouping(study.files)
     show_study(study)
     failed = sum(image.status == "error" for image in study.files)
     click.echo(
-        f"Measured {len(study.files) - failed} of {len(study.files)} files. See {options.out / REPORT}"
+        f"Files: {measured - failed} measured, {len(study.files) - measured} unchanged, {failed} failed."
     )
+    click.echo(f"See {options.out / REPORT}")
     if failed:
         raise SystemExit(EXIT_NOTHING_DONE if failed == len(study.files) else EXIT_SOME_FAILED)

@@ -24,7 +24,14 @@ def write_table(
     rows: Iterable[Mapping[str, object]],
     decimal_comma: bool = False,
 ) -> None:
-    """Replace `path` with a UTF-8 CSV. Absent keys, None, NaN and infinities are empty cells.
+    """Replace `path` with a table, as `table_text` gives it."""
+    atomic.write_text(Path(path), table_text(columns, rows, decimal_comma))
+
+
+def table_text(
+    columns: Sequence[str], rows: Iterable[Mapping[str, object]], decimal_comma: bool = False
+) -> str:
+    """A CSV with a byte-order mark. Absent keys, None, NaN and infinities are empty cells.
 
     With `decimal_comma`, semicolons part the cells and numbers have a comma; text keeps its points.
     """
@@ -33,7 +40,7 @@ def write_table(
     writer = csv.writer(buffer, delimiter=delimiter)
     writer.writerow(_cell(column, mark) for column in columns)
     writer.writerows([_cell(row.get(column), mark) for column in columns] for row in rows)
-    atomic.write_text(Path(path), "\ufeff" + buffer.getvalue())
+    return "\ufeff" + buffer.getvalue()
 
 
 def unguard(cell: str) -> str:
@@ -44,18 +51,22 @@ def unguard(cell: str) -> str:
 def _cell(value: object, mark: str) -> str:
     if value is None:
         return ""
-    if isinstance(value, Integral):
+    if isinstance(value, str):
+        return "'" + value if _FORMULA.match(value) else value
+    # The built-in types come first, since they are much quicker to recognise.
+    if not isinstance(value, float) and isinstance(value, int | Integral):
         return str(int(value))
-    if isinstance(value, Real):
+    if isinstance(value, float | Real):
         number = _number(float(value)).replace(".", mark)
         # A fourth decimal keeps 20,125 from being read as twenty thousand.
         return number + "0" if mark == "," and may_group_thousands(number) else number
-    text = str(value)
-    return "'" + text if _FORMULA.match(text) else text
+    return _cell(str(value), mark)
 
 
 def _number(value: float) -> str:
     if not math.isfinite(value):
         return ""
-    shown = value if value.is_integer() else float(f"{value:.{SIGNIFICANT_DIGITS}g}")
-    return str(int(shown)) if shown.is_integer() else repr(shown)
+    if value.is_integer():
+        return str(int(value))
+    text = f"{value:.{SIGNIFICANT_DIGITS}g}"
+    return str(int(float(text))) if "e+" in text else text

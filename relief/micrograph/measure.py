@@ -6,13 +6,17 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from relief.edits import ImageEdit
 from relief.micrograph import quality
 from relief.micrograph.baseline import Baseline, locate_marks
 from relief.micrograph.boxes import box_dimensions
 from relief.micrograph.clusters import find_clusters
+from relief.micrograph.flags import UNUSABLE
 from relief.micrograph.greylevel import grey_dimension
 from relief.micrograph.grid import grid_saturation
-from relief.micrograph.levels import histogram
+from relief.micrograph.levels import METAL, histogram
+from relief.micrograph.manual import counted_saturation, left_out_by
+from relief.micrograph.prepare import require_same_size
 from relief.micrograph.records import Measurement
 from relief.micrograph.segment import NO_AIDS, Aids, Segmentation, by_levels, leave_out, segment
 from relief.micrograph.threshold import find_levels
@@ -22,14 +26,27 @@ MANY_MARKS = 0.1  # of a zero-cycle image; a polished patch has far fewer
 
 
 def measure(
-    image: NDArray, white: float, recipe: Recipe, aids: Aids = NO_AIDS, baselines: Sequence[Baseline] = ()
+    image: NDArray,
+    white: float,
+    recipe: Recipe,
+    aids: Aids = NO_AIDS,
+    baselines: Sequence[Baseline] = (),
+    edit: ImageEdit | None = None,
 ) -> tuple[Measurement, Segmentation]:
     """Return the numbers and the final masks of a 2-D image whose full scale is `white`.
 
     `baselines` are zero-cycle images that may show the same field, the likeliest first.
     """
+    if edit and (drawn := left_out_by(edit, image.shape)) is not None:
+        if aids.left_out is not None:
+            require_same_size(aids.left_out, image, "exclusion mask")
+        aids = replace(aids, left_out=drawn if aids.left_out is None else drawn | aids.left_out)
     masks = segment(image, white, recipe, aids)
     masks, flags = _discount_marks(masks, baselines, recipe) if baselines else (masks, [])
+    if edit and edit.threshold and masks.levels:
+        levels = replace(masks.levels, threshold=edit.threshold * METAL)
+        chosen = by_levels(masks.even, masks.inspected, masks.counts, levels)
+        masks = replace(chosen, levels=masks.levels, threshold=edit.threshold)
     inspected, settings, is_mask = masks.inspected, recipe.clusters, masks.levels is None
     relief, clusters = find_clusters(
         masks.relief, inspected, settings.grouping_px, 1 if is_mask else settings.min_area_px
@@ -48,7 +65,19 @@ def measure(
         height_px=relief.shape[0],
     )
     masks = replace(masks, relief=relief)
-    return replace(found, flags=(*quality.judge(image, white, masks, found, recipe), *flags)), masks
+    found = replace(found, flags=(*quality.judge(image, white, masks, found, recipe), *flags))
+    return (_overruled(found, masks, edit) if edit else found), masks
+
+
+def _overruled(found: Measurement, masks: Segmentation, edit: ImageEdit) -> Measurement:
+    """Setting the threshold or counting the cells answers the program's doubts about D."""
+    if edit.grid:
+        found = replace(found, D_grid=counted_saturation(edit.grid, masks.inspected, masks.relief.shape))
+    if edit.grid and edit.grid.use_as_D and found.D_grid is not None:
+        found = replace(found, D=found.D_grid)
+    elif not edit.threshold:
+        return found
+    return replace(found, flags=tuple(flag for flag in found.flags if flag not in UNUSABLE))
 
 
 def make_baseline(image: NDArray, white: float, recipe: Recipe, aids: Aids = NO_AIDS) -> Baseline:

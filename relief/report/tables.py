@@ -17,7 +17,19 @@ _LIFE = ("life_used", "life_used_low", "life_used_high")
 _RESIDUAL = ("residual_cycles", "residual_cycles_low", "residual_cycles_high")
 
 IMAGE_COLUMNS = (
-    *("file", "sensor", "cycles", "status", "D", "D_uncertainty", *_DIMENSIONS, "grey_dimension", "D_grid"),
+    *(
+        "file",
+        "sensor",
+        "cycles",
+        "status",
+        "D",
+        "D_automatic",
+        "edited",
+        "D_uncertainty",
+        *_DIMENSIONS,
+        "grey_dimension",
+        "D_grid",
+    ),
     *("threshold", "excluded_fraction", "pixel_size_um", "width_px", "height_px", "cluster_count"),
     *(f"cluster_{name}_px" for name in (*_AREAS, *_LENGTHS)),
     *(f"cluster_{name}_um2" for name in _AREAS),
@@ -59,7 +71,7 @@ def sheets(study: Study) -> dict[str, Sheet]:
         "sensors.csv": Sheet(columns, [_estimate_row(sensor.latest, limits) for sensor in study.sensors]),
         "inspections.csv": Sheet(columns, inspections),
     }
-    if study.files:
+    if study.files or not study.sensors:
         tables["images.csv"] = Sheet(IMAGE_COLUMNS, [_image_row(image) for image in study.images])
         tables["surfaces.csv"] = Sheet(SURFACE_COLUMNS, [_surface_row(surface) for surface in study.surfaces])
     return tables
@@ -102,10 +114,11 @@ def _estimate_row(estimate: Estimate, limits: VerdictLimits) -> Row:
 
 
 def _image_row(image: ImageResult) -> Row:
-    plain = ("file", "sensor", "cycles", "status", "pixel_size_um", "mask")
+    plain = ("file", "sensor", "cycles", "status", "pixel_size_um", "mask", "D_automatic")
     return {
         **(_measured(image.measurement, image.pixel_size_um) if image.measurement else {}),
         **{name: getattr(image, name) for name in plain},
+        "edited": " ".join(image.edited),
         "flags": " ".join(image.flags),
         "message": " ".join(image.messages),
     }

@@ -1,0 +1,57 @@
+"""Keeps review edits in one readable file in the study's folder, where any later run finds them."""
+
+import json
+import re
+from collections.abc import Collection
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from relief.edits import Edits, ImageEdit
+from relief.errors import SettingsError
+from relief.io.atomic import write_text
+from relief.io.text import decode_text, read_bytes
+
+EDITS_FILE = "relief-edits.json"
+_INDENTED_PAIR = re.compile(r"\[\n\s+([-+.e\d]+),\n\s+([-+.e\d]+)\n\s+\]")
+
+
+def load_edits(folder: Path) -> Edits:
+    """A damaged file stops the run: going on without it would undo the operator's work in silence."""
+    path = folder / EDITS_FILE
+    if not path.exists():
+        return Edits()
+    try:
+        return Edits.model_validate_json(decode_text(read_bytes(path), str(path)))
+    except ValidationError as error:
+        problem = error.errors()[0]
+        if problem["loc"] == ("format_version",):
+            raise SettingsError(f"{path}: was written by a newer version of relief. Update it.") from error
+        where = ".".join(map(str, problem["loc"])) or "the file"
+        raise SettingsError(
+            f"{path}: {where}: {problem['msg']}. Correct it, or move the file away to do without the edits."
+        ) from error
+
+
+def save_edits(folder: Path, edits: Edits) -> None:
+    """Replace the file in one step."""
+    table = {"format_version": edits.format_version, **edits.model_dump(exclude_defaults=True)}
+    text = json.dumps(table, ensure_ascii=False, indent=2)
+    write_text(folder / EDITS_FILE, _INDENTED_PAIR.sub(r"[\1, \2]", text) + "\n")
+
+
+class EditFinder:
+    """Matches edits to images: by path and content, or after a rename by content alone."""
+
+    def __init__(self, edits: Edits, files: Collection[str]) -> None:
+        self._images = edits.images
+        self._moved = {edit.sha256: edit for file, edit in edits.images.items() if file not in files}
+
+    def find(self, file: str, sha256: str | None) -> ImageEdit | None:
+        if (edit := self._images.get(file)) and edit.sha256 in (sha256, ""):
+            return edit
+        return self._moved.get(sha256 or "-")
+
+    def is_stale(self, file: str, sha256: str | None) -> bool:
+        """Whether the file was edited, and has since been replaced by another image."""
+        return file in self._images and sha256 is not None and self.find(file, sha256) is None

@@ -1,0 +1,74 @@
+"""What a micrograph's outcome becomes: a row of results, and a field of its inspection."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from relief.batch.jobs import Outcome, mask_path, overlay_path
+from relief.batch.plan import Entry
+from relief.batch.sensors import Field
+from relief.edits import ImageEdit
+from relief.life.checks import DIMENSIONS
+from relief.life.records import Reading
+from relief.micrograph.flags import INFORMATIVE, UNUSABLE
+from relief.results import ImageResult
+
+_UNEDITED = ImageEdit()
+
+
+def image_result(entry: Entry, outcome: Outcome, pixel_size_um: float | None) -> ImageResult:
+    """`pixel_size_um` is the recipe's."""
+    known, found = (entry.file, entry.sensor, entry.cycles), outcome.measurement
+    if found is None:
+        return ImageResult(*known, "error", messages=(str(outcome.error),), sha256=outcome.sha256)
+    notes, edit = dict((*entry.notes, *outcome.notes)), entry.edit or _UNEDITED
+    edited = edit.kinds if entry.edit else ()
+    is_doubtful = notes.keys() - INFORMATIVE or edit.rejected
+    if edit.rejected:
+        notes["rejected"] = f"{entry.file} was rejected in review: {edit.rejected}"
+    elif edited:
+        notes["edited"] = f"{entry.file} was edited in review ({', '.join(edited)})."
+    return ImageResult(
+        *known,
+        status="warning" if is_doubtful else "ok",
+        measurement=found,
+        pixel_size_um=edit.pixel_size_um or entry.pixel_size_um or pixel_size_um or outcome.pixel_size_um,
+        flags=tuple(notes),
+        messages=tuple(notes.values()),
+        sha256=outcome.sha256,
+        mask=mask_path(entry.file),
+        overlay=overlay_path(entry.file),
+        edited=edited,
+        D_automatic=(outcome.automatic_D if edit.of_the_mask() else found.D) if edited else None,
+    )
+
+
+def image_fields(entries: Sequence[Entry], images: Sequence[ImageResult]) -> list[Field]:
+    fields = list(map(_field, entries, images))
+    if any("marks_discounted" in image.flags for image in images):
+        return [_without_marks(field) if field.reading.cycles == 0 else field for field in fields]
+    return fields
+
+
+def _without_marks(field: Field) -> Field:
+    """What a zero-cycle image shows is not relief; counting it would make the next D seem to fall."""
+    kept = {name: value for name, value in field.reading.features.items() if name not in DIMENSIONS}
+    return replace(field, reading=replace(field.reading, features=kept | {"D": 0.0}, uncertainties={}))
+
+
+def _field(entry: Entry, image: ImageResult) -> Field:
+    found = image.measurement
+    if found is None:
+        return Field.unreadable(entry)
+    values = {"D": found.D, "pixel_size_um": image.pixel_size_um}
+    if found.boxes:
+        values |= {"Dp": found.boxes.Dp, "Ds": found.boxes.Ds, "Dps": found.boxes.Dps}
+    features = {**entry.conditions, **{name: value for name, value in values.items() if value is not None}}
+    notes = tuple(
+        note for note in zip(image.flags, image.messages, strict=True) if note[0] not in INFORMATIVE
+    )
+    if "rejected" in image.flags:
+        return Field(
+            Reading(entry.sensor, entry.cycles, {}), 0.0, tuple(n for n in notes if n[0] == "rejected")
+        )
+    reading = Reading(entry.sensor, entry.cycles, features, {"D": found.D_uncertainty})
+    return Field(reading, 1 - found.excluded_fraction if UNUSABLE.isdisjoint(found.flags) else 0.0, notes)

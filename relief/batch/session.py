@@ -1,0 +1,107 @@
+"""Conducts the work on one folder: once for `analyze`, and again and again for `watch` and `review`."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from relief.batch.assemble import Assembler
+from relief.batch.discover import find_files
+from relief.batch.edit_file import EDITS_FILE, load_edits
+from relief.batch.locking import claim
+from relief.batch.manifest import model_beside, read_manifest
+from relief.batch.measuring import Measurer, Progress, Stamp
+from relief.batch.options import Judging, Options
+from relief.batch.output import file_hashes, protect_input, write_study
+from relief.batch.plan import Entry, plan_entries
+from relief.batch.sensors import assign_models
+from relief.edits import Edits
+from relief.errors import InputError
+from relief.library import load_model
+from relief.results import Study
+
+
+def find_inputs(options: Options) -> tuple[list[str], list[str]]:
+    """The files to measure, without those that the recipe uses as aids, and messages for the user."""
+    files, messages = find_files(options.folder)
+    named = (options.recipe.lighting.flat_field, options.recipe.exclude.mask)
+    for aid in (Path(name).resolve() for name in named if name):
+        files = [f for f in files if not f.endswith(aid.name) or (options.folder / f).resolve() != aid]
+    return files, messages
+
+
+def plan_files(options: Options, files: Sequence[str]) -> tuple[list[Entry], list[str]]:
+    """Group the files, without opening them. Also returns messages for the user."""
+    listed = read_manifest(options.manifest, options.folder, files) if options.manifest else []
+    entries = plan_entries(files, options.recipe.names.pattern, listed)
+    others = len(entries) - len(listed) if options.manifest else 0
+    return entries, [f"{others} files are not in the manifest and were grouped by name."] * bool(others)
+
+
+def plan_study(options: Options) -> tuple[list[Entry], list[str]]:
+    """Find and group the files of a folder that must have some."""
+    files, messages = find_inputs(options)
+    if not files:
+        raise InputError(f"{options.folder}: holds no micrographs (BMP, PNG, JPEG, TIFF) or height maps.")
+    entries, more = plan_files(options, files)
+    return entries, messages + more
+
+
+class Session:
+    """A study, and all that is needed to bring it up to date cheaply."""
+
+    def __init__(self, options: Options) -> None:
+        protect_input(options.manifest, options.out)
+        self.options = options
+        self.measurer = Measurer(options)
+        self.entries: list[Entry] = []
+        self.edits = Edits()
+        self.assembler = Assembler(options, options.judging, {})
+
+    def measure(
+        self,
+        entries: Sequence[Entry],
+        stamps: Mapping[str, Stamp],
+        progress: Progress | None = None,
+        save: bool = True,
+    ) -> None:
+        """Read the edits, and measure what is new or changed."""
+        self.edits = load_edits(self.options.folder)
+        models = assign_models(((entry.sensor, entry.model) for entry in entries), self.options.manifest)
+        judging = self._judging()
+        if (judging, models) != (self.assembler.judging, self.assembler.models):
+            self.assembler = Assembler(self.options, judging, models)
+        self.entries = self.measurer.update(entries, stamps, self.edits, save, progress)
+
+    def study(self, messages: Sequence[str] = (), without: Collection[str] = ()) -> Study:
+        """Estimate every sensor from what has been measured, leaving out the files in `without`."""
+        entries = [entry for entry in self.entries if entry.file not in without]
+        chosen, used = self.edits.model, self.assembler.judging.model
+        if chosen and self.options.model_given and Path(chosen).stem != used.name:
+            messages = [*messages, f"--model {used.name} replaces {chosen}, which was chosen in review."]
+        return self.assembler.study(entries, self.measurer.outcomes, messages)
+
+    def write(self, study: Study) -> None:
+        """Write the tables, the run record and the report."""
+        edits = self.options.folder / EDITS_FILE
+        inputs = {result.file: result.sha256 for result in study.files}
+        inputs |= {source.path.name: source.sha256 for source in self.measurer.setup.sources}
+        inputs |= file_hashes(self.options.manifest, edits if edits.exists() else None)
+        write_study(study, self.assembler.judging, inputs, self.options.out)
+        self.measurer.tidy()
+
+    def _judging(self) -> Judging:
+        if self.edits.model is None or self.options.model_given:
+            return self.options.judging
+        name = model_beside(self.options.folder / EDITS_FILE, self.edits.model)
+        return replace(self.options.judging, model=load_model(name or self.edits.model))
+
+
+def run_study(options: Options, progress: Progress | None = None) -> tuple[Study, int]:
+    """Measure, estimate and write once. Also returns how many files had to be measured."""
+    entries, messages = plan_study(options)
+    session = Session(options)
+    with claim(options.out):
+        session.measure(entries, {}, progress)
+        study = session.study(messages)
+        session.write(study)
+    return study, len(session.measurer.measured)

@@ -1,0 +1,58 @@
+"""An operator's corrections to the automatic measurement. Coordinates are pixels from the top left."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Coordinate = Annotated[float, Field(ge=-1e6, le=1e6)]
+Point = tuple[Coordinate, Coordinate]
+Cell = Annotated[int, Field(ge=0, le=1_000_000)]
+
+
+class _Record(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class Shape(_Record):
+    """A filled polygon or, with `width_px`, a brush stroke through the points."""
+
+    points: tuple[Point, ...] = Field(min_length=1, max_length=10_000)
+    width_px: float | None = Field(default=None, ge=1, le=10_000)
+
+
+class GridCount(_Record):
+    """The (column, row) of each cell that the operator marked as relief."""
+
+    cell_px: int = Field(ge=2, le=1000)
+    cells: tuple[tuple[Cell, Cell], ...] = ()
+    use_as_D: bool = False
+
+
+class ImageEdit(_Record):
+    """`sha256` is of the image that was edited. `threshold` is a share of the clear metal's brightness."""
+
+    sha256: str = ""
+    threshold: float | None = Field(default=None, gt=0, lt=1)
+    region: Shape | None = None
+    exclusions: tuple[Shape, ...] = ()
+    grid: GridCount | None = None
+    pixel_size_um: float | None = Field(default=None, gt=0)
+    rejected: str | None = Field(default=None, min_length=1, max_length=2000)
+
+    @property
+    def kinds(self) -> tuple[str, ...]:
+        """The names of what was changed."""
+        return tuple(name for name, value in self if value and name != "sha256")
+
+    def of_the_mask(self) -> "ImageEdit | None":
+        """The part that calls for measuring again, if any."""
+        part = self.model_copy(update={"sha256": "", "pixel_size_um": None, "rejected": None})
+        return part if part.kinds else None
+
+
+class Edits(_Record):
+    """All edits of one study. `images` is keyed by path, relative to the study's folder."""
+
+    format_version: Literal[1] = 1
+    model: str | None = None
+    images: dict[str, ImageEdit] = Field(default_factory=dict)
