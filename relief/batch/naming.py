@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import lru_cache
 
 _COUNT = re.compile(
     r"""(?P<mark>[Nn]\s?=?\s?)?
@@ -16,6 +17,7 @@ _DATE = re.compile(r"20[1-4][0-9](0[1-9]|1[0-2])(0[1-9]|[12][0-9]|3[01])")
 # A number after one of these is the camera's frame counter.
 _CAMERA_NAMES = re.compile(r"(?i)img|dscn?|image|snap|photo|pic|capture|frame|field|фото|снимок|кадр|поле")
 MAX_FIELD_NUMBER = 99  # a larger number after the cycle count could itself be the cycle count
+REMEMBERED_NAMES = 2**15  # a watched folder is grouped again at each new image
 
 HOW_TO_NAME = "Save it as <sensor>/<cycles>/<any name> or <sensor>_<cycles>, or list it in a manifest."
 
@@ -42,6 +44,7 @@ def parse_cycles(text: str) -> float | None:
     return float(count) if count == int(count) else None
 
 
+@lru_cache(REMEMBERED_NAMES)
 def identify(file: str, pattern: str | None = None) -> Identity:
     """Apply the recipe's pattern, then the folder form, then the name form, to a relative path."""
     *folders, name = file.split("/")

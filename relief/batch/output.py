@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 
 from relief._version import __version__
@@ -11,10 +12,9 @@ from relief.batch.discover import OUTPUT_FILES, REPORT, RUN_RECORD
 from relief.batch.options import Judging
 from relief.errors import OutputError
 from relief.io.atomic import write_together
-from relief.io.csv_out import table_text
 from relief.io.text import read_bytes
 from relief.report.page import render_report
-from relief.report.tables import sheets
+from relief.report.tables import Tables
 from relief.results import Study
 
 RUN_FORMAT_VERSION = 1
@@ -26,21 +26,28 @@ def protect_input(table: Path | None, out: Path) -> None:
         raise OutputError(f"{table}: the results would overwrite this table. Choose another --out folder.")
 
 
-def write_study(study: Study, judging: Judging, inputs: Mapping[str, str | None], out: Path) -> None:
-    """`inputs` gives the SHA-256 of each input file."""
+def write_study(
+    study: Study,
+    judging: Judging,
+    inputs: Mapping[str, str | None],
+    out: Path,
+    tables: Tables | None = None,
+    with_report: bool = True,
+) -> None:
+    """`inputs` gives the SHA-256 of each input file. Pass the same `tables` again to save time."""
     protect_input(judging.pairs_path, out)
-
-    def read_picture(path: str) -> bytes | None:
-        try:
-            return (out / path).read_bytes()
-        except OSError:
-            return None
-
-    comma = study.recipe.output.decimal_comma
-    texts = {name: table_text(sheet.columns, sheet.rows, comma) for name, sheet in sheets(study).items()}
-    texts[REPORT] = render_report(study, read_picture)
+    texts = (tables or Tables()).render(study)
     texts[RUN_RECORD] = json.dumps(_run_record(study, judging, inputs), ensure_ascii=False, indent=1)
+    if with_report:
+        texts[REPORT] = render_report(study, partial(_read_picture, out))
     write_together({out / name: text.encode("utf-8", "replace") for name, text in texts.items()})
+
+
+def _read_picture(out: Path, path: str) -> bytes | None:
+    try:
+        return (out / path).read_bytes()
+    except OSError:
+        return None
 
 
 def file_hashes(*paths: Path | None) -> dict[str, str | None]:

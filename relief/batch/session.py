@@ -17,6 +17,7 @@ from relief.batch.sensors import assign_models
 from relief.edits import Edits
 from relief.errors import InputError
 from relief.library import load_model
+from relief.report.tables import Tables
 from relief.results import Study
 
 
@@ -55,6 +56,7 @@ class Session:
         self.measurer = Measurer(options)
         self.entries: list[Entry] = []
         self.edits = Edits()
+        self._tables = Tables()
         self.assembler = Assembler(options, options.judging, {})
 
     def measure(
@@ -80,14 +82,15 @@ class Session:
             messages = [*messages, f"--model {used.name} replaces {chosen}, which was chosen in review."]
         return self.assembler.study(entries, self.measurer.outcomes, messages)
 
-    def write(self, study: Study) -> None:
-        """Write the tables, the run record and the report."""
+    def write(self, study: Study, with_report: bool = True) -> None:
+        """Write the tables and the run record, and the report unless it must wait."""
         edits = self.options.folder / EDITS_FILE
         inputs = {result.file: result.sha256 for result in study.files}
         inputs |= {source.path.name: source.sha256 for source in self.measurer.setup.sources}
         inputs |= file_hashes(self.options.manifest, edits if edits.exists() else None)
-        write_study(study, self.assembler.judging, inputs, self.options.out)
-        self.measurer.tidy()
+        write_study(study, self.assembler.judging, inputs, self.options.out, self._tables, with_report)
+        if with_report:
+            self.measurer.tidy()
 
     def _judging(self) -> Judging:
         if self.edits.model is None or self.options.model_given:

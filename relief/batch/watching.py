@@ -13,6 +13,7 @@ from relief.results import Study
 POLL_S = 0.15
 SETTLE_S = 0.25  # a file must keep its size and time this long before it is read
 PATIENCE_S = 5.0  # a camera may pause while writing; only then does an unreadable file become an error
+QUICK_REPORT, QUIET_S = 1000, 3.0  # files, and the pause that a larger study's report waits for
 
 
 class Watcher:
@@ -79,3 +80,25 @@ def _stamp(path: str | os.PathLike[str]) -> Stamp | None:
         status = os.stat(path)  # noqa: PTH116 - making a Path for each of thousands of files doubles a poll
         return status.st_size, status.st_mtime_ns
     return None
+
+
+class Publisher:
+    """Writes a changing study. A large one's report takes a while, so it waits until images stop coming."""
+
+    def __init__(self, session: Session, clock: Callable[[], float] = time.monotonic) -> None:
+        self._session, self._clock = session, clock
+        self._in_tables: Study | None = None
+        self._in_report: Study | None = None
+        self._changed = 0.0
+
+    def publish(self, study: Study, finish: bool = False) -> None:
+        """Write whatever is due. After an error, the next call tries again."""
+        is_new = study is not self._in_tables
+        self._changed = self._clock() if is_new else self._changed
+        is_quick = len(study.files) < QUICK_REPORT or self._in_report is None
+        report = study is not self._in_report and (
+            finish or is_quick or self._clock() - self._changed >= QUIET_S
+        )
+        if is_new or report:
+            self._session.write(study, with_report=report)
+            self._in_tables, self._in_report = study, study if report else self._in_report

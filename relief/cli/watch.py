@@ -8,7 +8,7 @@ import click
 from relief.batch.discover import REPORT
 from relief.batch.locking import claim
 from relief.batch.session import Session, find_inputs
-from relief.batch.watching import POLL_S, Watcher
+from relief.batch.watching import POLL_S, Publisher, Watcher
 from relief.cli._console import progress_bar, show_news, show_study
 from relief.cli._options import read_options, study_options
 from relief.errors import ReliefError
@@ -26,34 +26,38 @@ def command(**given: Any) -> None:
     watcher = Watcher(Session(options))
     with claim(options.out):
         click.echo(f"Watching {options.folder}. Results are in {options.out / REPORT}. Ctrl-C stops.")
-        try:
-            _follow(watcher)
-        except KeyboardInterrupt:
-            click.echo("Stopped.")
+        _follow(watcher)
 
 
 def _follow(watcher: Watcher) -> None:
-    shown: Study | None = None
-    written: Study | None = None
+    publisher = Publisher(watcher.session)
+    study: Study | None = None
     problem = None
-    while True:
-        try:
-            if watcher.scan():
-                with progress_bar() as progress:
-                    study = watcher.update(progress)
-                if shown is None:
-                    show_study(study)
-                else:
-                    show_news(shown, study)
-                shown = study
-            if shown is not None and shown is not written:
-                watcher.session.write(shown)
-                written = shown
-            if problem:
-                click.echo("Up to date again.")
-            problem = None
-        except ReliefError as error:
-            if str(error) != problem:
-                click.echo(f"Waiting: {error}", err=True)
-            problem = str(error)
-        time.sleep(RETRY_S if problem else POLL_S)
+    try:
+        while True:
+            try:
+                if watcher.scan():
+                    study = _update(watcher, study)
+                if study is not None:
+                    publisher.publish(study)
+                now = None
+            except ReliefError as error:
+                now = str(error)
+            if now != problem:
+                click.echo(f"Waiting: {now}" if now else "Up to date again.", err=True)
+            problem = now
+            time.sleep(RETRY_S if problem else POLL_S)
+    except KeyboardInterrupt:
+        if study is not None:
+            publisher.publish(study, finish=True)
+        click.echo("Stopped.")
+
+
+def _update(watcher: Watcher, before: Study | None) -> Study:
+    with progress_bar() as progress:
+        study = watcher.update(progress)
+    if before is None:
+        show_study(study)
+    else:
+        show_news(before, study)
+    return study

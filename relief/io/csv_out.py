@@ -24,23 +24,22 @@ def write_table(
     rows: Iterable[Mapping[str, object]],
     decimal_comma: bool = False,
 ) -> None:
-    """Replace `path` with a table, as `table_text` gives it."""
-    atomic.write_text(Path(path), table_text(columns, rows, decimal_comma))
+    """Replace `path` with a UTF-8 CSV. Absent keys, None, NaN and infinities are empty cells."""
+    lines = (csv_line(map(row.get, columns), decimal_comma) for row in rows)
+    atomic.write_text(Path(path), table_text(columns, lines, decimal_comma))
 
 
-def table_text(
-    columns: Sequence[str], rows: Iterable[Mapping[str, object]], decimal_comma: bool = False
-) -> str:
-    """A CSV with a byte-order mark. Absent keys, None, NaN and infinities are empty cells.
+def table_text(columns: Sequence[str], lines: Iterable[str], decimal_comma: bool) -> str:
+    """A byte-order mark, the header, and the lines that `csv_line` made."""
+    return "".join(["\ufeff", csv_line(columns, decimal_comma), *lines])
 
-    With `decimal_comma`, semicolons part the cells and numbers have a comma; text keeps its points.
-    """
+
+def csv_line(values: Iterable[object], decimal_comma: bool) -> str:
+    """With `decimal_comma`, semicolons part the cells and numbers have a comma; text keeps its points."""
     delimiter, mark = (";", ",") if decimal_comma else (",", ".")
     buffer = io.StringIO()
-    writer = csv.writer(buffer, delimiter=delimiter)
-    writer.writerow(_cell(column, mark) for column in columns)
-    writer.writerows([_cell(row.get(column), mark) for column in columns] for row in rows)
-    return "\ufeff" + buffer.getvalue()
+    csv.writer(buffer, delimiter=delimiter).writerow(["" if v is None else _cell(v, mark) for v in values])
+    return buffer.getvalue()
 
 
 def unguard(cell: str) -> str:
@@ -49,8 +48,6 @@ def unguard(cell: str) -> str:
 
 
 def _cell(value: object, mark: str) -> str:
-    if value is None:
-        return ""
     if isinstance(value, str):
         return "'" + value if _FORMULA.match(value) else value
     # The built-in types come first, since they are much quicker to recognise.

@@ -1,14 +1,17 @@
 """The rows and columns of the result tables."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import TypeVar
 
+from relief.io.csv_out import csv_line, table_text
 from relief.life.records import Estimate
 from relief.micrograph.records import ClusterStatistics, Measurement
 from relief.recipe import VerdictLimits
 from relief.results import ImageResult, Study, SurfaceResult
 
 Row = dict[str, object]
+Item = TypeVar("Item")
 
 _DIMENSIONS = ("Dp", "Ds", "Dps", "Dp_r2", "Ds_r2", "Dps_r2")
 _AREAS = ("area_mean", "area_p10", "area_median", "area_p90", "area_max")
@@ -17,19 +20,8 @@ _LIFE = ("life_used", "life_used_low", "life_used_high")
 _RESIDUAL = ("residual_cycles", "residual_cycles_low", "residual_cycles_high")
 
 IMAGE_COLUMNS = (
-    *(
-        "file",
-        "sensor",
-        "cycles",
-        "status",
-        "D",
-        "D_automatic",
-        "edited",
-        "D_uncertainty",
-        *_DIMENSIONS,
-        "grey_dimension",
-        "D_grid",
-    ),
+    *("file", "sensor", "cycles", "status", "D", "D_automatic", "edited", "D_uncertainty"),
+    *(*_DIMENSIONS, "grey_dimension", "D_grid"),
     *("threshold", "excluded_fraction", "pixel_size_um", "width_px", "height_px", "cluster_count"),
     *(f"cluster_{name}_px" for name in (*_AREAS, *_LENGTHS)),
     *(f"cluster_{name}_um2" for name in _AREAS),
@@ -53,36 +45,55 @@ _LEADING_COLUMNS = ("sensor", "cycles", "D", "model", *_LIFE, *_RESIDUAL, "verdi
 _FEATURE_COLUMNS = ("interval", "D_uncertainty", "Dp", "Ds", "Dps", "pixel_size_um", "stress_mpa", "R")
 
 
-@dataclass(frozen=True)
-class Sheet:
-    """One table. A row may lack a column."""
+class Tables:
+    """Renders the tables of a study. Called again, it formats only the results that are new objects."""
 
-    columns: tuple[str, ...]
-    rows: list[Row]
+    def __init__(self) -> None:
+        self._layout: object = None
+        self._lines: dict[int, tuple[object, str]] = {}  # holding the object keeps its id from being reused
+
+    def render(self, study: Study) -> dict[str, str]:
+        """The text of each table, by file name."""
+        limits, comma = study.recipe.verdict, study.recipe.output.decimal_comma
+        inspections = [e for sensor in sorted(study.sensors, key=lambda s: s.name) for e in sensor.history]
+        columns = _estimate_columns(inspections)
+        known = self._lines if self._layout == (columns, limits, comma) else {}
+        self._layout, self._lines = (columns, limits, comma), {}
+
+        def table(names: Sequence[str], items: Sequence[Item], to_row: Callable[[Item], Row]) -> str:
+            for item in items:
+                line = known.get(id(item)) or self._lines.get(id(item))
+                self._lines[id(item)] = line or (item, csv_line(map(to_row(item).get, names), comma))
+            return table_text(names, (self._lines[id(item)][1] for item in items), comma)
+
+        estimate_row = partial(_estimate_row, limits=limits)
+        tables = {
+            "sensors.csv": table(columns, [sensor.latest for sensor in study.sensors], estimate_row),
+            "inspections.csv": table(columns, inspections, estimate_row),
+        }
+        if study.files or not study.sensors:
+            tables["images.csv"] = table(IMAGE_COLUMNS, study.images, _image_row)
+            tables["surfaces.csv"] = table(SURFACE_COLUMNS, study.surfaces, _surface_row)
+        return tables
 
 
-def sheets(study: Study) -> dict[str, Sheet]:
-    """Each table of a study, by file name."""
-    by_name = sorted(study.sensors, key=lambda sensor: sensor.name)
-    limits = study.recipe.verdict
-    inspections = [_estimate_row(estimate, limits) for sensor in by_name for estimate in sensor.history]
-    columns = _estimate_columns(inspections)
-    tables = {
-        "sensors.csv": Sheet(columns, [_estimate_row(sensor.latest, limits) for sensor in study.sensors]),
-        "inspections.csv": Sheet(columns, inspections),
-    }
-    if study.files or not study.sensors:
-        tables["images.csv"] = Sheet(IMAGE_COLUMNS, [_image_row(image) for image in study.images])
-        tables["surfaces.csv"] = Sheet(SURFACE_COLUMNS, [_surface_row(surface) for surface in study.surfaces])
-    return tables
-
-
-def _estimate_columns(rows: Iterable[Row]) -> tuple[str, ...]:
-    """The fixed columns, with any further feature that the readings have."""
-    own = sorted({name for row in rows for name in row} - {"flags", "message"})
+def _estimate_columns(estimates: Iterable[Estimate]) -> tuple[str, ...]:
+    """The fixed columns, with any further ones that these estimates fill."""
+    own = sorted({name for estimate in estimates for name in _optional_cells(estimate)})
     return tuple(
         dict.fromkeys((*_LEADING_COLUMNS, *_FEATURE_COLUMNS, *_DECISION_COLUMNS, *own, "flags", "message"))
     )
+
+
+def _optional_cells(estimate: Estimate) -> Row:
+    cells: Row = dict(estimate.reading.features)
+    for name, value in estimate.reading.uncertainties.items():
+        cells[f"{name}_uncertainty"] = value
+    if estimate.stress_estimate_mpa is not None:
+        cells |= {name: getattr(estimate, name) for name in _STRESS}
+    for other in estimate.beside:
+        cells |= {f"{other.model.partition('-')[0]}_{name}": getattr(other, name) for name in _LIFE}
+    return cells
 
 
 def _estimate_row(estimate: Estimate, limits: VerdictLimits) -> Row:
@@ -92,16 +103,9 @@ def _estimate_row(estimate: Estimate, limits: VerdictLimits) -> Row:
         for name in (*_RESIDUAL, *_STRUCTURE, "next_inspection_in", "bend_cycles")
     }
     return {
-        **reading.features,
-        **{f"{name}_uncertainty": value for name, value in reading.uncertainties.items()},
+        **_optional_cells(estimate),
         **{name: getattr(estimate, name) for name in (*_LIFE, "model", "unit", "confidence", "interval")},
         **{name: None if value is None else round(value) for name, value in counts.items()},
-        **{name: value for name in _STRESS if (value := getattr(estimate, name)) is not None},
-        **{
-            f"{other.model.partition('-')[0]}_{name}": getattr(other, name)
-            for other in estimate.beside
-            for name in _LIFE
-        },
         **{name: getattr(estimate, name) for name in ("life_of", "crack_probability", "growth_stage")},
         "risk": limits.risk,
         "horizon_cycles": limits.horizon_cycles,
