@@ -66,4 +66,5 @@ def main() -> None:
     # Each worker has one core. Set before NumPy loads, and inherited by spawned workers.
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
-    cli(prog_name="relief")
+    # On Windows click would read a folder named "study[1]" as a pattern, and open "study1".
+    cli(prog_name="relief", windows_expand_args=False)
