@@ -1,8 +1,8 @@
 """An operator's corrections to the automatic measurement. Coordinates are pixels from the top left."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 Coordinate = Annotated[float, Field(ge=-1e6, le=1e6)]
 Point = tuple[Coordinate, Coordinate]
@@ -18,6 +18,12 @@ class Shape(_Record):
 
     points: tuple[Point, ...] = Field(min_length=1, max_length=10_000)
     width_px: float | None = Field(default=None, ge=1, le=10_000)
+
+    @model_validator(mode="after")
+    def _has_area(self) -> Self:
+        if self.width_px is None and len(self.points) < 3:
+            raise ValueError("a polygon needs three points or more")
+        return self
 
 
 class GridCount(_Record):
@@ -37,7 +43,7 @@ class ImageEdit(_Record):
     exclusions: tuple[Shape, ...] = ()
     grid: GridCount | None = None
     pixel_size_um: float | None = Field(default=None, gt=0)
-    rejected: str | None = Field(default=None, min_length=1, max_length=2000)
+    rejected: str | None = Field(default=None, min_length=1, max_length=2000, pattern=r"\S")
 
     @property
     def kinds(self) -> tuple[str, ...]:

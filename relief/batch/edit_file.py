@@ -13,6 +13,7 @@ from relief.io.atomic import write_text
 from relief.io.text import decode_text, read_bytes
 
 EDITS_FILE = "relief-edits.json"
+_WAY_OUT = "Correct it, or move the file away to do without the edits."
 _INDENTED_PAIR = re.compile(r"\[\n\s+([-+.e\d]+),\n\s+([-+.e\d]+)\n\s+\]")
 
 
@@ -22,21 +23,22 @@ def load_edits(folder: Path) -> Edits:
     if not path.exists():
         return Edits()
     try:
-        return Edits.model_validate_json(decode_text(read_bytes(path), str(path)))
+        return Edits.model_validate(json.loads(decode_text(read_bytes(path), str(path))))
+    except json.JSONDecodeError as error:
+        raise SettingsError(f"{path}: line {error.lineno}: {error.msg}. {_WAY_OUT}") from error
     except ValidationError as error:
         problem = error.errors()[0]
-        if problem["loc"] == ("format_version",):
+        if any(found["loc"] == ("format_version",) for found in error.errors()):
             raise SettingsError(f"{path}: was written by a newer version of relief. Update it.") from error
         where = ".".join(map(str, problem["loc"])) or "the file"
-        raise SettingsError(
-            f"{path}: {where}: {problem['msg']}. Correct it, or move the file away to do without the edits."
-        ) from error
+        raise SettingsError(f"{path}: {where}: {problem['msg']}. {_WAY_OUT}") from error
 
 
 def save_edits(folder: Path, edits: Edits) -> None:
     """Replace the file in one step."""
     table = {"format_version": edits.format_version, **edits.model_dump(exclude_defaults=True)}
-    text = json.dumps(table, ensure_ascii=False, indent=2)
+    # A file name that is not valid Unicode becomes a JSON escape, which reads back as the same name.
+    text = json.dumps(table, ensure_ascii=False, indent=2).encode(errors="backslashreplace").decode()
     write_text(folder / EDITS_FILE, _INDENTED_PAIR.sub(r"[\1, \2]", text) + "\n")
 
 

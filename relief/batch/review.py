@@ -1,183 +1,180 @@
-"""A study under review: it follows the folder, previews and saves edits, and can undo them."""
+"""A study under review: it follows the folder, saves edits, and can undo them."""
 
 import threading
-from contextlib import suppress
+import time
+from collections import deque
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
-from pathlib import Path
 
-from relief.batch.assemble import Assembler
 from relief.batch.edit_file import load_edits, save_edits
 from relief.batch.locking import borrow
-from relief.batch.measuring import Progress
 from relief.batch.options import Options
-from relief.batch.plan import Entry
-from relief.batch.session import Session
-from relief.batch.watching import Watcher
-from relief.batch.worker import inspect_image
+from relief.batch.preview import Previewer, Snapshot
+from relief.batch.session import Session, find_inputs
+from relief.batch.watching import QUICK_REPORT, QUIET_S, Publisher, Watcher
 from relief.edits import Edits, ImageEdit
-from relief.errors import DataError, InputError, ReliefError
-from relief.io.images import Picture, decode_image
-from relief.io.text import read_bytes
+from relief.errors import InputError, ReliefError
 from relief.library import load_model, published_models
 from relief.life.model import LifeModel
-from relief.micrograph.segment import Segmentation
-from relief.results import ImageResult, SensorResult, Study
 
 UNDO_STEPS = 500
 
 
 @dataclass(frozen=True)
-class Preview:
-    """What an image, and its sensor, would show with an edit."""
+class _Change:
+    """New edits of some images, None for no edit; or, without `file`, a choice of model."""
 
-    image: ImageResult
-    sensor: SensorResult
-    masks: Segmentation
+    file: str | None
+    images: Mapping[str, ImageEdit | None]
+    model: str | None = None
+    model_given: bool = False
+
+    def applied_to(self, edits: Edits) -> Edits:
+        if self.file is None:
+            return edits.model_copy(update={"model": self.model})
+        images = {file: edit for file, edit in {**edits.images, **self.images}.items() if edit}
+        return edits.model_copy(update={"images": images})
 
 
 class Review:
-    """Safe to call from several threads. `version` rises whenever `study` or `problem` changes."""
+    """Safe to call from several threads. `now` is replaced as a whole, so reading it never waits."""
 
     def __init__(self, options: Options) -> None:
-        # A model chosen on the page must take effect there, whatever the command line named.
-        self._session = Session(replace(options, model_given=False))
-        self._watcher = Watcher(self._session)
+        self._session = Session(options)
+        self._watcher, self._publisher = Watcher(self._session), Publisher(self._session)
         self._lock = threading.RLock()
-        self._undo: list[tuple[str | None, Edits]] = []
-        self._unwritten = False
-        self.folder, self.out = options.folder, options.out
-        self.study: Study = self._session.study()
+        self._undo: deque[_Change] = deque(maxlen=UNDO_STEPS)
+        self._changed: float | None = None  # when the results on disk fell behind
+        self._has_pictures = True  # False after measuring while another run held the output folder
+        self.options, self.previewer = options, Previewer()
+        self.now = Snapshot.of(self._session, self._session.study(), version=0)
         self.problem: str | None = None
-        self.version = 0
-
-    def poll(self, progress: Progress | None = None) -> None:
-        """Take in new files, and write the results unless another run does. Errors go to `problem`."""
-        with self._lock:
-            problem = None
-            try:
-                if self._watcher.scan() or self._unwritten:
-                    self._update(progress, write=True)
-            except ReliefError as error:
-                problem = str(error)
-            if problem != self.problem:
-                self.problem, self.version = problem, self.version + 1
-
-    @property
-    def model(self) -> LifeModel:
-        """The model of every sensor that the manifest gives none."""
-        return self._session.assembler.judging.model
-
-    @property
-    def chosen_model(self) -> str | None:
-        """The key of `models` that was chosen on the page, if any."""
-        return self._session.edits.model
+        self.progress: tuple[int, int] | None = None
+        # What cannot work is refused now, and not waited for.
+        find_inputs(options)
+        load_edits(options.folder)
+        with borrow(options.out):
+            pass
 
     @property
     def can_undo(self) -> bool:
         return bool(self._undo)
 
+    @property
+    def is_written(self) -> bool:
+        """Whether the tables and the report hold what `now` does."""
+        return self._changed is None
+
+    def poll(self) -> None:
+        """Take in new files, and write the results unless another run does. Errors go to `problem`."""
+        with self._noting_problems():
+            if self._watcher.scan():
+                self._update()
+            self._write(finish=False)
+
+    def finish(self) -> None:
+        """Write all that is due, without starting on new files. Errors go to `problem`."""
+        with self._noting_problems():
+            if load_edits(self.options.folder) != self._session.edits:
+                self._update()
+            self._write(finish=True)
+
     def models(self) -> dict[str, LifeModel]:
         """The published models by name, and any model files in the study's folder by file name."""
         found = {model.name: model for model in published_models()}
-        for path in sorted(self.folder.glob("*.toml")):
+        for path in sorted(self.options.folder.glob("*.toml")):
             with suppress(ReliefError):  # recipes lie there too
                 found[path.name] = load_model(path)
         return found
 
-    def edit_of(self, file: str) -> ImageEdit:
-        """The edit in force for an image; an empty one if there is none."""
-        with self._lock:
-            return self._entry(file).edit or ImageEdit()
-
-    def picture(self, file: str) -> Picture:
-        """Decode one of the study's images. Any other path is refused."""
-        with self._lock:
-            self._entry(file)
-        return decode_image(read_bytes(self.folder / file), file)
-
-    def preview(self, file: str, edit: ImageEdit) -> Preview:
-        """Measure with an edit, and save nothing. Raises DataError if it leaves nothing to inspect."""
-        with self._lock:
-            entry, session = self._entry(file), self._session
-            job, known = session.measurer.jobs[file], session.measurer.outcomes[file]
-            own = [
-                replace(e, edit=edit) if e is entry else e
-                for e in session.entries
-                if e.sensor == entry.sensor
-            ]
-            outcomes = {e.file: session.measurer.outcomes[e.file] for e in own}
-            assembler = Assembler(session.options, session.assembler.judging, session.assembler.models)
-        automatic = (
-            known.automatic_D
-            if known.automatic_D is not None
-            else known.measurement.D
-            if known.measurement
-            else None
-        )
-        try:
-            outcome, masks = inspect_image(
-                self.picture(file), replace(job, edit=edit.of_the_mask()), automatic
-            )
-        except DataError as error:
-            raise DataError(f"{file}: {error}") from error
-        study = assembler.study(own, outcomes | {file: replace(outcome, sha256=known.sha256)})
-        return Preview(next(image for image in study.images if image.file == file), study.sensors[0], masks)
-
     def save(self, file: str, edit: ImageEdit) -> None:
         """Make this the image's edit, at once on disk. An empty edit brings back the automatic result."""
+        if edit.kinds:
+            self.previewer.preview(self.now, file, edit)  # an edit that cannot be measured is never saved
         with self._lock:
-            self.preview(file, edit)  # an edit that cannot be measured is never saved
-            sha256 = self._session.measurer.outcomes[file].sha256
-            if edit.sha256 not in ("", sha256):
-                raise InputError(f"{file}: the image has changed since it was opened. Look at it again.")
-            edits, files = load_edits(self.folder), self._session.measurer.outcomes
+            sha256 = self.now.content_of(file, edit)
             # An edit that came with a renamed file moves to the new name.
-            images = {
-                f: e for f, e in edits.images.items() if f != file and (f in files or e.sha256 != sha256)
+            images: dict[str, ImageEdit | None] = {
+                name: None
+                for name, old in load_edits(self.options.folder).images.items()
+                if name not in self.now.entries and old.sha256 == sha256
             }
-            if edit.kinds:
-                images[file] = edit.model_copy(update={"sha256": sha256})
-            self._commit(file, edits, edits.model_copy(update={"images": images}))
+            images[file] = edit.model_copy(update={"sha256": sha256}) if edit.kinds else None
+            self._commit(_Change(file, images))
 
     def choose_model(self, key: str | None) -> None:
-        """Use one of `models`, or with None the model that the command started with."""
+        """Use one of `models`, even in place of --model; or with None the model that the command gave."""
         if key is not None and key not in self.models():
             raise InputError(f'"{key}" is not one of the models on offer.')
         with self._lock:
-            edits = load_edits(self.folder)
-            self._commit(None, edits, edits.model_copy(update={"model": key}))
+            self._commit(_Change(None, {}, key))
 
     def undo(self) -> str | None:
-        """Take back the last change, and return the image that it concerned."""
+        """Take back the last change and no other, and return the image that it concerned."""
         with self._lock:
             if not self._undo:
                 raise InputError("There is nothing to undo.")
-            save_edits(self.folder, self._undo[-1][1])
-            file, _ = self._undo.pop()
-            self._update(None, write=False)
+            self._store(self._undo[-1])
+            file = self._undo.pop().file
+            self._update()
             return file
 
-    def _commit(self, file: str | None, before: Edits, after: Edits) -> None:
+    @contextmanager
+    def _noting_problems(self) -> Iterator[None]:
+        with self._lock:
+            try:
+                yield
+                self.problem = None
+            except ReliefError as error:
+                self.problem = str(error)
+
+    def _commit(self, change: _Change) -> None:
+        if reverse := self._store(change):
+            self._undo.append(reverse)
+            self._update()
+
+    def _store(self, change: _Change) -> _Change | None:
+        """Put a change on disk, and return the one that takes it back; None if nothing changed."""
+        options = self._session.options
+        before = load_edits(options.folder)
+        after = change.applied_to(before)
         if after != before:
-            save_edits(self.folder, after)
-            self._undo = [*self._undo[-UNDO_STEPS:], (file, before)]
-            self._update(None, write=False)
+            save_edits(options.folder, after)
+        if change.file is None:
+            self._session.options = replace(options, model_given=change.model_given)
+        if after == before and self._session.options.model_given == options.model_given:
+            return None
+        images = {file: before.images.get(file) for file in change.images}
+        return _Change(change.file, images, before.model, options.model_given)
 
-    def _update(self, progress: Progress | None, write: bool) -> None:
-        """Unless `write`, tables and report wait for the next poll, so that the page answers at once."""
-        self._unwritten = True
-        with borrow(self.out) as is_ours:
-            study = self._watcher.update(progress, save=is_ours)
-            if study != self.study:
-                self.study, self.version = study, self.version + 1
-            if write and is_ours:
-                self._session.write(study)
-            # A run that holds the folder reads the edits itself.
-            self._unwritten = not write
+    def _update(self) -> None:
+        """Tables and report wait for the next poll, so that the page gets its answer at once."""
+        with borrow(self.options.out) as is_ours:
+            self._measure(is_ours)
 
-    def _entry(self, file: str) -> Entry:
-        outcome = self._session.measurer.outcomes.get(file)
-        entry = next((entry for entry in self._session.entries if entry.file == file), None)
-        if entry is None or outcome is None or outcome.is_surface:
-            raise InputError(f"{Path(file).name}: is not a micrograph of this study.")
-        return entry
+    def _measure(self, save: bool) -> None:
+        try:
+            study = self._watcher.update(lambda *done: setattr(self, "progress", done), save)
+        finally:
+            self.progress = None
+        self._has_pictures = save
+        # Files that are merely tried again must not make the page redraw, or the report be written anew.
+        now = Snapshot.of(self._session, study, self.now.version)
+        if now != self.now or not now.version:
+            self.now, self._changed = replace(now, version=now.version + 1), time.monotonic()
+
+    def _write(self, finish: bool) -> None:
+        if self._changed is None:
+            return
+        with borrow(self.options.out) as is_ours:
+            # The run that holds the folder may have read the edits too early, so the writing stays due.
+            if not is_ours:
+                return
+            if not self._has_pictures:
+                self._measure(save=True)
+            study = self.now.study
+            finish = finish or len(study.files) < QUICK_REPORT or time.monotonic() - self._changed >= QUIET_S
+            self._publisher.publish(study, finish)
+            if finish:
+                self._changed = None

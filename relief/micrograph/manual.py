@@ -1,5 +1,7 @@
 """Turns what an operator drew or clicked into masks and counts."""
 
+import math
+
 import cv2
 import numpy as np
 
@@ -34,9 +36,23 @@ def counted_saturation(grid: GridCount, inspected: Mask | None, shape: tuple[int
 
 def _draw(canvas: np.ndarray, shape: Shape, value: int) -> None:
     # A pixel's centre is at its index plus a half.
-    points = np.rint((np.array(shape.points) - 0.5) * 2**SUBPIXEL_BITS).astype(np.int32)
+    points = np.array(shape.points) - 0.5
     if shape.width_px is None:
-        cv2.fillPoly(canvas, [points], (value,), shift=SUBPIXEL_BITS)
-    else:
-        stroke = np.vstack([points, points[-1]])  # so that a single click leaves a dot
-        cv2.polylines(canvas, [stroke], False, (value,), round(shape.width_px), shift=SUBPIXEL_BITS)
+        _fill(canvas, points, value)
+        return
+    # The last point is doubled, so that a single click leaves a dot.
+    stroke = np.rint(np.vstack([points, points[-1]]) * 2**SUBPIXEL_BITS).astype(np.int32)
+    cv2.polylines(canvas, [stroke], False, (value,), round(shape.width_px), shift=SUBPIXEL_BITS)
+
+
+def _fill(canvas: np.ndarray, corners: np.ndarray, value: int) -> None:
+    """Set the pixels whose centres the outline winds round. OpenCV would add a rim of those it touches."""
+    left, top = np.clip(np.ceil(corners.min(axis=0)), 0, canvas.shape[::-1]).astype(int)
+    right, bottom = np.clip(np.ceil(corners.max(axis=0)), 0, canvas.shape[::-1]).astype(int)
+    crossings = np.zeros((bottom - top, right - left + 1), np.int16)
+    for (x0, y0), (x1, y1) in zip(corners, np.roll(corners, -1, axis=0), strict=True):
+        rows = np.arange(max(math.ceil(min(y0, y1)), top), min(math.ceil(max(y0, y1)), bottom))
+        if rows.size:
+            columns = np.clip(np.ceil(x0 + (rows - y0) * (x1 - x0) / (y1 - y0)), left, right).astype(int)
+            crossings[rows - top, columns - left] += 1 if y1 > y0 else -1
+    canvas[top:bottom, left:right][crossings.cumsum(axis=1, dtype=np.int16)[:, :-1] != 0] = value

@@ -1,0 +1,54 @@
+"""`relief review`: a local page on which to look at the results and correct them."""
+
+import threading
+import time
+import webbrowser
+from contextlib import suppress
+from typing import Any
+
+import click
+
+from relief.batch.review import Review
+from relief.batch.watching import POLL_S
+from relief.cli._options import read_options, study_options
+from relief.errors import OutputError
+from relief.web.server import serving
+
+RETRY_S = 1.0  # after a locked table, a lost share or a half-typed manifest
+
+
+@click.command()
+@study_options
+@click.option("--port", type=click.IntRange(0, 65535), default=0, metavar="N", help="[default: any free one]")
+@click.option("--no-browser", is_flag=True, help="Only print the page's address.")
+def command(port: int, no_browser: bool, **given: Any) -> None:
+    """Show FOLDER in a browser, where its results can be corrected, until Ctrl-C."""
+    review = Review(read_options(given))
+    with suppress(KeyboardInterrupt), serving(review, port) as url:
+        click.echo(f"Reviewing {review.options.folder}. Ctrl-C stops. The page is at {url}")
+        if not no_browser:
+            # Some browsers do not return until they are closed.
+            threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+        _follow(review)
+    _finish(review)
+
+
+def _follow(review: Review) -> None:
+    problem = None
+    while True:
+        review.poll()
+        if review.problem != problem:
+            problem = review.problem
+            click.echo(f"Waiting: {problem}" if problem else "Up to date again.", err=True)
+        time.sleep(RETRY_S if problem else POLL_S)
+
+
+def _finish(review: Review) -> None:
+    if not review.now.version:
+        click.echo("Stopped before the folder was measured. The next run goes on from here.")
+        return
+    review.finish()
+    if review.problem:
+        raise OutputError(f"{review.problem} The edits are saved; `relief analyze` will apply them.")
+    where = "Results are in" if review.is_written else "The edits are saved, and another run is writing to"
+    click.echo(f"Stopped. {where} {review.options.out}")

@@ -1,0 +1,57 @@
+"""Finds sensors and images by ids that fit in a URL whatever their names hold."""
+
+import hashlib
+from dataclasses import dataclass
+
+from flask import abort
+
+from relief.batch.preview import Snapshot
+from relief.batch.review import Review
+from relief.results import ImageResult, SensorResult
+
+STRAYS = "strays"  # the id of the unreadable files that belong to no sensor
+
+
+def id_of(name: str) -> str:
+    """The same in every run, so that a reloaded page finds its place."""
+    return hashlib.sha256(name.encode(errors="surrogatepass")).hexdigest()[:20]
+
+
+@dataclass(frozen=True)
+class Group:
+    """A line of the page's list, with its images in the order of inspection."""
+
+    name: str
+    images: tuple[ImageResult, ...]
+    sensor: SensorResult | None = None
+
+
+class Catalogue:
+    """`groups` come worst first."""
+
+    def __init__(self, now: Snapshot) -> None:
+        self.now = now
+        self.groups = {id_of(one.name): Group(one.name, one.images, one) for one in now.study.sensors}
+        names = {sensor.name for sensor in now.study.sensors}
+        if strays := tuple(image for image in now.study.images if image.sensor not in names):
+            self.groups[STRAYS] = Group("Other files", strays)
+        self._images = {id_of(image.file): image for image in now.study.images}
+
+    def group(self, key: str) -> Group:
+        return self.groups.get(key) or abort(404, "This sensor is no longer in the study.")
+
+    def image(self, key: str) -> ImageResult:
+        return self._images.get(key) or abort(404, "This image is no longer in the study.")
+
+
+class Catalogues:
+    """Makes a review's catalogue anew only when its study has changed."""
+
+    def __init__(self, review: Review) -> None:
+        self._review, self._known = review, Catalogue(review.now)
+
+    def latest(self) -> Catalogue:
+        known, now = self._known, self._review.now
+        if known.now is not now:
+            known = self._known = Catalogue(now)
+        return known

@@ -1,0 +1,47 @@
+"""Runs the page's server on this computer's loopback address."""
+
+import logging
+import socket
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from waitress import create_server, wasyncore
+
+from relief.batch.review import Review
+from relief.errors import InputError
+from relief.web.app import create_app
+from relief.web.guards import LOOPBACK
+
+THREADS = 8  # a browser opens six connections, and a slow measurement must not hold up the rest
+WAKE_S = 0.1  # how soon the server notices that it should stop
+LAST_SAVE_S = 30  # an edit of a large image that is being saved may finish
+
+
+@contextmanager
+def serving(review: Review, port: int) -> Iterator[str]:
+    """Serve in the background, and yield the page's address. Port 0 takes any free one."""
+    try:
+        listener = socket.create_server((LOOPBACK, port))
+    except OSError as error:
+        raise InputError(f"Port {port} cannot be used: {error.strerror}. Choose another --port.") from error
+    port = listener.getsockname()[1]
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a short queue is no news to the user
+    channels: dict[int, Any] = {}
+    server = create_server(create_app(review, port), channels, sockets=[listener], threads=THREADS)
+    stop = threading.Event()
+
+    def run() -> None:
+        while not stop.is_set():
+            wasyncore.loop(WAKE_S, map=channels, count=1)
+
+    thread = threading.Thread(target=run, daemon=True)
+    thread.start()
+    try:
+        yield f"http://{LOOPBACK}:{port}/"
+    finally:
+        stop.set()
+        thread.join()
+        server.task_dispatcher.shutdown(timeout=LAST_SAVE_S)
+        wasyncore.close_all(channels)

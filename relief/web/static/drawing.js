@@ -1,0 +1,77 @@
+// Paints the outlines of edits, the grid, and whatever is being drawn, over the image.
+
+import { $ } from "./dom.js";
+import { canEdit, on, state } from "./state.js";
+import { view } from "./viewer.js";
+
+const [REGION, EXCLUSION, CELL, DRAFT] = ["#3ddc84", "#7db4ff", "#ffe14d", "#00e5ff"];
+export const SMALLEST_CELL_PX = 4; // on the screen; finer lines would hide the image
+const canvas = $("drawing");
+const context = canvas.getContext("2d");
+
+/** `shape` is being drawn or pointed at; `grid` is shown while counting. */
+export const draft = { shape: null, grid: null };
+let isDue = false;
+
+export function redraw() {
+  if (isDue) return;
+  isDue = true;
+  requestAnimationFrame(paint);
+}
+
+function paint() {
+  isDue = false;
+  const ratio = devicePixelRatio;
+  canvas.width = Math.round(canvas.clientWidth * ratio);
+  canvas.height = Math.round(canvas.clientHeight * ratio);
+  if (!canEdit()) return;
+  context.setTransform(ratio * view.scale, 0, 0, ratio * view.scale, ratio * view.x, ratio * view.y);
+  context.lineCap = context.lineJoin = "round";
+  const { region, exclusions, grid } = state.edit;
+  if (!$("masks").hidden) {
+    if (region) paintShape(region, REGION);
+    for (const shape of exclusions) paintShape(shape, EXCLUSION);
+    if (grid?.use_as_D && !draft.grid) paintCells(grid);
+  }
+  if (draft.grid) {
+    paintCells(draft.grid);
+    paintLines(draft.grid.cell_px);
+  }
+  if (draft.shape) paintShape(draft.shape, DRAFT);
+}
+
+function paintShape({ points, width_px }, colour) {
+  context.beginPath();
+  for (const point of [points[0], ...points]) context.lineTo(...point);
+  if (!width_px) context.closePath();
+  context.strokeStyle = width_px ? `${colour}70` : colour;
+  context.lineWidth = width_px ?? 2 / view.scale;
+  context.stroke();
+}
+
+function paintCells({ cell_px: side, cells }) {
+  context.fillStyle = `${CELL}80`;
+  for (const [column, row] of cells) {
+    const [x, y] = [column * side, row * side];
+    context.fillRect(x, y, Math.min(side, view.width - x), Math.min(side, view.height - y));
+  }
+}
+
+function paintLines(side) {
+  if (side * view.scale < SMALLEST_CELL_PX) return;
+  context.beginPath();
+  for (let x = 0; x <= view.width; x += side) {
+    context.moveTo(x, 0);
+    context.lineTo(x, view.height);
+  }
+  for (let y = 0; y <= view.height; y += side) {
+    context.moveTo(0, y);
+    context.lineTo(view.width, y);
+  }
+  context.strokeStyle = "#123c6e70";
+  context.lineWidth = 1 / view.scale;
+  context.stroke();
+}
+
+on("view", redraw);
+on("edit", redraw);

@@ -1,0 +1,46 @@
+// The list of an image's edits, each of which can be removed, and the question why it is rejected.
+
+import { $, make } from "./dom.js";
+import { draft, redraw } from "./drawing.js";
+import { changeEdit } from "./saving.js";
+import { canEdit, on, state } from "./state.js";
+
+function item(label, without, shape = null) {
+  const point = (at) => {
+    if (shape) draft.shape = at;
+    redraw();
+  };
+  const remove = make("button", { ariaLabel: `Remove: ${label}`, title: "Remove" }, "×");
+  remove.onclick = () => {
+    point(null);
+    changeEdit(without);
+  };
+  const pointing = { onpointerenter: () => point(shape), onpointerleave: () => point(null) };
+  return make("li", pointing, make("span", { className: "name" }, label), remove);
+}
+
+function items({ threshold, region, exclusions, grid, pixel_size_um, rejected }) {
+  const cells = grid?.cells.length;
+  return [
+    state.image.is_stale && item("Edits of the earlier image", {}),
+    rejected && item("Rejected", { rejected: null }),
+    threshold && item("Threshold", { threshold: null }),
+    region && item("Region", { region: null }, region),
+    ...exclusions.map((shape, index) =>
+      item(`Exclusion ${index + 1}`, { exclusions: exclusions.filter((other) => other !== shape) }, shape)),
+    grid && item(`Grid, ${cells} cell${cells === 1 ? "" : "s"}${grid.use_as_D ? ", as D" : ""}`, { grid: null }),
+    pixel_size_um && item("Pixel size", { pixel_size_um: null }),
+  ].filter(Boolean);
+}
+
+let askedOf = null;
+
+export function askToReject() {
+  if (!canEdit()) return;
+  askedOf = state.imageId;
+  $("reason").value = state.edit.rejected ?? "";
+  $("rejection").showModal();
+}
+
+$("rejection").onsubmit = () => askedOf === state.imageId && changeEdit({ rejected: $("reason").value.trim() });
+on("edit", () => $("edits").replaceChildren(...(state.edit ? items(state.edit) : [])));

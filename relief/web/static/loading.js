@@ -1,0 +1,69 @@
+// Brings the page up to date with the server: the study, the chosen sensor, the chosen image.
+
+import { call, coalesced } from "./api.js";
+import { $, notify, showHtml } from "./dom.js";
+import { showImageRows } from "./lists.js";
+import { requestPreview } from "./preview.js";
+import { emit, state } from "./state.js";
+
+export const loadStudy = coalesced(async () => {
+  const before = state.study?.sensors.find((sensor) => sensor.id === state.sensorId);
+  state.study = await call("study");
+  emit("study");
+  const { sensors } = state.study;
+  const wanted = state.imageId ?? state.sensorId ?? location.hash.slice(1);
+  const sensor = sensors.find((one) => one.id === wanted || one.images.includes(wanted));
+  const fallback = sensors.find((one) => one.id === before?.id) ?? sensors[0];
+  if (sensor?.images.includes(wanted)) await choose(sensor, wanted);
+  else await choose(sensor ?? fallback);
+});
+
+/** Show a sensor and one of its images; by default the latest. */
+export function choose(sensor, imageId = sensor?.images.at(-1) ?? null) {
+  const sensorId = sensor?.id ?? null;
+  const isOther = sensorId !== state.sensorId || imageId !== state.imageId;
+  if (isOther) {
+    Object.assign(state, { sensorId, imageId, image: null, edit: null, slider: null, isSliding: false });
+    state.turn++;
+    document.body.classList.add("waiting");
+    history.replaceState(null, "", `#${imageId ?? sensorId ?? ""}`);
+    emit("chosen");
+    emit("edit");
+  }
+  return loadChosen();
+}
+
+export function chooseImage(imageId) {
+  const sensor = state.study.sensors.find((one) => one.images.includes(imageId));
+  return sensor && choose(sensor, imageId);
+}
+
+const loadChosen = coalesced(async () => {
+  const { sensorId, imageId, turn } = state;
+  let sensor, image;
+  try {
+    [sensor, image] = await Promise.all([
+      sensorId ? call(`sensors/${sensorId}`) : { images: [], html: { estimate: "", history: "" } },
+      imageId && call(`images/${imageId}`),
+    ]);
+  } catch (error) {
+    return notify(error.message);
+  }
+  // An edit under way is newer than this answer, and loads again once it is saved.
+  if (turn !== state.turn || (state.edit && (state.unsaved || state.isSliding))) return;
+  Object.assign(state, { image, edit: image?.edit ?? null });
+  showImageRows(sensor.images);
+  showHtml({ ...sensor.html, ...image?.html });
+  document.body.classList.remove("waiting");
+  $("image-panel").hidden = !image;
+  $("file").textContent = $("file").title = image?.file ?? "";
+  $("empty").textContent = image ? (image.error ?? "") : whyNoImage();
+  emit("image");
+  emit("edit");
+  requestPreview();
+});
+
+function whyNoImage() {
+  if (state.sensorId) return "This sensor has only height maps. The report shows them.";
+  return state.study.version ? "No images yet. They appear here as they are saved." : "Measuring…";
+}

@@ -1,0 +1,106 @@
+// Ties the buttons and keys to what they do, and starts the page.
+
+import { $ } from "./dom.js";
+import { redraw } from "./drawing.js";
+import { askToReject } from "./edits.js";
+import { follow, showNewest } from "./header.js";
+import { listedSensors } from "./lists.js";
+import { choose, chooseImage } from "./loading.js";
+import { undo } from "./saving.js";
+import { state } from "./state.js";
+import { nudgeThreshold } from "./threshold.js";
+import { chooseTool, escape, held } from "./tools.js";
+import { fit, toggleMask, view, zoom } from "./viewer.js";
+
+const ZOOM_STEP = 1.5;
+
+function stepSensor(step, imageOf = () => undefined) {
+  const sensors = listedSensors();
+  const sensor = sensors[sensors.findIndex((one) => one.id === state.sensorId) + step];
+  if (sensor) choose(sensor, imageOf(sensor));
+}
+
+function stepImage(step) {
+  const sensor = state.study?.sensors.find((one) => one.id === state.sensorId);
+  const imageId = sensor?.images[sensor.images.indexOf(state.imageId) + step];
+  if (imageId) choose(sensor, imageId);
+  else stepSensor(step, (next) => next.images.at(step > 0 ? 0 : -1));
+}
+
+const BUTTONS = {
+  previous: () => stepImage(-1),
+  next: () => stepImage(1),
+  newest: showNewest,
+  undo,
+  reject: askToReject,
+  fit,
+  "zoom-in": () => zoom(ZOOM_STEP),
+  "zoom-out": () => zoom(1 / ZOOM_STEP),
+  "show-keys": () => $("keys").showModal(),
+  "show-mask": () => {
+    toggleMask();
+    redraw();
+  },
+};
+
+// By the key's place and not its letter, so that they work with a Cyrillic layout too.
+const KEYS = {
+  ArrowLeft: BUTTONS.previous,
+  ArrowRight: BUTTONS.next,
+  ArrowUp: () => stepSensor(-1),
+  ArrowDown: () => stepSensor(1),
+  KeyN: showNewest,
+  KeyM: BUTTONS["show-mask"],
+  KeyF: fit,
+  Digit1: () => zoom(1 / view.scale),
+  Equal: BUTTONS["zoom-in"],
+  NumpadAdd: BUTTONS["zoom-in"],
+  Minus: BUTTONS["zoom-out"],
+  NumpadSubtract: BUTTONS["zoom-out"],
+  BracketLeft: () => nudgeThreshold(-1),
+  BracketRight: () => nudgeThreshold(1),
+  KeyV: () => chooseTool("move"),
+  KeyR: () => chooseTool("region"),
+  KeyE: () => chooseTool("exclude"),
+  KeyG: () => chooseTool("grid"),
+  KeyS: () => chooseTool("scale"),
+  KeyX: askToReject,
+  Slash: BUTTONS["show-keys"],
+  Escape: escape,
+  Space: () => (held.space = true),
+};
+
+function actionOf({ target, code, key, ctrlKey, metaKey, altKey, shiftKey }) {
+  if (document.querySelector("dialog[open]") || altKey) return null;
+  if (target.matches("select, input:not([type=range], [type=checkbox])")) {
+    return code === "Escape" ? () => target.blur() : null;
+  }
+  // On a German keyboard the letter z is elsewhere.
+  const isUndo = /^[a-z]$/.test(key) ? key === "z" : code === "KeyZ";
+  if (ctrlKey || metaKey) return isUndo && !shiftKey && !$("undo").disabled ? undo : null;
+  if (target.matches("input, button") && code === "Space") return null;
+  return target.matches("[type=range]") && code.startsWith("Arrow") ? null : KEYS[code];
+}
+
+addEventListener("keydown", (event) => {
+  const action = actionOf(event);
+  if (!action) return;
+  event.preventDefault();
+  action();
+});
+addEventListener("keyup", (event) => event.code === "Space" && (held.space = false));
+addEventListener("blur", () => (held.space = false));
+// A control used with the mouse gives the keys back, or an arrow would edit and not step to the next image.
+addEventListener("click", ({ target, detail }) => detail && target.closest("button, [type=range], [type=checkbox]")?.blur());
+addEventListener("change", ({ target }) => target.matches("select") && target.blur());
+$("rejection").onclose = () => document.activeElement.blur();
+
+for (const [id, action] of Object.entries(BUTTONS)) $(id).onclick = () => action();
+for (const button of document.querySelectorAll("[data-close]")) button.onclick = () => button.closest("dialog").close();
+$("sensors").onclick = ({ target }) => {
+  const sensor = state.study?.sensors.find((one) => one.id === target.closest("button")?.value);
+  if (sensor) choose(sensor);
+};
+$("images").onclick = ({ target }) => chooseImage(target.closest("button")?.value);
+
+follow();

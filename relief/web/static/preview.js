@@ -1,0 +1,46 @@
+// Fetches the mask and the numbers of the edit on the page, saved or not.
+
+import { call, coalesced } from "./api.js";
+import { $, notify, showHtml } from "./dom.js";
+import { canEdit, emit, on, state } from "./state.js";
+
+let shown = null;
+const question = () => JSON.stringify([state.imageId, state.edit]);
+
+export const requestPreview = coalesced(async () => {
+  if (!canEdit() || (question() === shown && !state.isSliding)) return;
+  const { imageId, edit } = state;
+  const asked = question();
+  try {
+    const answer = await call(`images/${imageId}/preview`, "POST", edit);
+    if (asked !== question()) return;
+    $("mask").src = answer.mask;
+    await $("mask").decode();
+    if (asked !== question()) return;
+    shown = asked;
+    $("mask").hidden = false;
+    $("sketch").hidden = true;
+    state.slider = answer.slider;
+    if (state.isSliding) {
+      showHtml(answer.html);
+      document.body.classList.remove("waiting");
+    }
+    emit("mask");
+  } catch (error) {
+    if (asked === question()) notify(error.message);
+  }
+});
+
+/** The mask on the page is no longer that of any edit, so the next request must fetch one. */
+export function forgetMask() {
+  shown = null;
+  $("mask").hidden = true;
+}
+
+function clear() {
+  forgetMask();
+  $("sketch").hidden = true;
+}
+
+on("chosen", clear);
+on("photo", clear);

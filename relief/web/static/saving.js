@@ -1,0 +1,55 @@
+// Sends changes to the server, one at a time and in the order they were made.
+
+import { call } from "./api.js";
+import { notify } from "./dom.js";
+import { chooseImage, loadStudy } from "./loading.js";
+import { emit, state } from "./state.js";
+
+let queue = Promise.resolve();
+let lastUnsent = null;
+
+/** Lay `part` over the image's edit. Quick changes of one `series` may go as one, and are undone as one. */
+export function changeEdit(part, series = null) {
+  if (!state.edit) return;
+  state.edit = { ...state.edit, ...part };
+  document.body.classList.add("waiting");
+  emit("edit");
+  if (series && lastUnsent?.series === series && lastUnsent.imageId === state.imageId) {
+    lastUnsent.edit = state.edit;
+    return;
+  }
+  const change = { series, imageId: state.imageId, edit: state.edit };
+  enqueue(() => {
+    if (lastUnsent === change) lastUnsent = null;
+    return call(`images/${change.imageId}/edit`, "PUT", change.edit);
+  });
+  lastUnsent = change;
+}
+
+export const chooseModel = (key) => enqueue(() => call("model", "PUT", { key: key || null }));
+
+export function undo() {
+  // Until the earlier edit is back, a new one would be built on what is being undone.
+  Object.assign(state, { image: null, edit: null });
+  document.body.classList.add("waiting");
+  enqueue(async () => {
+    const { image } = await call("undo", "POST");
+    if (image) chooseImage(image);
+  });
+}
+
+function enqueue(send) {
+  lastUnsent = null;
+  state.turn++;
+  state.unsaved++;
+  notify();
+  emit("saving");
+  queue = queue.then(async () => {
+    await send().catch((error) => notify(`Not saved. ${error.message}`));
+    state.turn++;
+    // Loading also takes a refused change off the page.
+    if (--state.unsaved === 0) loadStudy().catch(() => {}).then(() => emit("saving"));
+  });
+}
+
+addEventListener("beforeunload", (event) => state.unsaved && event.preventDefault());
