@@ -50,6 +50,7 @@ class Review:
         self.options, self.previewer = options, Previewer()
         self.now = Snapshot.of(self._session, self._session.study(), version=0)
         self.problem: str | None = None
+        self.is_shared = False  # whether another run held the output folder when writing was last due
         self.progress: tuple[int, int] | None = None
         # What cannot work is refused now, and not waited for.
         find_inputs(options)
@@ -117,7 +118,8 @@ class Review:
                 raise InputError("There is nothing to undo.")
             self._store(self._undo[-1])
             file = self._undo.pop().file
-            self._update()
+            with self._noting_problems():
+                self._update()
             return file
 
     @contextmanager
@@ -132,7 +134,8 @@ class Review:
     def _commit(self, change: _Change) -> None:
         if reverse := self._store(change):
             self._undo.append(reverse)
-            self._update()
+            with self._noting_problems():  # the change is saved, whatever else is wrong with the study
+                self._update()
 
     def _store(self, change: _Change) -> _Change | None:
         """Put a change on disk, and return the one that takes it back; None if nothing changed."""
@@ -169,6 +172,7 @@ class Review:
             return
         with borrow(self.options.out) as is_ours:
             # The run that holds the folder may have read the edits too early, so the writing stays due.
+            self.is_shared = not is_ours
             if not is_ours:
                 return
             if not self._has_pictures:

@@ -24,6 +24,7 @@ def status(review: Review) -> Json:
         "problem": review.problem,
         "progress": review.progress,
         "can_undo": review.can_undo,
+        "is_shared": review.is_shared,
         "is_written": review.is_written,
     }
 
@@ -56,6 +57,7 @@ def image(now: Snapshot, result: ImageResult) -> Json:
         "file": result.file,
         "size": found and (found.width_px, found.height_px),
         "edit": now.edit_of(result.file).model_dump(),
+        "baselines": [source.sha256 for source in now.jobs[result.file].baselines],
         "is_stale": "stale_edit" in result.flags,
         "error": None if found else " ".join(result.messages),
         "html": _image_html(now, result),

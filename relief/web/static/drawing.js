@@ -6,6 +6,7 @@ import { view } from "./viewer.js";
 
 const [REGION, EXCLUSION, CELL, DRAFT] = ["#3ddc84", "#7db4ff", "#ffe14d", "#00e5ff"];
 export const SMALLEST_CELL_PX = 4; // on the screen; finer lines would hide the image
+const TICK_PX = 9;
 const canvas = $("drawing");
 const context = canvas.getContext("2d");
 
@@ -37,7 +38,21 @@ function paint() {
     paintCells(draft.grid);
     paintLines(draft.grid.cell_px);
   }
-  if (draft.shape) paintShape(draft.shape, DRAFT);
+  if (draft.shape?.isRuler) paintRuler(draft.shape.points);
+  else if (draft.shape) paintShape(draft.shape, DRAFT);
+}
+
+/** Ticks show exactly where the line ends, and a dark rim shows it on a white bar. */
+function paintRuler([[x0, y0], [x1, y1]]) {
+  const tick = TICK_PX / view.scale / (Math.hypot(x1 - x0, y1 - y0) || 1);
+  const [across, down] = [(y0 - y1) * tick, (x1 - x0) * tick];
+  const ticks = [[x0, y0], [x1, y1]].map(([x, y]) => `M${x - across},${y - down}L${x + across},${y + down}`);
+  const path = new Path2D(`M${x0},${y0}L${x1},${y1}${ticks.join("")}`);
+  for (const [colour, width] of [["#000", 3.5], [DRAFT, 1.5]]) {
+    context.strokeStyle = colour;
+    context.lineWidth = width / view.scale;
+    context.stroke(path);
+  }
 }
 
 function paintShape({ points, width_px }, colour) {

@@ -12,10 +12,11 @@ let known = null;
 let fresh = [];
 let offered = null;
 
-function describe({ version, progress, is_written }) {
+function describe({ version, progress, is_written, is_shared }) {
   if (state.unsaved) return "Saving…";
   if (progress) return `Measuring ${progress[0]} of ${progress[1]}…`;
   if (!version) return "Reading the folder…";
+  if (is_shared) return "Edits saved; another run is writing the tables";
   return is_written ? "All saved" : "Edits saved; tables and report to follow";
 }
 

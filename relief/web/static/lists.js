@@ -5,6 +5,14 @@ import { on, state } from "./state.js";
 
 const text = (className, words) => make("span", { className }, words);
 const sources = new WeakMap();
+const TAIL_LETTERS = 8;
+
+/** Names tend to differ at their ends, so a long one is cut in the middle. */
+function shortened(tag, className, name) {
+  const letters = [...name];
+  const tail = letters.splice(-TAIL_LETTERS).join("");
+  return make(tag, { className: `shortened ${className}` }, text("name", letters.join("")), text("tail", tail));
+}
 
 /** Rows that have not changed stay in place, which keeps long lists quick and their scrolling still. */
 function fill(list, items, build) {
@@ -27,13 +35,13 @@ function sensorRow({ name, verdict, tone, used, bar }) {
   const life = text(bar ? "life" : "", "");
   bar?.forEach((share, index) => life.style.setProperty(["--low", "--mid", "--high"][index], `${100 * share}%`));
   const gauge = make("span", { className: "gauge", title: "Life used" }, life, text("", used));
-  const label = make("b", { className: "name" }, name);
+  const label = shortened("b", "", name);
   return make("button", { className: "sensor-row", title: name }, label, text(`chip ${tone}`, verdict), gauge);
 }
 
 function imageRow({ file, cycles, D, marks }) {
   const badges = marks.map((mark) => text(`mark ${mark}`, mark === "warning" ? "!" : mark));
-  const label = make("span", {}, text("name muted", file.split("/").at(-1)), ...badges);
+  const label = make("span", {}, shortened("span", "muted", file.split("/").at(-1).replace(/\.\w+$/, "")), ...badges);
   const value = text(marks.includes("rejected") ? "struck" : "", D);
   return make("button", { className: "image-row", title: file }, text("name", cycles), label, value);
 }

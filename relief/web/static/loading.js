@@ -50,7 +50,7 @@ const loadChosen = coalesced(async () => {
     return notify(error.message);
   }
   // An edit under way is newer than this answer, and loads again once it is saved.
-  if (turn !== state.turn || (state.edit && (state.unsaved || state.isSliding))) return;
+  if (turn !== state.turn || state.isSliding || state.unsettled.has(imageId) || state.unsettled.has("any")) return;
   Object.assign(state, { image, edit: image?.edit ?? null });
   showImageRows(sensor.images);
   showHtml({ ...sensor.html, ...image?.html });

@@ -18,6 +18,7 @@ export function changeEdit(part, series = null) {
     lastUnsent.edit = state.edit;
     return;
   }
+  state.unsettled.add(state.imageId);
   const change = { series, imageId: state.imageId, edit: state.edit };
   enqueue(() => {
     if (lastUnsent === change) lastUnsent = null;
@@ -30,7 +31,8 @@ export const chooseModel = (key) => enqueue(() => call("model", "PUT", { key: ke
 
 export function undo() {
   // Until the earlier edit is back, a new one would be built on what is being undone.
-  Object.assign(state, { image: null, edit: null });
+  Object.assign(state, { image: null, edit: null, isSliding: false });
+  state.unsettled.add("any");
   document.body.classList.add("waiting");
   enqueue(async () => {
     const { image } = await call("undo", "POST");
@@ -47,8 +49,10 @@ function enqueue(send) {
   queue = queue.then(async () => {
     await send().catch((error) => notify(`Not saved. ${error.message}`));
     state.turn++;
+    if (--state.unsaved) return;
+    state.unsettled.clear();
     // Loading also takes a refused change off the page.
-    if (--state.unsaved === 0) loadStudy().catch(() => {}).then(() => emit("saving"));
+    loadStudy().catch(() => {}).then(() => emit("saving"));
   });
 }
 

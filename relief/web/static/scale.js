@@ -4,7 +4,6 @@ import { $, notify } from "./dom.js";
 import { draft } from "./drawing.js";
 import { changeEdit } from "./saving.js";
 import { on } from "./state.js";
-import { view } from "./viewer.js";
 
 const SHORTEST_PX = 10; // one pixel's slip on a shorter line is over a tenth of the result
 const LEVEL_SLOPE = 0.05; // a line this close to level or upright is meant to be so
@@ -14,7 +13,7 @@ let line = null;
 const lengthPx = () => (line ? Math.hypot(line[1][0] - line[0][0], line[1][1] - line[0][1]) : 0);
 
 function show() {
-  draft.shape = line && { points: line, width_px: 4 / view.scale };
+  draft.shape = line && { points: line, isRuler: true };
   $("bar-px").textContent = line ? `The line is ${lengthPx().toFixed(1)} px long.` : HINT;
 }
 

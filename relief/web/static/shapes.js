@@ -3,12 +3,13 @@
 import { $ } from "./dom.js";
 import { draft } from "./drawing.js";
 import { changeEdit } from "./saving.js";
-import { state } from "./state.js";
+import { canEdit, on, state } from "./state.js";
 import { view } from "./viewer.js";
 
 const STEP_PX = 3; // on the screen, between the points of a freehand line
 const SMALLEST_PX = 5; // on the screen; a smaller area is a slip of the hand
 const MOST_POINTS = 10000;
+const BRUSH_SHARE = 1 / 50; // of the image's longer side, until the user sets a width
 const tidy = (point) => point.map((value) => Math.round(10 * value) / 10);
 
 function gesture(kind, start, keep) {
@@ -50,3 +51,6 @@ export const exclude = {
   begin: (point) =>
     gesture($("exclude-shape").value, point, (shape) => changeEdit({ exclusions: [...state.edit.exclusions, shape] })),
 };
+
+// A default value shows only while the field has not been typed in.
+on("image", () => canEdit() && ($("brush").defaultValue = Math.ceil(BRUSH_SHARE * Math.max(...state.image.size))));

@@ -9,6 +9,7 @@ export const state = {
   slider: null,
   isSliding: false,
   unsaved: 0, // changes on their way to the server
+  unsettled: new Set(), // the ids of the images that they concern; "any" during an undo
   turn: 0, // rises with everything the user does, so that an answer to an older question is dropped
 };
 

@@ -1,0 +1,134 @@
+import base64
+import io
+import mimetypes
+import re
+import socket
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from relief.batch.edit_file import EDITS_FILE
+from relief.batch.options import Options, choose_judging
+from relief.batch.review import Review
+from relief.recipe import Recipe
+from relief.web.app import create_app
+from relief.web.catalogue import id_of
+
+FILE = "Крыло & #1%/1000/поле.png"
+IMAGE = f"/api/images/{id_of(FILE)}"
+
+
+@pytest.fixture
+def folder(tmp_path, save_scene, monkeypatch):
+    monkeypatch.setattr("relief.batch.watching.SETTLE_S", 0)
+    monkeypatch.setattr("relief.batch.watching.PATIENCE_S", 0)
+    save_scene(tmp_path / "in" / FILE, 0.1)
+    save_scene(tmp_path / "in/Z_1000.png", 0.3)
+    (tmp_path / "in/broken.png").write_bytes(b"no image")
+    return tmp_path / "in"
+
+
+@pytest.fixture
+def client(folder):
+    recipe = Recipe()
+    review = Review(Options(folder, folder.parent / "out", recipe, choose_judging(None, 0.9, recipe.verdict)))
+    review.poll()
+    client = create_app(review, 80).test_client()
+    token = re.search(r'name="token" content="(.+?)"', client.get("/").text)[1]
+    client.environ_base["HTTP_X_RELIEF_TOKEN"] = token
+    return client
+
+
+def test_sensors_come_worst_first_and_stray_files_last(client):
+    names = [sensor["name"] for sensor in client.get("/api/study").json["sensors"]]
+    assert names == ["Z", "Крыло & #1%", "Other files"]
+
+
+def test_the_picture_is_the_file_and_the_mask_is_D(client, folder):
+    assert np.array_equal(
+        Image.open(io.BytesIO(client.get(f"{IMAGE}/picture").data)), Image.open(folder / FILE)
+    )
+    edit = {"region": {"points": [[0, 0], [128, 0], [128, 256], [0, 256]]}}
+    answer = client.post(f"{IMAGE}/preview", json=edit).json
+    mask = np.array(Image.open(io.BytesIO(base64.b64decode(answer["mask"].partition(",")[2]))))
+    assert (mask[:, 128:] == 2).all()
+    assert f'id="D">{(mask == 1).sum() / (mask != 2).sum():.3f}<' in answer["html"]["reading"]
+
+
+def test_an_unreadable_file_is_listed_with_its_cause(client):
+    path = f"/api/images/{id_of('broken.png')}"
+    assert "broken.png" in client.get(path).json["error"]
+    assert "broken.png" in client.get(f"{path}/picture").json["error"]
+    assert client.put(f"{path}/edit", json={"threshold": 0.5}).status_code == 422
+
+
+def test_every_model_on_offer_can_be_chosen_and_shown(client):
+    for model in client.get("/api/study").json["models"][1:]:
+        assert client.put("/api/model", json={"key": model["key"]}).status_code == 200
+        assert model["key"] in client.get(f"/api/sensors/{id_of('Z')}").json["html"]["estimate"]
+    assert client.put("/api/model", json={"key": "../mine.toml"}).status_code == 422
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        {"Host": "other.example"},
+        {"Host": "localhost:81"},
+        {"Origin": "http://other.example"},
+        {"Origin": "http://localhost:81"},
+        {"Origin": "null"},
+    ],
+)
+def test_other_hosts_and_origins_are_refused(client, folder, headers):
+    assert client.get("/", headers=headers).status_code == 403
+    assert client.put(f"{IMAGE}/edit", json={"threshold": 0.5}, headers=headers).status_code == 403
+    assert not (folder / EDITS_FILE).exists()
+
+
+@pytest.mark.parametrize("token", ["", "wrong", "é"])
+def test_every_change_needs_the_token(client, token):
+    client.environ_base["HTTP_X_RELIEF_TOKEN"] = token
+    rules = client.application.url_map.iter_rules()
+    changes = [(m, r.rule.replace("<key>", id_of(FILE))) for r in rules for m in r.methods & {"PUT", "POST"}]
+    assert {client.open(path, method=method, json={}).status_code for method, path in changes} == {403}
+
+
+def test_only_the_study_and_the_page_are_served(client, folder, save_scene):
+    save_scene(folder.parent / "outside.png", 0.1)
+    paths = ["/static/../app.py", "/static/..%2fapp.py", "/static/..%5capp.py", "/Z_1000.png"]
+    paths += [f"/api/images/{key}/picture" for key in (id_of("../outside.png"), "..%2foutside.png")]
+    assert {client.get(path).status_code for path in paths} == {404}
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "{",
+        "[]",
+        '{"threshold": 1.5}',
+        '{"pixel_size_um": NaN}',
+        '{"rejected": " "}',
+        '{"region": {"points": [[1, 1], [9, 9]]}}',
+        '{"colour": 1}',
+    ],
+)
+def test_a_bad_edit_is_refused_in_words(client, folder, body):
+    answer = client.put(f"{IMAGE}/edit", data=body)
+    assert answer.status_code == 400 and answer.json["error"]
+    assert not (folder / EDITS_FILE).exists()
+
+
+def test_scripts_keep_their_type_whatever_the_system_says(client, monkeypatch):
+    mimetypes.init()
+    monkeypatch.setitem(mimetypes.types_map, ".js", "text/plain")
+    assert client.get("/static/main.js").mimetype == "text/javascript"
+    assert "default-src 'none'; script-src 'self';" in client.get("/").headers["Content-Security-Policy"]
+
+
+def test_a_busy_port_and_a_missing_folder_are_named(run, folder):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        busy = run("review", folder, "--no-browser", "--port", taken.getsockname()[1])
+    assert busy.exit_code == 2 and "Choose another --port" in busy.output
+    missing = run("review", folder / "typo", "--no-browser")
+    assert missing.exit_code == 2 and not (folder / "typo").exists()
