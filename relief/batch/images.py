@@ -23,22 +23,28 @@ def image_result(entry: Entry, outcome: Outcome, pixel_size_um: float | None) ->
     notes, edit = dict((*entry.notes, *outcome.notes)), entry.edit or _UNEDITED
     edited = edit.kinds if entry.edit else ()
     is_doubtful = notes.keys() - INFORMATIVE or edit.rejected
+    automatic_D = (outcome.automatic_D if edit.of_the_mask() else found.D) if edited else None
+    automatic_um = entry.pixel_size_um or pixel_size_um or outcome.pixel_size_um
     if edit.rejected:
         notes["rejected"] = f"{entry.file} was rejected in review: {edit.rejected}"
     elif edited:
         notes["edited"] = f"{entry.file} was edited in review ({', '.join(edited)})."
+        if edit.of_the_mask() and automatic_D is not None:
+            notes["edited"] += f" Its automatic D is {automatic_D:.3f}."
+        if edit.pixel_size_um and automatic_um:
+            notes["edited"] += f" Its pixel size was {automatic_um:.4g} µm."
     return ImageResult(
         *known,
         status="warning" if is_doubtful else "ok",
         measurement=found,
-        pixel_size_um=edit.pixel_size_um or entry.pixel_size_um or pixel_size_um or outcome.pixel_size_um,
+        pixel_size_um=edit.pixel_size_um or automatic_um,
         flags=tuple(notes),
         messages=tuple(notes.values()),
         sha256=outcome.sha256,
         mask=mask_path(entry.file),
         overlay=overlay_path(entry.file),
         edited=edited,
-        D_automatic=(outcome.automatic_D if edit.of_the_mask() else found.D) if edited else None,
+        D_automatic=automatic_D,
     )
 
 

@@ -43,10 +43,19 @@ def measure(
         aids = replace(aids, left_out=drawn if aids.left_out is None else drawn | aids.left_out)
     masks = segment(image, white, recipe, aids)
     masks, flags = _discount_marks(masks, baselines, recipe) if baselines else (masks, [])
+    found, masks = _describe(masks, recipe)
+    # The image is judged by the automatic mask: an operator's threshold cannot put it out of focus.
+    flags = [*quality.judge(image, white, masks, found, recipe), *flags]
     if edit and edit.threshold and masks.levels:
         levels = replace(masks.levels, threshold=edit.threshold * METAL)
         chosen = by_levels(masks.even, masks.inspected, masks.counts, levels)
-        masks = replace(chosen, levels=masks.levels, threshold=edit.threshold)
+        found, masks = _describe(replace(chosen, levels=masks.levels, threshold=edit.threshold), recipe)
+    found = replace(found, flags=tuple(flags))
+    return (_overruled(found, masks, edit) if edit else found), masks
+
+
+def _describe(masks: Segmentation, recipe: Recipe) -> tuple[Measurement, Segmentation]:
+    """Drop the specks, and measure what is left."""
     inspected, settings, is_mask = masks.inspected, recipe.clusters, masks.levels is None
     relief, clusters = find_clusters(
         masks.relief, inspected, settings.grouping_px, 1 if is_mask else settings.min_area_px
@@ -64,9 +73,7 @@ def measure(
         width_px=relief.shape[1],
         height_px=relief.shape[0],
     )
-    masks = replace(masks, relief=relief)
-    found = replace(found, flags=(*quality.judge(image, white, masks, found, recipe), *flags))
-    return (_overruled(found, masks, edit) if edit else found), masks
+    return found, replace(masks, relief=relief)
 
 
 def _overruled(found: Measurement, masks: Segmentation, edit: ImageEdit) -> Measurement:

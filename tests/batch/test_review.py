@@ -192,3 +192,14 @@ def test_a_stroke_has_the_area_of_a_band_with_round_ends():
 def test_cut_repeated_and_outlying_cells_count_by_their_area():
     grid = GridCount(cell_px=10, cells=((0, 0), (0, 0), (2, 1), (9, 9)))
     assert counted_saturation(grid, None, (20, 25)) == (100 + 50) / 500
+
+
+@pytest.mark.parametrize("threshold", [0.4, 0.48, 0.9])
+def test_a_threshold_raises_no_doubt_about_the_image(folder, save_scene, table, threshold):
+    save_scene(folder / FILE, 0.3, size=400)
+    review = start(folder)
+    automatic = D(review)
+    review.save(FILE, ImageEdit(threshold=threshold))
+    review.poll()
+    assert table()["flags"] == "edited"
+    assert f"automatic D is {automatic:.3f}" in table("sensors.csv")["message"]

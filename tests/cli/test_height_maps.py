@@ -2,10 +2,10 @@ import math
 
 import numpy as np
 import pytest
-from relief.io.heights import encode_height_tiff
 from scipy.special import ellipe
 
 import relief
+from relief.io.heights import encode_height_tiff
 
 STEP_UM, PERIOD_UM = 0.25, 10
 
