@@ -1,6 +1,5 @@
 """The `relief` command. A subcommand is the `command` of the module with its name."""
 
-import importlib
 import io
 import os
 import sys
@@ -9,9 +8,9 @@ from typing import Any
 import click
 
 from relief._version import __version__
+from relief.cli._lazy import LazyGroup
 from relief.errors import ReliefError
 
-# Listed here so that --help imports no numerical library.
 COMMANDS = {
     "analyze": "Measure a folder of images and estimate each sensor's residual life.",
     "watch": "Analyse a folder, and then each image as it is saved.",
@@ -21,25 +20,14 @@ COMMANDS = {
     "models": "List and explain the life models.",
     "reconstruct": "Turn a stack of interferograms into a height map.",
     "simulate": "Make a synthetic study with known true values.",
+    "stats": "Supporting fatigue statistics: life fits, S-N curves, rivet rows and more.",
 }
 EXIT_SOME_FAILED = 1
 EXIT_NOTHING_DONE = 2
 EXIT_INTERRUPTED = 130
 
 
-class _LazyGroup(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(COMMANDS)
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in COMMANDS:
-            return None
-        return importlib.import_module(f"relief.cli.{cmd_name}").command
-
-    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        with formatter.section("Commands"):
-            formatter.write_dl(list(COMMANDS.items()))
-
+class _Program(LazyGroup):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
@@ -51,7 +39,12 @@ class _LazyGroup(click.Group):
             ctx.exit(EXIT_INTERRUPTED)
 
 
-@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_Program,
+    package=__name__,
+    summaries=COMMANDS,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(__version__, prog_name="relief")
 def cli() -> None:
     """Residual fatigue life from the deformation relief on clad aluminium."""

@@ -1,0 +1,79 @@
+"""How every method shows its result."""
+
+import json
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, is_dataclass
+from typing import Any
+
+import click
+import numpy as np
+from rich import box
+from rich.table import Table
+
+from relief.cli._console import console
+from relief.cli._options import PATH
+
+JSON_FORMAT_VERSION = 1
+DIGITS = 5
+
+Cell = str | float | None
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON in place of the table.")
+plot_option = click.option("--plot", type=PATH, metavar="FILE", help="Draw to a PNG, SVG or PDF file.")
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A table to read. Without `columns`, each row is a name and its value."""
+
+    title: str
+    rows: Iterable[Sequence[Cell]]
+    columns: Sequence[str] = ()
+
+
+def show(result: Any, as_json: bool, *parts: Listing | str) -> None:
+    """Print `result`, a dataclass or a dict, as JSON; or else the tables and sentences, then its warnings."""
+    if as_json:
+        # Escaped to ASCII, so that no code page can damage it.
+        click.echo(json.dumps({"format_version": JSON_FORMAT_VERSION, **plain(result)}, indent=1))
+        return
+    screen = console()
+    for part in parts:
+        screen.print(part if isinstance(part, str) else part.title, soft_wrap=True)
+        if isinstance(part, Listing):
+            screen.print(_table(part))
+            screen.print()
+    for warning in (
+        result.get("warnings", ()) if isinstance(result, dict) else getattr(result, "warnings", ())
+    ):
+        screen.print(f"Warning: {warning}", style="yellow", soft_wrap=True)
+
+
+def plain(value: Any) -> Any:
+    """The value in JSON's own types. A number that is not finite becomes null."""
+    if is_dataclass(value) and not isinstance(value, type):
+        value = asdict(value)
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def text(value: Cell) -> str:
+    """Five significant digits, and whole counts of cycles in full."""
+    if value is None or isinstance(value, str):
+        return value or "-"
+    return f"{value:.0f}" if 10 ** (DIGITS - 1) <= abs(value) < 1e9 else f"{value:.{DIGITS}g}"
+
+
+def _table(listing: Listing) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_header=bool(listing.columns), show_edge=False)
+    for index, name in enumerate(listing.columns or ("", "")):
+        # A number that is cut short would still look like a number.
+        table.add_column(name, justify="right" if index else "left", overflow="fold")
+    for row in listing.rows:
+        table.add_row(*map(text, row))
+    return table

@@ -1,0 +1,1 @@
+"""Supporting fatigue statistics, one module a method."""

@@ -1,0 +1,53 @@
+"""Guards that every method shares. `name` is how the message calls the value."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from relief.errors import DataError
+
+Floats = NDArray[np.float64]
+
+
+def finite(values: ArrayLike, name: str) -> Floats:
+    """A list of at least one number, with none missing or infinite."""
+    try:
+        array = np.atleast_1d(np.asarray(values, np.float64))
+    except (TypeError, ValueError) as error:
+        raise DataError(f"{name} must be numbers.") from error
+    if array.ndim != 1 or not array.size:
+        raise DataError(f"{name} must be a list of at least one number.")
+    if (bad := np.flatnonzero(~np.isfinite(array))).size:
+        raise DataError(f"{name}: value {bad[0] + 1} is {array[bad[0]]}. Correct or remove it.")
+    return array
+
+
+def all_positive(values: ArrayLike, name: str) -> Floats:
+    """As `finite`, and each above zero."""
+    array = finite(values, name)
+    if (bad := np.flatnonzero(array <= 0)).size:
+        raise DataError(f"{name}: value {bad[0] + 1} is {array[bad[0]]:g}, but must be above zero.")
+    return array
+
+
+def flags(values: ArrayLike, count: int, name: str) -> NDArray[np.bool_]:
+    """`count` answers, each true or false, 1 or 0."""
+    array = finite(values, name)
+    if array.size != count or not np.isin(array, (0, 1)).all():
+        raise DataError(f"{name} must be {count} values, each 1 or 0.")
+    return array == 1
+
+
+def positive(**values: float) -> None:
+    """Each keyword must be finite and above zero."""
+    for name, value in values.items():
+        if not 0 < value < math.inf:
+            raise DataError(f"{name} is {value:g}, but must be a number above zero.")
+
+
+def probability(**values: float) -> None:
+    """Each keyword must lie strictly between 0 and 1."""
+    for name, value in values.items():
+        if not 0 < value < 1:
+            raise DataError(f"{name} is {value:g}, but must lie between 0 and 1, such as 0.9.")
