@@ -65,15 +65,20 @@ def _specimen(name: str, rows: list[Row], life_rows: list[Row], features: Sequen
         combine(name, cycles, [as_seen(row_reading(row, (*features, WITNESS_K))) for row in same])
         for cycles, same in inspections.items()
     )
-    life, last = _one_value(life_rows, LIFE), max(reading.cycles or 0.0 for reading in readings)
+    return Specimen(name, readings, *specimen_life(name, life_rows, [r.cycles or 0.0 for r in readings]))
+
+
+def specimen_life(name: str, life_rows: list[Row], read_at: Sequence[float]) -> tuple[float, bool]:
+    """The cycles that a specimen lasted, and whether it cracked. `read_at` are the cycles of its readings."""
+    life = _one_value(life_rows, LIFE)
     if life is None:
-        return Specimen(name, readings, max(_one_value(life_rows, SURVIVED) or 0.0, last), cracked=False)
-    if life < min((reading.cycles for reading in readings if reading.cycles), default=0):
+        return max([_one_value(life_rows, SURVIVED) or 0.0, *read_at]), False
+    if life < min(filter(None, read_at), default=0):
         raise life_rows[0].error(
             f"{name} cracked at {life:g}, before its first reading under load. Give {LIFE} in the unit of "
             "cycles, and leave it empty if the specimen did not crack."
         )
-    return Specimen(name, readings, life, cracked=True)
+    return life, True
 
 
 def _one_value(rows: list[Row], column: str) -> float | None:

@@ -1,0 +1,49 @@
+"""The probability plot of a life fit."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from relief.report.plots import literal, panels
+from relief.report.plots._ticks import plain_log_ticks
+from relief.stats._censored import Family, standard_quantile
+from relief.stats._ranks import median_ranks
+from relief.stats.distributions import LifeFit
+
+CURVE_PERCENTS = (0.01, 0.1, 0.3, 1, 2, 5, 10, 20, 35, 50, 70, 90, 99, 99.9)
+TICK_PERCENTS = (0.01, 0.1, 1, 2, 5, 10, 20, 50, 80, 95, 99, 99.9)
+MARGIN = 0.6  # of the standard variable, beyond the outer points
+
+
+def plot_fit(path: Path, fit: LifeFit, life: Sequence[float], failed: Sequence[bool], column: str) -> None:
+    """The line and its bounds pass through the B-lives of `fit`."""
+    family: Family = "extreme" if fit.distribution.startswith("weibull") else "normal"
+
+    def height(percents: Sequence[float]) -> list[float]:
+        return [standard_quantile(family, percent / 100) for percent in percents]
+
+    lives, broke = np.array(life), np.array(failed)
+    failures, shares = median_ranks(lives, broke)
+    points, line = height((100 * shares).tolist()), height([b.percent for b in fit.b_lives])
+    curves = np.array([(b.life, b.life_low, b.life_high) for b in fit.b_lives], float)
+    bottom, top = min(points[0], *height([2])) - MARGIN, max(points[-1], *height([10])) + MARGIN
+    with panels(path) as (axes,):
+        if fit.distribution == "normal":
+            room = np.ptp(lives) / 2
+            axes.set_xlim(lives.min() - room, lives.max() + room / 2)
+        else:
+            room = min((lives.max() / lives.min()) ** 0.5, 10)
+            axes.set(xscale="log", xlim=(lives.min() / room, lives.max() * room**0.5))
+            plain_log_ticks(axes.xaxis)
+        axes.set_yticks(height(TICK_PERCENTS), [f"{percent:g}" for percent in TICK_PERCENTS])
+        axes.set(ylim=(bottom, top), xlabel=literal(column), ylabel="Failed, %")
+        axes.plot(curves[:, 0], line, label=f"{fit.distribution} fit")
+        if fit.confidence:
+            low, high = np.clip(curves[:, 1:], -1e150 if fit.distribution == "normal" else 1e-150, 1e150).T
+            axes.fill_betweenx(line, low, high, alpha=0.18, label=f"{100 * fit.confidence:g}% bounds")
+        axes.plot(failures, points, "o", color="black", markersize=4, label=f"Failures ({fit.failures})")
+        if fit.runouts:
+            level = np.full(fit.runouts, bottom + 0.03 * (top - bottom))
+            axes.plot(lives[~broke], level, ">", color="C1", label=f"Run-outs ({fit.runouts})")
+        axes.legend(loc="upper left")

@@ -1,0 +1,196 @@
+"""Maximum likelihood for y = design · coefficients + sigma · z, where some y are only lower limits.
+
+The search runs over coefficients/sigma and 1/sigma. There the log-likelihood is concave, so the
+maximum that is found is the only one.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import erfcx, log_ndtr, ndtri
+
+from relief.errors import DataError
+from relief.stats._newton import Point, crossing, maximise
+from relief.stats.checks import Floats
+
+Family = Literal["extreme", "normal"]
+Bounds = Literal["likelihood", "wald"]
+# "plain" is the likelihood ratio without the small-sample term.
+Rule = Literal["likelihood", "wald", "plain"]
+# The signed root of the likelihood ratio at a value, and the small-sample term that is added to it.
+Root = Callable[[float], tuple[float, float]]
+
+LEAST_SPREAD = 1e-9  # relative; less is rounding, not scatter
+NEAR_ESTIMATE = 0.02  # standard errors; nearer, the small-sample term is 0/0
+FEW_FAILURES = 10  # below this, Wald bounds are much too narrow
+
+
+def standard_quantile(family: Family, share: float) -> float:
+    """The z below which this share fails."""
+    return math.log(-math.log1p(-share)) if family == "extreme" else float(ndtri(share))
+
+
+def terms(family: Family, z: Floats, failed: NDArray[np.bool_]) -> tuple[Floats, Floats, Floats]:
+    """Each test's log-likelihood, its derivative by z, and its negated second derivative."""
+    if family == "extreme":
+        power = np.exp(z)
+        return failed * z - power, failed - power, power
+    hazard = math.sqrt(2 / math.pi) / erfcx(z / math.sqrt(2))
+    return (
+        np.where(failed, -(z**2 + math.log(2 * math.pi)) / 2, log_ndtr(-z)),
+        -np.where(failed, z, hazard),
+        np.where(failed, 1.0, hazard * (hazard - z)),
+    )
+
+
+class Regression:
+    """A fit of `y` on a constant and the columns of `x`, which should be of order one."""
+
+    def __init__(self, family: Family, y: Floats, failed: NDArray[np.bool_], x: Floats | None = None) -> None:
+        self.family, self._failed, self._failures = family, failed, int(failed.sum())
+        self._design = np.column_stack([np.ones(y.size)] + ([] if x is None else [x]))
+        # Standardised, so that the unit of life cannot matter.
+        self._centre, self._unit = float(np.median(y[failed])), float(np.ptp(y))
+        self._y = (y - self._centre) / self._unit
+        columns = np.column_stack([-self._design, self._y])
+        self._best = self._maximum(columns, np.append(np.zeros(self._design.shape[1]), 1.0))
+        self.sigma = float(self._unit / self._best.at[-1])
+        self.coefficients = self._best.at[:-1] * self.sigma
+        self.coefficients[0] += self._centre
+        self.loglik = self._best.value - self._failures * math.log(self._unit)
+
+    def quantile(self, z: float, x: ArrayLike = ()) -> float:
+        return float(np.append(1.0, x) @ self.coefficients + z * self.sigma)
+
+    def quantile_bound(self, z: float, score: float, rule: Rule, x: ArrayLike = ()) -> float:
+        """The bound that lies `score` normal deviates above the estimate, or below it if negative."""
+        design = self._design - np.append(0.0, x)
+        start = self._best.at.copy()
+        start[0] = np.append(1.0, x) @ start[:-1]
+        return self._centre + self._unit * self._coefficient_bound(design, start, 0, z, score, rule)
+
+    def slope_bound(self, score: float, rule: Rule) -> float:
+        return self._unit * self._coefficient_bound(self._design, self._best.at, 1, 0.0, score, rule)
+
+    def sigma_bound(self, score: float, rule: Rule) -> float:
+        best, columns = self._best, np.column_stack([-self._design, self._y])
+        last = best.at.size - 1
+        error = math.sqrt(np.linalg.inv(best.information)[last, last]) / best.at[last]
+        estimate = -math.log(best.at[last])
+
+        def root(ln_sigma: float) -> tuple[float, float]:
+            scaled = best.at * math.exp(estimate - ln_sigma)
+            safe = np.append(np.zeros(last), scaled[last])
+            safe[0] = scaled[last] * self._y.max()
+            point = self._maximum(columns, scaled, safe, fixed=last)
+            slope = -point.at[last] * point.gradient[last]
+            return self._root(best, point, last, estimate - ln_sigma, slope * error)
+
+        with np.errstate(over="ignore"):
+            return float(self._unit * np.exp(_bound(root, estimate, error, score, rule)))
+
+    def _coefficient_bound(
+        self, design: Floats, best_at: Floats, index: int, z: float, score: float, rule: Rule
+    ) -> float:
+        """Bound on coefficient + z·sigma. Taking a trial value out of y pins one parameter at -z."""
+        estimate = (best_at[index] + z) / best_at[-1]
+        start = best_at.copy()
+        start[index] = -z
+
+        def columns(value: float) -> Floats:
+            return np.column_stack([-design, self._y - value * design[:, index]])
+
+        best = self._evaluate(columns(estimate), start)
+        error = math.sqrt(np.linalg.inv(best.information)[index, index]) / start[-1]
+
+        def root(value: float) -> tuple[float, float]:
+            shifted, safe = columns(value), np.zeros_like(start)
+            safe[index], safe[-1] = -z, 1 / np.abs(shifted[:, -1]).max()
+            point = self._maximum(shifted, start, safe, fixed=index)
+            return self._root(
+                best, point, index, estimate - value, point.at[-1] * point.gradient[index] * error
+            )
+
+        return _bound(root, estimate, error, score, rule)
+
+    def _root(self, best: Point, point: Point, fixed: int, side: float, slope: float) -> tuple[float, float]:
+        """Barndorff-Nielsen's r*, by way of the invariant measure d(coefficients)·d(ln sigma)."""
+        root = math.copysign(math.sqrt(max(2 * (best.value - point.value), 0.0)), side)
+        if slope * root <= 0:
+            return root, 0.0
+        free = np.arange(best.at.size) != fixed
+        here, there = (np.linalg.slogdet(p.information[free][:, free])[1] for p in (point, best))
+        measure = (best.at.size - 1) * math.log(point.at[-1] / best.at[-1])
+        return root, (math.log(slope / root) + (here - there) / 2 + measure) / root
+
+    def _maximum(self, columns: Floats, *starts: Floats, fixed: int | None = None) -> Point:
+        return maximise(lambda at: self._evaluate(columns, at), *starts, fixed=fixed)
+
+    def _evaluate(self, columns: Floats, at: Floats) -> Point:
+        value, first, second = terms(self.family, columns @ at, self._failed)
+        gradient, information = first @ columns, (columns.T * second) @ columns
+        gradient[-1] += self._failures / at[-1]
+        information[-1, -1] += self._failures / at[-1] ** 2
+        return Point(at, float(value.sum() + self._failures * np.log(at[-1])), gradient, information)
+
+
+def _bound(root: Root, estimate: float, error: float, score: float, rule: Rule) -> float:
+    wald = estimate + score * error
+    if rule == "wald":
+        return float(wald)
+
+    def falling(value: float) -> float:
+        if rule == "plain":
+            return root(value)[0] + score
+        if abs(value - estimate) < NEAR_ESTIMATE * error:
+            term = sum(root(estimate + side * NEAR_ESTIMATE * error)[1] for side in (-1, 1)) / 2
+            return root(value)[0] + term + score
+        return sum(root(value)) + score
+
+    try:
+        return crossing(falling, wald, error / 2)
+    except (DataError, OverflowError):  # so far out that the likelihood cannot be computed
+        return math.copysign(math.inf, score)
+
+
+def exp(value: float) -> float:
+    """Infinite where it overflows, as the open end of an interval."""
+    with np.errstate(over="ignore"):
+        return float(np.exp(value))
+
+
+def check_failures(life: Floats, failed: NDArray[np.bool_], least: int) -> None:
+    """Refuse lives that cannot show both a level and a scatter."""
+    count = int(failed.sum())
+    if not count:
+        raise DataError(
+            "there are no failures, only run-outs, so nothing can be fitted. "
+            "`relief stats demonstrate` judges a test without failures."
+        )
+    if count < least:
+        raise DataError(f"too few failures: this fit needs at least {least}, but has {count}.")
+    if np.ptp(life[failed]) <= LEAST_SPREAD * life[failed].max():
+        raise DataError("all failures have the same life, so their scatter cannot be fitted.")
+    if life.max() > 1e100 or life.min() < 1e-100:
+        raise DataError("a life is too large or too small to compute with. Check it, or use another unit.")
+
+
+def one_of(name: str, value: str, allowed: tuple[str, ...]) -> None:
+    if value not in allowed:
+        raise DataError(f"{name} is '{value}', but must be one of {', '.join(allowed)}.")
+
+
+def two_sided_score(confidence: float) -> float:
+    if not 0.5 <= confidence <= 0.9999:
+        raise DataError(f"confidence is {confidence:g}, but must lie from 0.5 to 0.9999, such as 0.9.")
+    return float(ndtri((1 + confidence) / 2))
+
+
+def few_failures(count: int, bounds: str) -> list[str]:
+    if count >= FEW_FAILURES:
+        return []
+    wald = " Wald bounds are too narrow for so few." * (bounds == "wald")
+    return [f"Only {count} failures: go by the bounds, since the estimates tend to understate scatter.{wald}"]
