@@ -1,0 +1,116 @@
+"""The parts of `relief stats composite`, each with its JSON values, tables and warnings."""
+
+from dataclasses import astuple, dataclass
+from pathlib import Path
+from typing import Any
+
+from relief.cli.stats._input import naming, numbers
+from relief.cli.stats._output import Cell, Listing
+from relief.errors import DataError, InputError
+from relief.io.tables import read_table
+from relief.report.plots.composite import Cycling
+from relief.stats.composite import CompositeFatigue, StaticStrength
+from relief.stats.composite_strength import StrengthFit, fit_static_strength, residual_strength
+from relief.stats.kachanov import KachanovDamage, kachanov_damage
+
+PUBLISHED = StaticStrength(178.790, 986.127, 1.968)
+STRENGTH_NAMES = dict.fromkeys(("static strength", "прочность", "предел прочности"), "strength_mpa")
+REGIME_NAMES = {
+    **dict.fromkeys(("amplitude", "amplitude_mpa", "напряжение"), "stress_mpa"),
+    **dict.fromkeys(("time", "время", "длительность"), "duration"),
+}
+
+
+@dataclass(frozen=True)
+class Section:
+    values: dict[str, Any]
+    parts: list[Listing | str]
+    warnings: list[str]
+
+
+def strengths(given: dict[str, Any]) -> tuple[StaticStrength | None, StaticStrength | None, Section]:
+    """The static strength in tension and in compression, typed or fitted."""
+    found: dict[str, StaticStrength] = {}
+    warnings: list[str] = []
+    for side, file in (("tension", given["file"]), ("compression", given["compression_file"])):
+        if file and given[side]:
+            raise InputError(f"The strength in {side} is given twice, by {file} and by --{side}. Keep one.")
+        if given[side]:
+            found[side] = StaticStrength(*given[side])
+        elif file:
+            fit = _fitted(file, given)
+            found[side] = fit.strength
+            warnings += [f"{file}: {note}" for note in fit.warnings]
+    if not found:
+        found["tension"] = PUBLISHED
+        warnings.append(
+            "No strength was given. These figures are for the published example, not your material."
+        )
+    rows = [(side, *astuple(each), each.mean_mpa) for side, each in found.items()]
+    listing = Listing(
+        "Weibull static strength", rows, ("", "Threshold, MPa", "Scale, MPa", "Shape", "Mean, MPa")
+    )
+    return found.get("tension"), found.get("compression"), Section({}, [listing], warnings)
+
+
+def at_stress(model: CompositeFatigue, given: dict[str, Any]) -> tuple[Cycling | None, Section]:
+    """The life at one stress, and the strength after some of it."""
+    stress, ratio, after, tested = given["stress"], given["stress_ratio"], given["after"], given["life"]
+    life = model.life(stress, ratio=ratio, survival=given["survival"])
+    rows: list[tuple[str, Cell]] = [("Predicted life, cycles", "no end" if life is None else life)]
+    section = Section({"stress_mpa": stress, "life_cycles": life}, [Listing(f"At {stress:g} MPa", rows)], [])
+    if after is None:
+        return None, section
+    end = life if tested is None else tested
+    if end is None:
+        raise DataError(
+            f"At {stress:g} MPa the model never fails and loses no strength. Give a tested --life."
+        )
+    static, load = model._governing(stress, ratio)
+    side = "tension" if static is model.tension else "compression"
+    cycling = Cycling(static, load, after, end, 1.0 if given["degradation"] is None else given["degradation"])
+    inputs = {"stress_mpa": load, "cycles": after, "life_cycles": end, "degradation": cycling.degradation}
+    left = residual_strength(static, **inputs)
+    low = left.distribution.exceeded_by(0.9)
+    strength = [
+        ("Degradation exponent", cycling.degradation),
+        ("Mean, MPa", left.mean_mpa),
+        ("Standard deviation, MPa", left.deviation_mpa),
+        ("Exceeded by 90 %, MPa", low),
+        ("Weibull threshold, MPa", left.distribution.threshold_mpa),
+        ("Weibull scale, MPa", left.distribution.scale_mpa),
+        ("Schaff-Davidson, MPa", left.schaff_davidson_mpa),
+    ]
+    section.parts.append(Listing(f"Strength in {side} after {after:g} of {end:.5g} cycles", strength))
+    section.values["residual"] = inputs | vars(left) | {"side": side, "low_mpa": low}
+    section.warnings.extend(left.warnings)
+    return cycling, section
+
+
+def damage(given: dict[str, Any]) -> tuple[KachanovDamage, Section]:
+    """Kachanov's damage over the regimes of a table."""
+    table = read_table(given["regimes"], ("stress_mpa", "duration"), REGIME_NAMES)
+    stress, durations = numbers(table, "stress_mpa"), numbers(table, "duration", positive=True)
+    coefficient, exponent = given["kachanov"]
+    flights = 1 if given["flights"] is None else given["flights"]
+    with naming(given["regimes"]):
+        result = kachanov_damage(
+            stress, durations, coefficient=coefficient, exponent=exponent, flights=flights
+        )
+    totals = [
+        ("Flights to failure", result.flights_to_failure),
+        (f"Damage at flight {flights:g}", result.damage),
+    ]
+    rows = zip(stress, durations, (f"{share:.1%}" for share in result.shares), strict=True)
+    parts: list[Listing | str] = [
+        Listing("Kachanov damage", totals),
+        Listing("Regimes", rows, ("Stress, MPa", "Duration", "Life used")),
+    ]
+    return result, Section({"kachanov": result}, parts, list(result.warnings))
+
+
+def _fitted(file: Path, given: dict[str, Any]) -> StrengthFit:
+    column, threshold = given["strength_column"], given["distribution"] == "weibull3"
+    strength = numbers(read_table(file, (column,), STRENGTH_NAMES), column, positive=True)
+    with naming(file):
+        return fit_static_strength(strength, threshold=threshold, method=given["method"])
