@@ -52,3 +52,7 @@ def test_a_long_test_never_lowers_the_load():
 def test_bad_values_are_refused(bad):
     with pytest.raises(DataError):
         load_enhancement(**bad)
+
+
+def test_a_value_too_large_to_draw_is_refused(run, tmp_path):
+    assert run("stats", "lef", "--lifetimes", 1e308, "--plot", tmp_path / "lef.svg").exit_code == 2

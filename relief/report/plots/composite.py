@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from relief.report.plots import panels
+from relief.stats._float_range import in_range
 from relief.stats.composite import CompositeFatigue, StaticStrength
 from relief.stats.composite_strength import residual_strength
 from relief.stats.kachanov import KachanovDamage
@@ -26,6 +27,7 @@ class Cycling:
     degradation: float
 
 
+@in_range
 def draw(
     path: Path,
     model: CompositeFatigue | None,

@@ -5,9 +5,11 @@ from pathlib import Path
 import numpy as np
 
 from relief.report.plots import panels
+from relief.stats._float_range import in_range
 from relief.stats.lef import LoadEnhancement, load_enhancement
 
 
+@in_range
 def draw(path: Path, result: LoadEnhancement) -> None:
     lengths = [test.lifetimes for test in result.tests]
     ends = [1.0, result.life_factor, *lengths]

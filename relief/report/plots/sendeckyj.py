@@ -6,10 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from relief.report.plots import literal, panels
+from relief.stats._float_range import in_range
 from relief.stats.sendeckyj import SendeckyjFit
 from relief.stats.sendeckyj_threshold import CompositeThreshold
 
 
+@in_range
 def draw(path: Path, results: Sequence[tuple[str, SendeckyjFit, CompositeThreshold]]) -> None:
     with panels(path, len(results)) as every:
         for axes, (label, fit, limit) in zip(every, results, strict=True):
