@@ -1,0 +1,63 @@
+"""Rainflow counting by ASTM E1049."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import rainflow
+from numpy.typing import ArrayLike
+
+from relief.errors import DataError
+from relief.stats.checks import Floats, finite
+
+DIGITS = 12  # so that 0.3 - 0.1 and 0.2 - 0 are one range
+LARGEST_LOAD = 1e300  # leaves room for sums and differences
+
+
+@dataclass(frozen=True)
+class CycleCount:
+    """Each distinct cycle, by rising range, in the unit of the loads. A half cycle counts 0.5."""
+
+    ranges: Floats
+    means: Floats
+    counts: Floats
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def total_cycles(self) -> float:
+        return float(self.counts.sum())
+
+    def by_range(self) -> tuple[Floats, Floats]:
+        """The distinct ranges and their counts, whatever the mean."""
+        ranges, index = np.unique(self.ranges, return_inverse=True)
+        return ranges, np.bincount(index, self.counts).astype(np.float64)
+
+
+def count_rainflow(loads: ArrayLike, *, repeating: bool = False) -> CycleCount:
+    """Count a history once; or, if `repeating`, as one of many passes, so that every cycle closes."""
+    series = finite(loads, "loads")
+    if series.min() == series.max():
+        raise DataError(f"The load never changes from {series[0]:g}, so there is no cycle to count.")
+    if (largest := np.abs(series).max()) > LARGEST_LOAD:
+        raise DataError(f"A load of {largest:g} is too large to compute with. Correct or remove it.")
+    steps = np.diff(series)
+    one_way = (steps >= 0).all() or (steps <= 0).all()
+    warnings = ("The load only rises or only falls. Check that these are loads, and not times.",) * bool(
+        one_way
+    )
+    if repeating:
+        top = int(series.argmax())
+        series = np.concatenate([series[top:], series[: top + 1]])
+    # The package multiplies differences, which tiny loads would underflow. A power of two scales exactly.
+    exponent = math.frexp(largest)[1]
+    # Its older versions lose a series of two points; a repeated last point prevents that, and adds no cycle.
+    points = np.ldexp(np.append(series, series[-1]), -exponent).tolist()
+    tally: dict[tuple[float, float], float] = {}
+    for size, mean, count, _, _ in rainflow.extract_cycles(points):
+        tally[size, mean] = tally.get((size, mean), 0) + count
+    exact = np.ldexp(list(tally), exponent)
+    rounded = np.array([float(f"{value:.{DIGITS}g}") for value in exact.ravel().tolist()])
+    # Complex numbers sort by range and then by mean, much faster than rows do.
+    cycles, index = np.unique(rounded.view(np.complex128), return_inverse=True)
+    counts = np.bincount(index, list(tally.values())).astype(np.float64)
+    return CycleCount(cycles.real, cycles.imag, counts, warnings)
