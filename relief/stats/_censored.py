@@ -18,14 +18,10 @@ from relief.stats.checks import Floats
 
 Family = Literal["extreme", "normal"]
 Bounds = Literal["likelihood", "wald"]
-# "plain" is the likelihood ratio without the small-sample term.
-Rule = Literal["likelihood", "wald", "plain"]
 # The signed root of the likelihood ratio at a value, and the small-sample term that is added to it.
 Root = Callable[[float], tuple[float, float]]
 
-LEAST_SPREAD = 1e-9  # relative; less is rounding, not scatter
 NEAR_ESTIMATE = 0.02  # standard errors; nearer, the small-sample term is 0/0
-FEW_FAILURES = 10  # below this, Wald bounds are much too narrow
 
 
 def standard_quantile(family: Family, share: float) -> float:
@@ -65,17 +61,17 @@ class Regression:
     def quantile(self, z: float, x: ArrayLike = ()) -> float:
         return float(np.append(1.0, x) @ self.coefficients + z * self.sigma)
 
-    def quantile_bound(self, z: float, score: float, rule: Rule, x: ArrayLike = ()) -> float:
+    def quantile_bound(self, z: float, score: float, rule: Bounds, x: ArrayLike = ()) -> float:
         """The bound that lies `score` normal deviates above the estimate, or below it if negative."""
         design = self._design - np.append(0.0, x)
         start = self._best.at.copy()
         start[0] = np.append(1.0, x) @ start[:-1]
         return self._centre + self._unit * self._coefficient_bound(design, start, 0, z, score, rule)
 
-    def slope_bound(self, score: float, rule: Rule) -> float:
+    def slope_bound(self, score: float, rule: Bounds) -> float:
         return self._unit * self._coefficient_bound(self._design, self._best.at, 1, 0.0, score, rule)
 
-    def sigma_bound(self, score: float, rule: Rule) -> float:
+    def sigma_bound(self, score: float, rule: Bounds) -> float:
         best, columns = self._best, np.column_stack([-self._design, self._y])
         last = best.at.size - 1
         error = math.sqrt(np.linalg.inv(best.information)[last, last]) / best.at[last]
@@ -93,7 +89,7 @@ class Regression:
             return float(self._unit * np.exp(_bound(root, estimate, error, score, rule)))
 
     def _coefficient_bound(
-        self, design: Floats, best_at: Floats, index: int, z: float, score: float, rule: Rule
+        self, design: Floats, best_at: Floats, index: int, z: float, score: float, rule: Bounds
     ) -> float:
         """Bound on coefficient + z·sigma. Taking a trial value out of y pins one parameter at -z."""
         estimate = (best_at[index] + z) / best_at[-1]
@@ -137,18 +133,16 @@ class Regression:
         return Point(at, float(value.sum() + self._failures * np.log(at[-1])), gradient, information)
 
 
-def _bound(root: Root, estimate: float, error: float, score: float, rule: Rule) -> float:
+def _bound(root: Root, estimate: float, error: float, score: float, rule: Bounds) -> float:
     wald = estimate + score * error
     if rule == "wald":
         return float(wald)
 
     def falling(value: float) -> float:
-        if rule == "plain":
-            return root(value)[0] + score
-        if abs(value - estimate) < NEAR_ESTIMATE * error:
-            term = sum(root(estimate + side * NEAR_ESTIMATE * error)[1] for side in (-1, 1)) / 2
-            return root(value)[0] + term + score
-        return sum(root(value)) + score
+        signed, term = root(value)
+        # The term may widen an interval but not narrow it: with mostly run-outs it would narrow it wrongly.
+        widens = term * score > 0 and abs(signed) > NEAR_ESTIMATE
+        return signed + (term if widens else 0.0) + score
 
     try:
         return crossing(falling, wald, error / 2)
@@ -160,37 +154,3 @@ def exp(value: float) -> float:
     """Infinite where it overflows, as the open end of an interval."""
     with np.errstate(over="ignore"):
         return float(np.exp(value))
-
-
-def check_failures(life: Floats, failed: NDArray[np.bool_], least: int) -> None:
-    """Refuse lives that cannot show both a level and a scatter."""
-    count = int(failed.sum())
-    if not count:
-        raise DataError(
-            "there are no failures, only run-outs, so nothing can be fitted. "
-            "`relief stats demonstrate` judges a test without failures."
-        )
-    if count < least:
-        raise DataError(f"too few failures: this fit needs at least {least}, but has {count}.")
-    if np.ptp(life[failed]) <= LEAST_SPREAD * life[failed].max():
-        raise DataError("all failures have the same life, so their scatter cannot be fitted.")
-    if life.max() > 1e100 or life.min() < 1e-100:
-        raise DataError("a life is too large or too small to compute with. Check it, or use another unit.")
-
-
-def one_of(name: str, value: str, allowed: tuple[str, ...]) -> None:
-    if value not in allowed:
-        raise DataError(f"{name} is '{value}', but must be one of {', '.join(allowed)}.")
-
-
-def two_sided_score(confidence: float) -> float:
-    if not 0.5 <= confidence <= 0.9999:
-        raise DataError(f"confidence is {confidence:g}, but must lie from 0.5 to 0.9999, such as 0.9.")
-    return float(ndtri((1 + confidence) / 2))
-
-
-def few_failures(count: int, bounds: str) -> list[str]:
-    if count >= FEW_FAILURES:
-        return []
-    wald = " Wald bounds are too narrow for so few." * (bounds == "wald")
-    return [f"Only {count} failures: go by the bounds, since the estimates tend to understate scatter.{wald}"]

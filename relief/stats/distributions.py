@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from relief.errors import DataError
-from relief.stats import _censored, checks
+from relief.stats import _fit_checks, checks
 from relief.stats._censored import Bounds, Regression, exp, standard_quantile
 from relief.stats._weibull3 import Profile, by_moments
 from relief.stats.checks import Floats
@@ -72,16 +72,14 @@ def fit_life(
     b_percents: Sequence[float] = B_PERCENTS,
 ) -> LifeFit:
     """Fit lives, of which those with `failed` 0 are run-outs. Bounds are two-sided at `confidence`."""
-    _censored.one_of("distribution", distribution, get_args(Distribution))
-    _censored.one_of("method", method, get_args(Method))
-    _censored.one_of("bounds", bounds, get_args(Bounds))
-    score = _censored.two_sided_score(confidence)
-    percents = checks.finite(b_percents, "B-life percent").tolist()
-    if not all(1e-10 <= percent < 100 for percent in percents):
-        raise DataError("a B-life's percent must lie between 0 and 100, such as 10 for B10.")
+    _fit_checks.one_of("distribution", distribution, get_args(Distribution))
+    _fit_checks.one_of("method", method, get_args(Method))
+    _fit_checks.one_of("bounds", bounds, get_args(Bounds))
+    score = _fit_checks.two_sided_score(confidence)
+    percents = _fit_checks.percentages(b_percents)
     lives = checks.all_positive(life, "life")
     broke = np.ones(lives.size, bool) if failed is None else checks.flags(failed, lives.size, "failed")
-    _censored.check_failures(lives, broke, 3 if distribution == "weibull3" else 2)
+    _fit_checks.check_failures(lives, broke, 3 if distribution == "weibull3" else 2)
     if method == "moments":
         if distribution != "weibull3" or not broke.all():
             raise DataError("the method of moments is for weibull3, and cannot use run-outs.")
@@ -97,7 +95,7 @@ def fit_life(
         raise DataError("the lives scatter so widely that the fit overflows. Check for mistyped values.")
     count = int(broke.sum())
     warnings = [*fit.warnings, *_doubts(fit, lives)]
-    warnings += _censored.few_failures(count, bounds) if method == "likelihood" else []
+    warnings += _fit_checks.few_failures(count, bounds) if method == "likelihood" else []
     return replace(fit, failures=count, runouts=lives.size - count, warnings=tuple(warnings))
 
 
@@ -130,7 +128,7 @@ def _three(life: Floats, failed: NDArray[np.bool_], percents: list[float], score
     location, fit = profile.location, profile.fit
 
     def life_bound(z: float, location: float, fit: Regression, score: float) -> float:
-        return location + exp(fit.quantile_bound(z, score, "plain"))
+        return location + exp(fit.quantile_bound(z, score, "likelihood"))
 
     def b_life(percent: float) -> BLife:
         z = standard_quantile("extreme", percent / 100)
@@ -151,7 +149,7 @@ def _three(life: Floats, failed: NDArray[np.bool_], percents: list[float], score
             loglik=profile.loglik,
             warnings=tuple(warnings),
         ),
-        shape=(1 / fit.sigma, *profile.bounds(lambda _, at, score: 1 / at.sigma_bound(-score, "plain"))),
+        shape=(1 / fit.sigma, *profile.bounds(lambda _, at, score: 1 / at.sigma_bound(-score, "likelihood"))),
         scale=(exp(fit.quantile(0)), *profile.bounds(lambda _, at, score: life_bound(0, 0, at, score))),
         location=(location, *profile.location_bounds),
     )

@@ -1,5 +1,6 @@
 """Reads lives and run-outs: from a table with a row for each test, or from a calibration table."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,7 +21,11 @@ _LIFE_NAMES = (
     *("life", "lives", "cycles_to_failure", "Nf", "долговечность"),
     *("kilocycles", "megacycles", "hours", "cycles"),
 )
-_CYCLES_PER_UNIT = {"kilocycles": 1e3, "megacycles": 1e6, "hours": None}
+_CYCLES_PER_UNIT = {
+    None: r"hour|\bhrs?\b|\bh\b|second|minute|\bdays?\b|year|block|час|\bч\b|блок",
+    1e3: r"kilo|kcyc|thousand|\bk\b|тыс",
+    1e6: r"mega|mcyc|million|млн",
+}
 _ALIASES = ALIASES | {name: name for name in (*_LIFE_NAMES, "failed")}
 
 
@@ -74,9 +79,9 @@ def read_lives(
     column = life_column or _life_column(table)
     calibration = table.has(LIFE) and table.others([column]) == table.others([LIFE])
     if not (outcomes or all_failed):
-        used = [column, "sensor", "cycles", *also]
+        used = [column, "sensor", "cycles", "R", *also]
         counts = calibration and _survived_is_a_count(table)
-        refuse_unread_marks(table, used + [SURVIVED] * counts, by_look=not calibration)
+        refuse_unread_marks(table, used + [SURVIVED] * counts, LIFE if calibration else None)
     if calibration:
         return _specimens(table, outcomes)
     return _tests(table, column, outcomes, assumed=not (outcomes or all_failed))
@@ -110,9 +115,9 @@ def _survived_is_a_count(table: Table) -> bool:
 def _tests(table: Table, column: str, outcomes: Outcomes | None, assumed: bool) -> Lives:
     typed = next(iter(typed_as(table, [column])), column)
     name, unit = split_unit(typed)
-    per_unit = _CYCLES_PER_UNIT.get(name, 1.0)
+    per_unit = _cycles_per_unit(name, otherwise=1.0)
     if unit_factor("cycles", unit) is None:  # such as "life, hours": kept in that unit
-        column, per_unit = typed, _CYCLES_PER_UNIT.get(fold(unit))
+        column, per_unit = typed, _cycles_per_unit(fold(unit), otherwise=None)
     elif column == typed and unit:  # "life, thousands" is converted, however it was named
         column = name
     life = numbers(table, column, count=True, positive=True)
@@ -123,6 +128,11 @@ def _tests(table: Table, column: str, outcomes: Outcomes | None, assumed: bool) 
     return Lives(table, column, per_unit, life, failed, [[row] for row in table.rows], warnings)
 
 
+def _cycles_per_unit(name: str, otherwise: float | None) -> float | None:
+    """What a folded column name says of its unit."""
+    return next((per for per, words in _CYCLES_PER_UNIT.items() if re.search(fold(words), name)), otherwise)
+
+
 def _specimens(table: Table, outcomes: Outcomes | None) -> Lives:
     if table.has("sensor"):
         sensor_names(table)
@@ -131,12 +141,12 @@ def _specimens(table: Table, outcomes: Outcomes | None) -> Lives:
         raise InputError(f"{table.name}: has 'cycles' and {LIFE}, but no column 'sensor' to group them by.")
     else:
         specimens = {f"row {row.line}": [row] for row in table.rows}
-    lives, failures = [], []
+    lives, failures, counts = [], [], _survived_is_a_count(table)
     for name, rows in specimens.items():
         read_at = [cycles for row in rows if (cycles := row.count("cycles")) is not None]
         life, cracked = specimen_life(name, rows, read_at)
-        if not life:
-            raise rows[0].error(f"{name} has no life above zero. Give {LIFE} or {SURVIVED}, or remove it.")
+        if not life or not (cracked or any(read_at) or counts):
+            raise rows[0].error(f"{name} has no cycles. Give {LIFE} or {SURVIVED}, or remove it.")
         if outcomes:
             marked = [row for row in rows if row.text(outcomes.column)]
             said = {outcomes.failed(row) for row in marked or rows[:1]}

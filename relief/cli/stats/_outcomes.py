@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from relief.cli.stats._input import answer
+from relief.cli.stats._input import _NO, _YES, answer
 from relief.errors import InputError
 from relief.io.headers import fold
 from relief.io.tables import Row, Table
@@ -57,17 +57,35 @@ class Outcomes:
         return answer(row, self.column)
 
 
-def refuse_unread_marks(table: Table, used: Iterable[str], by_look: bool) -> None:
-    """Stop at an unused column that may mark run-outs: by its name or, `by_look`, by its cells."""
+def refuse_unread_marks(table: Table, used: Iterable[str], crack_column: str | None) -> None:
+    """Stop at an unused column that may mark run-outs.
+
+    In a calibration table an empty `crack_column` marks them, so only the rows with a life are in doubt.
+    """
+    rows = [row for row in table.rows if not crack_column or row.optional_text(crack_column)]
     for column in table.others(used):
-        cells = {fold(row.text(column)) for row in table.rows}
-        filled = cells - {""}
-        if not filled or (filled <= _IMAGE_STATUSES and not by_look):
+        cells = {fold(row.text(column)) for row in rows}
+        filled, varies = cells - {""}, len(cells) > 1
+        if not filled or _repeats_stress(table, column):
             continue
-        named = _RUNOUT.search(fold(column)) or _OUTCOME.search(fold(column))
-        if named or (by_look and (any(map(_RUNOUT.search, filled)) or (len(cells) > 1 and filled <= _MARKS))):
+        inverted = bool(_RUNOUT.search(fold(column)))
+        named = inverted or bool(_OUTCOME.search(fold(column)))
+        if crack_column:
+            doubtful = named and (varies or filled <= (_YES if inverted else _NO))
+            doubtful = doubtful and not filled <= _IMAGE_STATUSES
+        else:
+            doubtful = named or (varies and filled <= _MARKS)
+        if doubtful or any(map(_RUNOUT.search, filled)):
             raise InputError(
                 f"{table.name}: has no column 'failed', but '{column}' may mark run-outs. Name it with "
                 "--failed-column if 1 is a failure, or with --runout-column if 1 is a run-out. "
                 "If it marks none, add --all-failed."
             )
+
+
+def _repeats_stress(table: Table, column: str) -> bool:
+    """In tables of composites, a residual strength equal to the stress says that the specimen failed."""
+    stresses = [name for name in table.columns if fold(name).startswith("stress")]
+    return fold(column).startswith("residual strength") and any(
+        all(row.text(column) == row.text(stress) for row in table.rows) for stress in stresses
+    )

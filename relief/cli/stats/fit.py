@@ -76,7 +76,7 @@ def command(
         fit = fitted(b_percents=percents)
         if plot:
             plot_fit(plot, fitted(b_percents=CURVE_PERCENTS), lives.life, lives.failed, lives.column)
-    result = asdict(fit) | {
+    result: dict[str, Any] = asdict(fit) | {
         "life_column": lives.column,
         "cycles_per_unit": lives.cycles_per_unit,
         "warnings": [*lives.warnings, *mixed_loading(lives), *fit.warnings],

@@ -11,7 +11,7 @@ def plain_log_ticks(axis: "Axis") -> None:
     from matplotlib import ticker
 
     low, high = axis.get_view_interval()
-    if high / low < 5:
+    if high / low < 8:
         axis.set_major_locator(ticker.MaxNLocator(6))
     elif high / low < 300:
         axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))

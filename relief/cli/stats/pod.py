@@ -1,0 +1,139 @@
+"""`relief stats pod`."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any, get_args
+
+import click
+
+from relief.cli._options import PATH
+from relief.cli.stats._cracks import Cracks, read_cracks
+from relief.cli.stats._input import naming
+from relief.cli.stats._output import Cell, Listing, json_option, plot_option, show, text
+from relief.errors import DataError, InputError
+from relief.report.plots.pod import plot_pod
+from relief.stats.missed_cracks import (
+    BOOK_MU,
+    BOOK_SHAPE,
+    MissedCracks,
+    missed_cracks,
+    missed_cracks_from_density,
+)
+from relief.stats.pod import PodBound, PodFit, fit_pod
+from relief.stats.pod_curve import PodCurve, PodModel
+
+_BOUNDS = {
+    "likelihood": "likelihood ratio, one-sided 95%",
+    "wald": "Wald, one-sided 95%",
+    "region": "95% region of both parameters",
+}
+
+
+@click.command()
+@click.argument("file", type=PATH, required=False)
+@click.option("--model", type=click.Choice(get_args(PodModel)), default="log-odds", show_default=True)
+@click.option("--bound", type=click.Choice(get_args(PodBound)), default="likelihood", show_default=True)
+@click.option("--threshold", default=0.0, metavar="SIZE", help="For weibull: nothing smaller is ever found.")
+@click.option("--intercept", type=float, help="Of a known curve, in place of FILE.  [default: -2.9]")
+@click.option("--slope", type=float, help="Of a known curve, in place of FILE.  [default: 1.7]")
+@click.option("--found", type=PATH, metavar="FILE", help="Table of the cracks that an inspection found.")
+@click.option("--found-mu", type=float, help=f"Or their Weibull density's mu.  [default: {BOOK_MU}]")
+@click.option("--found-shape", type=float, help=f"That density's shape.  [default: {BOOK_SHAPE:g}]")
+@click.option("--above", type=float, metavar="SIZE", help="Missed cracks to count.  [default: mean found]")
+@click.option("--min-size", default=0.0, metavar="SIZE", help="Smaller cracks are not counted at all.")
+@click.option("--size-column", metavar="NAME", help="In FILE.  [default: size or length]")
+@click.option("--hit-column", metavar="NAME", help="In FILE: 1 found, 0 missed.  [default: hit]")
+@click.option("--found-column", metavar="NAME", help="The size in --found.  [default: size or length]")
+@json_option
+@plot_option
+def command(file: Path | None, as_json: bool, plot: Path | None, **given: Any) -> None:
+    """Fit a POD curve to the hits and misses in FILE, and estimate the cracks that an inspection missed.
+
+    Without FILE the curve is given by --intercept and --slope, or is the published one for sizes in mm.
+    """
+    trials = fit = None
+    known = (given["intercept"], given["slope"])
+    if file:
+        if known != (None, None):
+            raise InputError("Give either FILE to fit a curve, or --intercept and --slope.")
+        trials = read_cracks(file, given["size_column"], given["hit_column"], trials=True)
+        with naming(file):
+            options = {key: given[key] for key in ("model", "bound", "threshold")}
+            fit = fit_pod(trials.size, trials.hit, **options)
+        curve, unit = fit.curve, trials.unit
+    elif None not in known:
+        curve, unit = PodCurve(given["model"], *known, given["threshold"]), ""
+    elif known == (None, None) and given["model"] == "log-odds":
+        curve, unit = PodCurve(threshold=given["threshold"]), "mm"
+    else:
+        raise InputError("A curve other than the published one needs both --intercept and --slope.")
+    sizes = {"a50": curve.size(0.5), "a90": curve.size(0.9)}
+    if not max(map(abs, sizes.values())) < 1e100:
+        raise DataError("a90 overflows with this intercept and slope. Check them.")
+    result: dict[str, Any] = asdict(curve) | sizes
+    warnings = [*trials.warnings, *fit.warnings] if trials and fit else []
+    source = f"fitted to '{trials.column}'" if trials else "as published, for mm" if unit else "as given"
+    parts = [_curve_listing(curve, fit, source)]
+    if fit and trials:
+        result |= {key: value for key, value in asdict(fit).items() if key not in ("curve", "band")}
+        result["size_column"] = trials.column
+    missed, origin, notes = _inverse(curve, unit, given, published=not file and known == (None, None))
+    if missed:
+        result |= asdict(missed)
+        warnings += [*notes, *missed.warnings]
+        parts.append(_missed_listing(missed, origin))
+    if plot:
+        label = trials.column if trials else f"Crack size, {unit}".rstrip(", ")
+        plot_pod(plot, curve, fit, (trials.size, trials.hit) if trials else None, missed, label)
+    show(result | {"warnings": list(dict.fromkeys(warnings))}, as_json, *parts)
+
+
+def _inverse(
+    curve: PodCurve, unit: str, given: dict[str, Any], published: bool
+) -> tuple[MissedCracks | None, str, list[str]]:
+    """The missed cracks if they were asked for, what they were worked out from, and warnings."""
+    mu, shape = given["found_mu"], given["found_shape"]
+    limits = {key: given[key] for key in ("above", "min_size")}
+    if given["found"]:
+        if (mu, shape) != (None, None):
+            raise InputError("Give the found cracks either by --found, or by --found-mu and --found-shape.")
+        found: Cracks = read_cracks(given["found"], given["found_column"], None, trials=False)
+        if unit and found.unit and unit != found.unit:
+            raise InputError(f"{given['found']}: sizes are in {found.unit}, but the POD curve is for {unit}.")
+        sizes = [size for size, hit in zip(found.size, found.hit, strict=True) if hit]
+        with naming(given["found"]):
+            return missed_cracks(sizes, curve, **limits), f"'{found.column}'", found.warnings
+    if mu is None and not published:
+        if shape is not None or given["above"] is not None or given["min_size"]:
+            raise InputError("For the missed cracks, give the found ones by --found or --found-mu.")
+        return None, "", []
+    mu, shape = BOOK_MU if mu is None else mu, BOOK_SHAPE if shape is None else shape
+    origin = f"a Weibull density with mu {mu:g} and shape {shape:g}"
+    return missed_cracks_from_density(curve, mu=mu, shape=shape, **limits), origin, []
+
+
+def _curve_listing(curve: PodCurve, fit: PodFit | None, source: str) -> Listing:
+    rows: list[tuple[str, Cell]] = [("intercept", curve.intercept), ("slope", curve.slope)]
+    rows += [("threshold", curve.threshold)] * bool(curve.threshold)
+    rows += [("a50", curve.size(0.5)), ("a90", curve.size(0.9))]
+    if fit:
+        source += f": {fit.hits} hits, {fit.misses} misses"
+        rows.append((f"a90/95 ({_BOUNDS[fit.bound]})", fit.a90_95))
+        others = {name: value for name, value in fit.a90_95_by_bound.items() if name != fit.bound}
+        rows += [(f"  with --bound {name}", value) for name, value in others.items()]
+    return Listing(f"{curve.model} POD curve, {source}", rows)
+
+
+def _missed_listing(missed: MissedCracks, origin: str) -> Listing:
+    above = text(missed.above)
+    rows = [
+        ("Mean found size", missed.mean_found_size),
+        ("Share of all cracks that is found", missed.overall_detection),
+        (f"Share that is missed and above {above}", missed.missed_share_above),
+        ("Cracks found", missed.found_count),
+        ("Cracks present", missed.present_count),
+        ("  its standard error", missed.present_count_error),
+        (f"Cracks missed above {above}", missed.missed_count_above),
+        (f"Chance of any missed above {above}", missed.chance_any_missed_above),
+    ]
+    return Listing(f"Missed cracks, from {origin}", [row for row in rows if row[1] is not None])
