@@ -18,7 +18,7 @@ Record = tuple[int, Cells]
 
 def clean(cell: str) -> str:
     """A cell without the spaces around it and the invisible marks that pasting leaves."""
-    return unguard(cell.translate(_INVISIBLE).strip())
+    return unguard((cell if cell.isascii() else cell.translate(_INVISIBLE)).strip())
 
 
 def delimiters(text: str) -> tuple[str, ...]:
@@ -32,7 +32,7 @@ def records(text: str, delimiter: str, name: str, strict: bool) -> Iterator[Reco
     # A space after a closing quotation mark is harmless, but the strict reader would refuse it.
     mark = re.escape(delimiter)
     padded = rf'(^|[\r\n{mark}])[ \xa0]*("(?:[^"]|"")*+")[ \xa0]*(?=[\r\n{mark}]|\Z)'
-    source = io.StringIO(re.sub(padded, r"\1\2", text), newline="")
+    source = io.StringIO(re.sub(padded, r"\1\2", text) if '"' in text else text, newline="")
     reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=strict)
     line = 0
     try:

@@ -54,7 +54,8 @@ def read_table(
             f"{header.name}: has no column {', '.join(map(repr, missing))}; row {best.line} has "
             f"{', '.join(map(repr, columns))}. Add or rename the column."
         )
-    rows = tuple(_row(line, cells, header) for line, cells in body if line > best.line)
+    width = max((index for index, cell in enumerate(header.cells) if cell), default=0) + 1
+    rows = tuple(_row(line, cells, header, width) for line, cells in body if line > best.line)
     return Table(header.name, columns, rows, header)
 
 
@@ -100,10 +101,9 @@ def _best(found: Sequence[Candidate], name: str) -> Candidate:
     return min(found, key=lambda candidate: candidate.rank)
 
 
-def _row(line: int, cells: Cells, header: Header) -> Row:
+def _row(line: int, cells: Cells, header: Header, width: int) -> Row:
     """Refuse a row whose cells have slid sideways, as `0,3` makes them do between commas."""
     row = Row(line, cells, header)
-    width = max(index for index, cell in enumerate(header.cells) if cell) + 1
     if header.delimiter == "," and (any(cells[width:]) or len(cells) > len(header.cells)):
         pointless = not any("." in cell and parse_number(cell) is not None for cell in cells)
         if pointless and any(a.lstrip("-").isdigit() and b.isdigit() for a, b in pairwise(cells)):

@@ -1,7 +1,8 @@
 """Turns arithmetic that leaves the range of a float into a message."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import astuple, is_dataclass
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
@@ -12,7 +13,17 @@ from relief.errors import DataError
 
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
-_MESSAGE = "The result is too large or too small to compute. Check the values and their units."
+_MESSAGE = "The values are too large or too small to compute with. Check them and their units."
+
+
+@contextmanager
+def within_range() -> Iterator[None]:
+    """Refuse an overflow inside the block."""
+    try:
+        with np.errstate(over="raise", invalid="raise", divide="raise", under="ignore"):
+            yield
+    except ArithmeticError as error:
+        raise DataError(_MESSAGE) from error
 
 
 def in_range(method: Callable[_P, _T]) -> Callable[_P, _T]:
@@ -20,23 +31,13 @@ def in_range(method: Callable[_P, _T]) -> Callable[_P, _T]:
 
     @wraps(method)
     def guarded(*args: _P.args, **kwargs: _P.kwargs) -> _T:
-        try:
-            with np.errstate(over="raise", invalid="raise", divide="raise", under="ignore"):
-                result = method(*args, **kwargs)
-        except ArithmeticError as error:
-            raise DataError(_MESSAGE) from error
+        with within_range():
+            result = method(*args, **kwargs)
         if not _finite(result):
             raise DataError(_MESSAGE)
         return result
 
     return guarded
-
-
-def not_negative(**values: float) -> None:
-    """Each keyword must be finite, and zero or more."""
-    for name, value in values.items():
-        if not 0 <= value < math.inf:
-            raise DataError(f"{name} is {value:g}, but must be a number, zero or more.")
 
 
 def _finite(value: Any) -> bool:

@@ -9,8 +9,8 @@ from scipy.optimize import brentq
 from scipy.special import exprel, ndtri
 
 from relief.errors import DataError
-from relief.stats._float_range import in_range, not_negative
-from relief.stats.checks import all_positive, positive, probability
+from relief.stats._float_range import in_range
+from relief.stats.checks import all_positive, not_negative, positive, probability
 from relief.stats.secondary_curves import StepnovCurve, life_left
 
 FEW_BLOCKS = 10  # the order of steps moves failure by up to one block, which is then a tenth of the life

@@ -46,6 +46,13 @@ def positive(**values: float) -> None:
             raise DataError(f"{name} is {value:g}, but must be a number above zero.")
 
 
+def not_negative(**values: float) -> None:
+    """Each keyword must be finite, and zero or more."""
+    for name, value in values.items():
+        if not 0 <= value < math.inf:
+            raise DataError(f"{name} is {value:g}, but must be a number, zero or more.")
+
+
 def probability(**values: float) -> None:
     """Each keyword must lie strictly between 0 and 1."""
     for name, value in values.items():

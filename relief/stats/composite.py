@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from scipy.optimize import brentq
 
 from relief.errors import DataError
-from relief.stats._float_range import in_range, not_negative
-from relief.stats.checks import positive, probability
+from relief.stats._float_range import in_range
+from relief.stats.checks import not_negative, positive, probability
 
 # The author's constants of (20) and (21).
 H_TENSION, H_COMPRESSION, RATIO_EXPONENT = 0.8, 0.35, 0.5

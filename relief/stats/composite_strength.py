@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from relief.errors import DataError
-from relief.stats._float_range import in_range, not_negative
-from relief.stats.checks import all_positive, positive
+from relief.stats._float_range import in_range
+from relief.stats.checks import all_positive, not_negative, positive
 from relief.stats.composite import StaticStrength
 from relief.stats.distributions import Distribution, Method, fit_life
 

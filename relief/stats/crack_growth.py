@@ -1,14 +1,11 @@
 """Growth of a crack from a rivet hole (Ignatovich and Karuskevich, 4.22 to 4.26)."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.integrate import cumulative_simpson
 
-from relief.errors import DataError
 from relief.stats.checks import Floats, positive
 
 M_PER_MM = 1e-3
@@ -91,16 +88,3 @@ class GrowthCurve:
     def length_mm(self, age: ArrayLike) -> Floats:
         """The inverse of `age`."""
         return np.exp(np.interp(np.asarray(age, np.float64), self._age, self._log_mm, left=-np.inf))
-
-
-@contextmanager
-def within_range() -> Iterator[None]:
-    """Turn an overflow into an error that a user can act on."""
-    try:
-        with np.errstate(over="raise", invalid="raise", divide="raise", under="ignore"):
-            yield
-    except (FloatingPointError, OverflowError, ZeroDivisionError) as error:
-        raise DataError(
-            "The values are too large or too small to compute with. Check the crack-start distribution, "
-            "the lengths (mm), and the growth constants (for metres and MPa)."
-        ) from error

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from relief.errors import DataError
+from relief.stats._float_range import within_range
 from relief.stats.checks import all_positive, finite, probability
-from relief.stats.crack_growth import within_range
 from relief.stats.crack_start import Start, WeibullStart
 
 SHARES = (0.1, 0.01, 0.01)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from relief.stats._float_range import within_range
 from relief.stats.checks import finite, positive, probability
-from relief.stats.crack_growth import within_range
 from relief.stats.ligament import RivetRow
 
 

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from scipy.special import logsumexp
 
 from relief.errors import DataError
-from relief.stats._float_range import in_range, not_negative
-from relief.stats.checks import all_positive, finite, positive
+from relief.stats._float_range import in_range
+from relief.stats.checks import all_positive, finite, not_negative, positive
 
 
 @dataclass(frozen=True)

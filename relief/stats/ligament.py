@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from scipy.special import roots_legendre
 
 from relief.errors import DataError
+from relief.stats._float_range import within_range
 from relief.stats.checks import Floats, all_positive, positive
-from relief.stats.crack_growth import Growth, GrowthCurve, ParisGrowth, within_range
+from relief.stats.crack_growth import Growth, GrowthCurve, ParisGrowth
 from relief.stats.crack_start import Start, WeibullStart
 
 MOST_RIVETS = 1_000_000  # a whole airframe has about as many

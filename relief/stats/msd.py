@@ -10,8 +10,9 @@ from scipy.special import betainc, betaincinv, gammainc, gammaincinv
 
 from relief.errors import DataError
 from relief.stats import msd_published
+from relief.stats._float_range import within_range
 from relief.stats.checks import all_positive, finite, probability
-from relief.stats.crack_growth import PowerGrowth, within_range
+from relief.stats.crack_growth import PowerGrowth
 from relief.stats.ligament import RivetRow, ligament_failure, whole
 from relief.stats.msd_simulation import sample_quantile, simulate_lives
 

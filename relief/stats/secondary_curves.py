@@ -7,8 +7,8 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from relief.errors import DataError
-from relief.stats._float_range import in_range, not_negative
-from relief.stats.checks import positive
+from relief.stats._float_range import in_range
+from relief.stats.checks import not_negative, positive
 
 LONGEST_DECADES = 300  # a float ends at 1e308; a longer life does no damage that can be counted
 FIT_POINTS = 40

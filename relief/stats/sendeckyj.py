@@ -11,8 +11,8 @@ from scipy.optimize import minimize_scalar
 from relief.errors import DataError
 from relief.stats import checks
 from relief.stats._censored import Regression
-from relief.stats._float_range import in_range, not_negative
-from relief.stats.checks import Floats
+from relief.stats._float_range import in_range
+from relief.stats.checks import Floats, not_negative
 from relief.stats.distributions import fit_life
 
 S_RANGE = (1e-3, 1.0)  # laminates lie near 0.03 to 0.15

@@ -6,9 +6,9 @@ from pytest import approx
 from scipy import integrate, optimize, special, stats
 
 from relief.errors import DataError
-from relief.stats.missed_cracks import missed_cracks, missed_cracks_from_density
 from relief.stats.pod import fit_pod
 from relief.stats.pod_curve import PodCurve
+from relief.stats.pod_inverse import missed_cracks, missed_cracks_from_density
 
 SIZE = np.geomspace(0.5, 8, 80)
 HIT = np.random.default_rng(2).random(80) < special.expit(3 * np.log(SIZE / 2))

@@ -13,7 +13,8 @@ from relief.cli.stats._rivet_row import read_row, row_options
 from relief.cli.stats._rivet_tables import crack_tables, fleet_table, life_tables, row_table
 from relief.errors import InputError
 from relief.report.plots.msd import plot_rivet_row
-from relief.stats.crack_growth import ParisGrowth, within_range
+from relief.stats._float_range import within_range
+from relief.stats.crack_growth import ParisGrowth
 from relief.stats.fleet import SHAPES, SHARES, scale_to_fleet
 from relief.stats.initial_flaws import equivalent_initial_flaws
 from relief.stats.ligament import RivetRow

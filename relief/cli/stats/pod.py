@@ -12,15 +12,15 @@ from relief.cli.stats._input import naming
 from relief.cli.stats._output import Cell, Listing, json_option, plot_option, show, text
 from relief.errors import DataError, InputError
 from relief.report.plots.pod import plot_pod
-from relief.stats.missed_cracks import (
+from relief.stats.pod import PodBound, PodFit, fit_pod
+from relief.stats.pod_curve import PodCurve, PodModel
+from relief.stats.pod_inverse import (
     BOOK_MU,
     BOOK_SHAPE,
     MissedCracks,
     missed_cracks,
     missed_cracks_from_density,
 )
-from relief.stats.pod import PodBound, PodFit, fit_pod
-from relief.stats.pod_curve import PodCurve, PodModel
 
 _BOUNDS = {
     "likelihood": "likelihood ratio, one-sided 95%",

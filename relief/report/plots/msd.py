@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from relief.report.plots import panels
-from relief.stats.crack_growth import within_range
+from relief.stats._float_range import within_range
 from relief.stats.ligament import RivetRow
 from relief.stats.msd import RowReliability, rivet_row_life
 
