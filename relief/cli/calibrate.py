@@ -7,9 +7,9 @@ import click
 from rich import box
 from rich.table import Table
 
-from relief.batch.calibrating import report_path, run_calibration
-from relief.cli._console import console
+from relief.batch.calibrating import LOADINGS, report_path, run_calibration
 from relief.cli._options import PATH
+from relief.cli._screen import console
 from relief.life.calibration.choice import CONFIDENCE
 from relief.life.calibration.data import STAGES
 from relief.life.calibration.result import Calibration
@@ -27,7 +27,7 @@ from relief.life.calibration.result import Calibration
 @click.option(
     "--unit", type=click.Choice(["cycles", "flights"]), default="cycles", show_default=True, help="Of lives."
 )
-@click.option("--loading", type=click.Choice(["tension", "random", "bending"]), help="Of the tests.")
+@click.option("--loading", type=click.Choice(LOADINGS), help="Of the tests.")
 def command(readings: Path, out: Path, loading: str | None, **rest: Any) -> None:
     """Fit a life model to your own fatigue tests.
 

@@ -58,3 +58,39 @@ def test_bad_tables_are_refused_by_row(run, tmp_path, extra, cause):
     assert cause in result.output
     assert "row 50" in result.output
     assert not (tmp_path / "ours.toml").exists()
+
+
+def write_run(folder, images, version=1):
+    write_readings(folder / "inspections.csv")
+    (folder / "run.json").write_text(json.dumps({"format_version": version, "recipe": {}}))
+    (folder / "images.csv").write_text("\n".join(["file,sensor,width_px,height_px", *images]))
+
+
+@pytest.mark.parametrize(("given_um", "field_um"), [(None, 450), (0.25, 300)])
+def test_the_model_records_the_field_and_warns_of_another(save_scene, tmp_path, given_um, field_um):
+    usual = [f"{number}.png,S{number},1600,900" for number in range(3)]  # as large as 1200 x 1200
+    others = [f"x{number}.png,not a specimen,100,100" for number in range(9)]
+    write_run(tmp_path, [*usual, "odd.png,S4,400,400", "broken.png,S5,,", *others])
+    relief.calibrate(tmp_path, tmp_path / "ours.toml", pixel_size_um=given_um)
+    model = relief.load_model(tmp_path / "ours.toml")
+    assert model.field_size_um == field_um
+    save_scene(tmp_path / "new/A_40000.png", 0.2)
+    (image,) = relief.analyze(tmp_path / "new", model=model, pixel_size_um=model.pixel_size_um).images
+    assert "unlike_model" in image.flags and f"against {field_um} µm" in " ".join(image.messages)
+
+
+def test_without_micrographs_no_field_is_recorded(tmp_path):
+    write_run(tmp_path, [])
+    assert relief.calibrate(tmp_path, tmp_path / "ours.toml").field_size_um is None
+
+
+def test_the_results_of_a_newer_version_are_refused(tmp_path):
+    write_run(tmp_path, [], version=2)
+    with pytest.raises(relief.InputError, match="newer version"):
+        relief.calibrate(tmp_path, tmp_path / "ours.toml")
+
+
+@pytest.mark.parametrize("wrong", [{"unit": "hours"}, {"loading": "tensile"}])
+def test_a_wrong_choice_from_python_gets_our_own_error(tmp_path, wrong):
+    with pytest.raises(relief.InputError, match=next(iter(wrong))):
+        relief.calibrate(write_readings(tmp_path / "tests.csv"), tmp_path / "ours.toml", **wrong)

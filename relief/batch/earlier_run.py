@@ -1,0 +1,60 @@
+"""Reads back what `analyze` wrote: its readings, and how they were measured."""
+
+import json
+import math
+from collections.abc import Collection
+from pathlib import Path
+from statistics import median
+
+from pydantic import ValidationError
+
+from relief.batch.columns import sensor_name
+from relief.batch.discover import DEFAULT_OUTPUT, RUN_RECORD
+from relief.batch.output import RUN_FORMAT_VERSION
+from relief.errors import InputError
+from relief.io.tables import read_table
+from relief.io.text import read_bytes
+from relief.recipe import Recipe
+
+READINGS = "inspections.csv"
+
+
+def find_readings(path: Path) -> Path:
+    """A table itself, or the readings in a study or its results folder."""
+    if not path.is_dir():
+        return path
+    for table in (path / READINGS, path / DEFAULT_OUTPUT / READINGS):
+        if table.is_file():
+            return table
+    raise InputError(f"{path}: holds no {READINGS}. Run `relief analyze` on it first.")
+
+
+def recorded_recipe(table: Path) -> Recipe | None:
+    """The recipe of the run that wrote this table, if a run did."""
+    if (record := _beside(table, RUN_RECORD)) is None:
+        return None
+    try:
+        run = json.loads(read_bytes(record))
+        if run.get("format_version", 1) > RUN_FORMAT_VERSION:
+            raise InputError(f"{record}: was written by a newer version of relief. Update it.")
+        return Recipe.model_validate(run["recipe"])
+    except (ValidationError, ValueError, KeyError, TypeError, AttributeError) as error:
+        raise InputError(f"{record}: its recipe cannot be read. Name the recipe with --pipeline.") from error
+
+
+def frame_side_px(table: Path, sensors: Collection[str]) -> float | None:
+    """The side of a square with the area of these sensors' usual frame, if a run measured any."""
+    if (images := _beside(table, "images.csv")) is None or _beside(table, RUN_RECORD) is None:
+        return None
+    sides = [
+        math.sqrt(width * height)
+        for row in read_table(images, required=("sensor",)).rows
+        if (width := row.number("width_px")) and (height := row.number("height_px"))
+        if sensor_name(row) in sensors
+    ]
+    return median(sides) if sides else None
+
+
+def _beside(table: Path, name: str) -> Path | None:
+    path = table.with_name(name)
+    return path if table.name == READINGS and path.is_file() else None
