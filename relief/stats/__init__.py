@@ -3,7 +3,7 @@
 from relief.stats.blocks import block_life
 from relief.stats.clusters import compare_clusters
 from relief.stats.composite import CompositeFatigue, StaticStrength
-from relief.stats.composite_strength import fit_static_strength, residual_strength, schaff_davidson_strength
+from relief.stats.composite_strength import fit_static_strength, residual_strength
 from relief.stats.crack_growth import ParisGrowth, PowerGrowth
 from relief.stats.crack_start import NormalStart, WeibullStart
 from relief.stats.cycle_counting import count_rainflow
@@ -22,7 +22,7 @@ from relief.stats.pod_curve import PodCurve
 from relief.stats.pod_inverse import missed_cracks, missed_cracks_from_density
 from relief.stats.sample import sample_intervals, summary_intervals
 from relief.stats.secondary_curves import StepnovCurve, secondary_curve
-from relief.stats.sendeckyj import fit_sendeckyj, modal_shape, weibull_mode
+from relief.stats.sendeckyj import fit_sendeckyj, modal_shape
 from relief.stats.sendeckyj_threshold import composite_threshold
 from relief.stats.sn import fit_sn
 from relief.stats.spectrum import flight_spectrum
@@ -62,9 +62,7 @@ __all__ = [
     "rivet_row_life",
     "sample_intervals",
     "scale_to_fleet",
-    "schaff_davidson_strength",
     "secondary_curve",
     "summary_intervals",
     "weakest_link",
-    "weibull_mode",
 ]

@@ -43,7 +43,7 @@ class BlockLife:
     """`blocks` are survived with the chance `survival`. The reference step has the highest stress."""
 
     blocks: float
-    blocks_as_published: float
+    published_blocks: float
     median_blocks: float
     miner_blocks: float
     equivalent_cycles: float

@@ -27,18 +27,18 @@ class RivetRow:
     ligament_mm: float = 16.0
     initial_crack_mm: float = 1.27
     stress_range_mpa: float = 138.0
-    yield_mpa: float = 304.0
+    yield_stress_mpa: float = 304.0
     start: Start = field(default_factory=WeibullStart)
     growth: Growth = field(default_factory=ParisGrowth)
 
     def __post_init__(self) -> None:
         whole("rivets", self.rivets, 2, MOST_RIVETS)
         positive(ligament_mm=self.ligament_mm, initial_crack_mm=self.initial_crack_mm)
-        positive(stress_range_mpa=self.stress_range_mpa, yield_mpa=self.yield_mpa)
-        if self.stress_range_mpa >= self.yield_mpa:
+        positive(stress_range_mpa=self.stress_range_mpa, yield_stress_mpa=self.yield_stress_mpa)
+        if self.stress_range_mpa >= self.yield_stress_mpa:
             raise DataError(
                 f"The stress range, {self.stress_range_mpa:g} MPa, must be below the yield stress, "
-                f"{self.yield_mpa:g} MPa: the ligament would yield without a crack."
+                f"{self.yield_stress_mpa:g} MPa: the ligament would yield without a crack."
             )
         if self.initial_crack_mm >= self.critical_mm:
             raise DataError(
@@ -49,7 +49,7 @@ class RivetRow:
     @property
     def plastic_zone_ratio(self) -> float:
         """ψ of (4.46): the plastic zone over the crack's length."""
-        return (self.stress_range_mpa / self.yield_mpa) ** 2
+        return (self.stress_range_mpa / self.yield_stress_mpa) ** 2
 
     @property
     def critical_mm(self) -> float:

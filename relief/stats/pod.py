@@ -17,7 +17,7 @@ from relief.stats._newton import Point, crossing, maximise
 from relief.stats.checks import Floats
 from relief.stats.pod_curve import _LINKS, PodCurve, PodModel
 
-PodBound = Literal["likelihood", "wald", "region"]
+PodBounds = Literal["likelihood", "wald", "region"]
 CONFIDENCE = 0.95  # one-sided, as the name a90/95 fixes it
 # Limits on twice the fall in log-likelihood: 2.706 for one size, 5.991 for both parameters at once.
 _LIMITS = {"likelihood": float(ndtri(CONFIDENCE) ** 2), "region": float(chi2.ppf(CONFIDENCE, 2))}
@@ -34,8 +34,8 @@ class PodFit:
     a50: float
     a90: float
     a90_95: float | None
-    bound: PodBound
-    a90_95_by_bound: dict[str, float | None]
+    bounds: PodBounds
+    a90_95_by_bounds: dict[str, float | None]
     band: tuple[tuple[float, float], ...]
     loglik: float
     hits: int
@@ -48,11 +48,11 @@ def fit_pod(
     hit: ArrayLike,
     *,
     model: PodModel = "log-odds",
-    bound: PodBound = "likelihood",
+    bounds: PodBounds = "likelihood",
     threshold: float = 0.0,
 ) -> PodFit:
     """Fit cracks of known `size`, of which those with `hit` 1 were found."""
-    one_of("bound", bound, get_args(PodBound))
+    one_of("bounds", bounds, get_args(PodBounds))
     form = PodCurve(model, threshold=threshold)
     sizes = checks.all_positive(size, "size")
     hits = checks.flags(hit, sizes.size, "hit")
@@ -72,20 +72,20 @@ def fit_pod(
     def upper(pod: float, method: str) -> float:
         return curve._size(fit.upper(pod, method))
 
-    uppers = {method: upper(0.9, method) for method in get_args(PodBound)}
+    uppers = {method: upper(0.9, method) for method in get_args(PodBounds)}
     finite = {method: value if math.isfinite(value) else None for method, value in uppers.items()}
     return PodFit(
         curve=curve,
         a50=curve.size(0.5),
         a90=curve.size(0.9),
-        a90_95=finite[bound],
-        bound=bound,
-        a90_95_by_bound=finite,
-        band=tuple((pod, upper(pod, bound)) for pod in BAND_PODS),
+        a90_95=finite[bounds],
+        bounds=bounds,
+        a90_95_by_bounds=finite,
+        band=tuple((pod, upper(pod, bounds)) for pod in BAND_PODS),
         loglik=fit.best.value,
         hits=int(hits.sum()),
         misses=int((~hits).sum()),
-        warnings=tuple(_doubts(curve, sizes, hits, uppers[bound])),
+        warnings=tuple(_doubts(curve, sizes, hits, uppers[bounds])),
     )
 
 

@@ -49,8 +49,8 @@ class SnFit:
     sigma_high: float
     shape: float | None
     threshold_life: float | None
-    threshold_stress_mpa: float | None
-    published_threshold_stress_mpa: float | None
+    threshold_mpa: float | None
+    published_threshold_mpa: float | None
     points: tuple[SnPoint, ...]
     loglik: float
     bend_p_value: float | None
@@ -134,8 +134,8 @@ def fit_sn(
         sigma_high=fit.sigma_bound(score, bounds),
         shape=1 / fit.sigma if distribution == "weibull" else None,
         threshold_life=threshold_life,
-        threshold_stress_mpa=threshold,
-        published_threshold_stress_mpa=published,
+        threshold_mpa=threshold,
+        published_threshold_mpa=published,
         points=tuple(point(level, percent) for percent in shares for level in levels.tolist()),
         loglik=fit.loglik - float(y[broke].sum()),
         bend_p_value=bend,

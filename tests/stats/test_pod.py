@@ -28,7 +28,7 @@ def test_the_fit_agrees_with_r(run, reference, model, key):
     want = json.loads((folder / "expected.json").read_text("utf-8"))["pod_hitmiss_example3"][key]["values"]
     options = f"--size-column depth_in --model {model} --json".split()
     got = json.loads(run("stats", "pod", folder / "pod_hitmiss_example3.csv", *options).stdout)
-    got |= got["a90_95_by_bound"]
+    got |= got["a90_95_by_bounds"]
     names = {"intercept": "b0", "slope": "b1", "loglik": "loglik", "a50": "a50", "a90": "a90"}
     names |= {"a90_95": "a90_95_profile_lr_crit_2.706", "region": "a90_95_profile_lr_crit_5.991"}
     assert [got[name] for name in names] == approx([want[name] for name in names.values()], rel=1e-4)

@@ -32,7 +32,7 @@ def test_the_fit_agrees_with_r(run, reference, distribution):
 
 def test_the_threshold_lies_on_the_exact_tolerance_bound():
     fit = fit_sn(STRESS, LIFE, distribution="lognormal")
-    x, at = np.log(STRESS), np.log(fit.threshold_stress_mpa)
+    x, at = np.log(STRESS), np.log(fit.threshold_mpa)
     line = stats.linregress(x, np.log(LIFE))
     spread = np.std(np.log(LIFE) - line.slope * x, ddof=2)
     lever = (1 / 20 + (at - x.mean()) ** 2 / (20 * x.var())) ** 0.5
@@ -43,23 +43,23 @@ def test_the_threshold_lies_on_the_exact_tolerance_bound():
 
 def test_the_published_threshold_divides_the_scale_by_both_factors():
     fit = fit_sn(STRESS, LIFE)
-    scale = np.exp(fit.intercept) * fit.published_threshold_stress_mpa**-fit.exponent
+    scale = np.exp(fit.intercept) * fit.published_threshold_mpa**-fit.exponent
     factors = (-np.log(0.95)) ** (-1 / fit.shape) * (stats.chi2.ppf(0.95, 40) / 40) ** (1 / fit.shape)
     assert scale / factors == approx(1e7)
-    assert fit.threshold_stress_mpa < fit.published_threshold_stress_mpa
+    assert fit.threshold_mpa < fit.published_threshold_mpa
 
 
 @pytest.mark.parametrize("unit", [1e-6, 1e9])
 def test_units_do_not_matter(unit):
     plain = fit_sn(STRESS, LIFE, LIFE < 1.5e6, percents=[5])
     other = fit_sn(STRESS * unit, LIFE * unit, LIFE < 1.5e6, percents=[5], threshold_life=1e7 * unit)
-    assert other.threshold_stress_mpa / unit == approx(plain.threshold_stress_mpa)
+    assert other.threshold_mpa / unit == approx(plain.threshold_mpa)
     assert other.points[0].life_low / unit == approx(plain.points[0].life_low)
 
 
 def test_an_uncertain_exponent_gives_no_threshold():
     fit = fit_sn([100, 100, 110, 110], [1e5, 3e5, 0.9e5, 2.8e5])
-    assert fit.threshold_stress_mpa is None
+    assert fit.threshold_mpa is None
     assert "too uncertain" in fit.warnings[-1]
 
 
@@ -89,4 +89,4 @@ def test_stress_ratios_are_kept_apart_and_units_converted(run, tmp_path, options
     path.write_text("\n".join(["Stress amplitude (GPa),life,R", *rows]))
     assert "Choose one with --stress-ratio" in run("stats", "sn", path, *options).output
     got = json.loads(run("stats", "sn", path, "--stress-ratio", 0, "--json", *options).stdout)
-    assert got["threshold_stress_mpa"] == approx(fit_sn(STRESS, LIFE).threshold_stress_mpa, rel=1e-4)
+    assert got["threshold_mpa"] == approx(fit_sn(STRESS, LIFE).threshold_mpa, rel=1e-4)

@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from relief.cli.stats._columns import listed, typed_as
-from relief.cli.stats._input import answer
+from relief.cli.stats._input import answer, listed, typed_as
 from relief.errors import InputError
 from relief.io.headers import fold, split_unit
 from relief.io.tables import Row, Table, read_table

@@ -1,20 +1,37 @@
 """Columns of a user's table, as the methods take them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from relief.errors import DataError, InputError
+from relief.io.headers import fold, split_unit
 from relief.io.tables import Row, Table
 
-_YES = {"1", "true", "yes", "y", "failed", "failure", "hit", "found", "да", "истина"}
-_NO = {"0", "false", "no", "n", "runout", "run-out", "censored", "suspended", "miss", "missed", "нет", "ложь"}
+YES = {"1", "true", "yes", "y", "failed", "failure", "hit", "found", "да", "истина"}
+NO = {"0", "false", "no", "n", "runout", "run-out", "censored", "suspended", "miss", "missed", "нет", "ложь"}
+
+
+def typed_as(table: Table, names: Iterable[str]) -> list[str]:
+    """The headers, as typed, that are one of the names with or without a unit; in the order of the names."""
+    found = (
+        cell for name in names for cell in table.columns if fold(name) in (fold(cell), split_unit(cell)[0])
+    )
+    return list(dict.fromkeys(found))
+
+
+def listed(table: Table) -> str:
+    return ", ".join(map(repr, table.columns))
+
+
+def require_rows(table: Table) -> None:
+    if not table.rows:
+        raise InputError(f"{table.name}: has no rows below its header.")
 
 
 def numbers(table: Table, column: str, count: bool = False, positive: bool = False) -> list[float]:
     """Every row's number. As a `count` of cycles, "20k" is understood and "20,000" is not guessed at."""
-    if not table.rows:
-        raise InputError(f"{table.name}: has no rows below its header.")
+    require_rows(table)
     values = []
     for row in table.rows:
         value = row.count(column) if count else row.number(column)
@@ -30,9 +47,9 @@ def answer(row: Row, column: str) -> bool:
     """A cell that says yes or no."""
     typed = row.text(column)
     word = typed.casefold().removesuffix(".0").removesuffix(",0")
-    if word not in _YES | _NO:
+    if word not in YES | NO:
         raise row.error(f"'{typed}' in column '{column}' is neither 1 nor 0.")
-    return word in _YES
+    return word in YES
 
 
 @contextmanager

@@ -10,8 +10,7 @@ import click
 from relief.batch.columns import ALIASES, sensor_name, sensor_names
 from relief.batch.sensors import group
 from relief.batch.specimens import LIFE, SURVIVED, specimen_life
-from relief.cli.stats._columns import listed, typed_as
-from relief.cli.stats._input import numbers
+from relief.cli.stats._input import listed, numbers, require_rows, typed_as
 from relief.cli.stats._outcomes import Outcomes, refuse_unread_marks
 from relief.errors import InputError
 from relief.io.headers import fold, split_unit, unit_factor
@@ -67,8 +66,7 @@ def read_lives(
         raise InputError("Give only one of --failed-column, --runout-column and --all-failed.")
     named = [name for name in (life_column, failed_column, runout_column, *also) if name]
     table = read_table(file, required=named, aliases=_ALIASES)
-    if not table.rows:
-        raise InputError(f"{table.name}: has no rows below its header.")
+    require_rows(table)
     outcomes = None
     if runout_column:
         outcomes = Outcomes(runout_column, inverted=True)

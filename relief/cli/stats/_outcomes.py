@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from relief.cli.stats._input import _NO, _YES, answer
+from relief.cli.stats._input import NO, YES, answer
 from relief.errors import InputError
 from relief.io.headers import fold
 from relief.io.tables import Row, Table
@@ -71,7 +71,7 @@ def refuse_unread_marks(table: Table, used: Iterable[str], crack_column: str | N
         inverted = bool(_RUNOUT.search(fold(column)))
         named = inverted or bool(_OUTCOME.search(fold(column)))
         if crack_column:
-            doubtful = named and (varies or filled <= (_YES if inverted else _NO))
+            doubtful = named and (varies or filled <= (YES if inverted else NO))
             doubtful = doubtful and not filled <= _IMAGE_STATUSES
         else:
             doubtful = named or (varies and filled <= _MARKS)

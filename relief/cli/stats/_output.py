@@ -11,8 +11,8 @@ import numpy as np
 from rich import box
 from rich.table import Table
 
-from relief.cli._console import console
 from relief.cli._options import PATH
+from relief.cli._screen import console
 
 JSON_FORMAT_VERSION = 1
 DIGITS = 5

@@ -23,7 +23,7 @@ _NUMBERS: tuple[tuple[str, type, str, str], ...] = (
     ("--ligament", RivetRow, "ligament_mm", "Between the edges of two holes, in mm."),
     ("--initial-crack", RivetRow, "initial_crack_mm", "Length of a crack when it starts, in mm."),
     ("--stress-range", RivetRow, "stress_range_mpa", "Of a flight, in MPa."),
-    ("--yield-stress", RivetRow, "yield_mpa", "In MPa."),
+    ("--yield-stress", RivetRow, "yield_stress_mpa", "In MPa."),
     ("--start-shape", WeibullStart, "shape", "Weibull shape of the flights to a crack."),
     ("--start-scale", WeibullStart, "scale", "Weibull scale of the flights to a crack."),
     ("--paris-c", ParisGrowth, "c", "For metres and MPa."),

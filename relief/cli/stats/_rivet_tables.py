@@ -31,7 +31,7 @@ def row_table(row: RivetRow, mean_start: float) -> Listing:
         ("Initial crack, mm", row.initial_crack_mm),
         ("Critical length, mm", row.critical_mm),
         ("Stress range, MPa", row.stress_range_mpa),
-        ("Yield stress, MPa", row.yield_mpa),
+        ("Yield stress, MPa", row.yield_stress_mpa),
         ("Crack start", begins),
         ("Mean start, flights", mean_start),
         ("Growth", grows),

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from relief.cli.stats._input import answer
+from relief.cli.stats._input import answer, require_rows
 from relief.errors import InputError
 from relief.io.tables import Row, read_table
 
@@ -43,8 +43,7 @@ def read_series(file: Path, chosen: dict[str, str | None]) -> tuple[list[Series]
         name for column, name in names.items() if chosen.get(column) or column in ("stress_mpa", "cycles")
     ]
     table = read_table(file, required, ALIASES)
-    if not table.rows:
-        raise InputError(f"{table.name}: has no rows below its header.")
+    require_rows(table)
     marks = [column for column in ("failed", "runout") if table.has(names[column])]
     if len(marks) > 1:
         raise InputError(f"{table.name}: has columns for both failures and run-outs. Keep one.")

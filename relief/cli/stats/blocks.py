@@ -121,7 +121,7 @@ def _listings(result: BlockLife, state: BlockStrength, second: SecondaryCurve | 
         strength.append(("Standard deviation, MPa", state.deviation_mpa))
         strength.append((f"Strength at survival {result.survival}, MPa", state.low_mpa))
     if result.strength_deviation_mpa:
-        life.append(("As published, without the first scatter of strength", result.blocks_as_published))
+        life.append(("As published, without the first scatter of strength", result.published_blocks))
     if second:
         strength.append(("Secondary curve: a, MPa", second.curve.a_mpa))
         strength.append(("Secondary curve: exponent", second.curve.exponent))

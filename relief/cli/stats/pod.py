@@ -12,7 +12,7 @@ from relief.cli.stats._input import naming
 from relief.cli.stats._output import Cell, Listing, json_option, plot_option, show, text
 from relief.errors import DataError, InputError
 from relief.report.plots.pod import plot_pod
-from relief.stats.pod import PodBound, PodFit, fit_pod
+from relief.stats.pod import PodBounds, PodFit, fit_pod
 from relief.stats.pod_curve import PodCurve, PodModel
 from relief.stats.pod_inverse import (
     BOOK_MU,
@@ -32,7 +32,7 @@ _BOUNDS = {
 @click.command()
 @click.argument("file", type=PATH, required=False)
 @click.option("--model", type=click.Choice(get_args(PodModel)), default="log-odds", show_default=True)
-@click.option("--bound", type=click.Choice(get_args(PodBound)), default="likelihood", show_default=True)
+@click.option("--bounds", type=click.Choice(get_args(PodBounds)), default="likelihood", show_default=True)
 @click.option("--threshold", default=0.0, metavar="SIZE", help="For weibull: nothing smaller is ever found.")
 @click.option("--intercept", type=float, help="Of a known curve, in place of FILE.  [default: -2.9]")
 @click.option("--slope", type=float, help="Of a known curve, in place of FILE.  [default: 1.7]")
@@ -58,7 +58,7 @@ def command(file: Path | None, as_json: bool, plot: Path | None, **given: Any) -
             raise InputError("Give either FILE to fit a curve, or --intercept and --slope.")
         trials = read_cracks(file, given["size_column"], given["hit_column"], trials=True)
         with naming(file):
-            options = {key: given[key] for key in ("model", "bound", "threshold")}
+            options = {key: given[key] for key in ("model", "bounds", "threshold")}
             fit = fit_pod(trials.size, trials.hit, **options)
         curve, unit = fit.curve, trials.unit
     elif None not in known:
@@ -118,9 +118,9 @@ def _curve_listing(curve: PodCurve, fit: PodFit | None, source: str) -> Listing:
     rows += [("a50", curve.size(0.5)), ("a90", curve.size(0.9))]
     if fit:
         source += f": {fit.hits} hits, {fit.misses} misses"
-        rows.append((f"a90/95 ({_BOUNDS[fit.bound]})", fit.a90_95))
-        others = {name: value for name, value in fit.a90_95_by_bound.items() if name != fit.bound}
-        rows += [(f"  with --bound {name}", value) for name, value in others.items()]
+        rows.append((f"a90/95 ({_BOUNDS[fit.bounds]})", fit.a90_95))
+        others = {name: value for name, value in fit.a90_95_by_bounds.items() if name != fit.bounds}
+        rows += [(f"  with --bounds {name}", value) for name, value in others.items()]
     return Listing(f"{curve.model} POD curve, {source}", rows)
 
 

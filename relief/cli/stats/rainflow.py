@@ -8,7 +8,7 @@ import click
 import numpy as np
 
 from relief.cli._options import PATH
-from relief.cli.stats._input import naming
+from relief.cli.stats._input import naming, require_rows
 from relief.cli.stats._output import Cell, Listing, json_option, plot_option, show, text
 from relief.cli.stats._overwrite import refuse_overwrite
 from relief.errors import InputError
@@ -103,8 +103,7 @@ def _read_loads(file: Path, named: str | None) -> tuple[list[float], str]:
     """The loads, and the name of their column."""
     table = read_table(file, [named] if named else (), ALIASES)
     column = named or _load_column(table)
-    if not table.rows:
-        raise InputError(f"{table.name}: has no rows below its header.")
+    require_rows(table)
     # A long history repeats its values, and parsing a cell is the slow part.
     known: dict[str, float] = {}
     loads = []

@@ -8,8 +8,7 @@ from typing import Any, get_args
 import click
 
 from relief.cli._options import PATH
-from relief.cli.stats._columns import listed
-from relief.cli.stats._input import naming
+from relief.cli.stats._input import listed, naming
 from relief.cli.stats._lives import Lives, life_columns, read_lives
 from relief.cli.stats._output import Cell, Listing, json_option, plot_option, show, text
 from relief.cli.stats.fit import bounds_option
@@ -142,9 +141,9 @@ def _parts(fit: SnFit, life: str, stress: str) -> list[Listing | str]:
         Listing("P-S-N curves", points, ("Stress, MPa", "Failed, %", "Life", "Low", "High")),
         f"Bounds: {fit.bounds}, two-sided {100 * fit.confidence:g}%. Log-likelihood: {fit.loglik:.3f}.",
     ]
-    if fit.threshold_stress_mpa is not None:
+    if fit.threshold_mpa is not None:
         where = f"N95/95 at {life} = {text(fit.threshold_life)}"
-        parts.append(f"Fatigue threshold ({where}): {text(fit.threshold_stress_mpa)} MPa")
-    if published := fit.published_threshold_stress_mpa:
+        parts.append(f"Fatigue threshold ({where}): {text(fit.threshold_mpa)} MPa")
+    if published := fit.published_threshold_mpa:
         parts.append(f"As published, taking exponent and scatter as exact: {text(published)} MPa")
     return parts

@@ -31,7 +31,7 @@ def plot_pod(
         left.plot(curve.size(0.9), 0.9, "o", color="C0", label=f"a90 = {curve.size(0.9):.4g}")
         if fit and trials:
             pods, uppers = np.array(fit.band).T
-            left.plot(uppers, pods, "--", color="C3", label=f"95% bound ({fit.bound})")
+            left.plot(uppers, pods, "--", color="C3", label=f"95% bound ({fit.bounds})")
             if fit.a90_95:
                 left.plot(fit.a90_95, 0.9, "D", color="C3", label=f"a90/95 = {fit.a90_95:.4g}")
             left.plot(*np.array(trials, float), "|", color="black", alpha=0.6, label="Hits and misses")

@@ -18,7 +18,7 @@ LIFE_ROOM = 5  # times; wide bounds must not squeeze the data into a corner
 
 def curve_stresses(fit: SnFit, stress: Sequence[float]) -> Floats:
     """Where to evaluate the curves, so that they span the tests and the threshold."""
-    reach = [*stress, fit.threshold_stress_mpa or stress[0]]
+    reach = [*stress, fit.threshold_mpa or stress[0]]
     return np.geomspace(max(min(reach), min(stress) / 10) / MARGIN, max(stress) * MARGIN, CURVE_POINTS)
 
 
@@ -48,7 +48,7 @@ def plot_sn(
         axes.plot(lives[broke], stresses[broke], "o", color="black", markersize=3.5, label="Failures")
         if fit.runouts:
             axes.plot(lives[~broke], stresses[~broke], ">", color="C2", label=f"Run-outs ({fit.runouts})")
-        if fit.threshold_stress_mpa and fit.threshold_life:
-            label = f"Threshold, {fit.threshold_stress_mpa:.4g} MPa"
-            axes.plot(fit.threshold_life, fit.threshold_stress_mpa, "D", color="C3", label=label)
+        if fit.threshold_mpa and fit.threshold_life:
+            label = f"Threshold, {fit.threshold_mpa:.4g} MPa"
+            axes.plot(fit.threshold_life, fit.threshold_mpa, "D", color="C3", label=label)
         axes.legend(loc="best", fontsize="small")
