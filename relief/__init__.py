@@ -13,18 +13,24 @@ if TYPE_CHECKING:
     from relief.api import analyze, estimate_life, measure_image
     from relief.batch.calibrating import calibrate
     from relief.batch.reconstruction import reconstruct
+    from relief.io.heights import HeightMap
     from relief.library import load_model, load_recipe
+    from relief.life.model import LifeModel
     from relief.life.records import Estimate, Verdict
     from relief.micrograph.records import Measurement
+    from relief.recipe import Recipe
     from relief.results import ImageResult, SensorResult, Study, SurfaceResult
 
 __all__ = [
     "DataError",
     "Estimate",
+    "HeightMap",
     "ImageResult",
     "InputError",
+    "LifeModel",
     "Measurement",
     "OutputError",
+    "Recipe",
     "ReliefError",
     "SensorResult",
     "SettingsError",
@@ -42,14 +48,24 @@ __all__ = [
 ]
 
 # Imported on first use, so that `relief --help` need not wait for NumPy.
-_HOMES = ("library", "life.records", "results", "api", "batch.calibrating", "batch.reconstruction")
+_HOMES = {
+    "api": ("analyze", "estimate_life", "measure_image"),
+    "batch.calibrating": ("calibrate",),
+    "batch.reconstruction": ("reconstruct",),
+    "io.heights": ("HeightMap",),
+    "library": ("load_model", "load_recipe"),
+    "life.model": ("LifeModel",),
+    "life.records": ("Estimate", "Verdict"),
+    "micrograph.records": ("Measurement",),
+    "recipe": ("Recipe",),
+    "results": ("ImageResult", "SensorResult", "Study", "SurfaceResult"),
+}
 
 
 def __getattr__(name: str) -> Any:
-    if name in __all__:
-        for home in _HOMES:
-            if value := getattr(importlib.import_module(f"relief.{home}"), name, None):
-                return value
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"relief.{home}"), name)
     raise AttributeError(f"module 'relief' has no attribute {name!r}")
 
 

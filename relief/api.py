@@ -40,9 +40,8 @@ def analyze(
     judging = choose_judging(model, confidence, recipe.verdict, stress_mpa, stress_ratio, witness_pairs)
     target = Path(folder, DEFAULT_OUTPUT) if out is None else Path(out)
     listing = None if manifest is None else Path(manifest)
-    return run_study(Options(Path(folder), target, recipe, judging, listing, jobs, force, model is not None))[
-        0
-    ]
+    options = Options(Path(folder), target, recipe, judging, listing, jobs, force, model is not None)
+    return run_study(options)[0]
 
 
 def estimate_life(

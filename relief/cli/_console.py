@@ -7,12 +7,12 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from rich import box
-from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 from rich.table import Table
 
 from relief.batch.plan import Entry
 from relief.batch.sensors import group
+from relief.cli._screen import console
 from relief.life.records import Estimate, Verdict
 from relief.recipe import VerdictLimits
 from relief.report.headline import study_feature
@@ -20,16 +20,7 @@ from relief.report.numbers import percent
 from relief.results import ImageResult, Study, SurfaceResult
 
 MAX_ROWS = 20  # about a screen; the rest are in the tables
-PIPE_WIDTH = 160  # a log file has no screen to fit
 _STYLES = {Verdict.CRACK: "bold red", Verdict.NEAR_LIMIT: "red", Verdict.WATCH: "yellow", Verdict.OK: "green"}
-
-
-def console(stderr: bool = False) -> Console:
-    """A console on which brackets and colons in users' names stay text."""
-    screen = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
-    if not screen.is_terminal:
-        screen.width = PIPE_WIDTH
-    return screen
 
 
 @contextmanager

@@ -118,14 +118,14 @@ def _lab_study(folder: Path, seed: int, extent: _Extent, made_by: str, calibrati
 
 
 def _pictures(plan: "Sequence[Sensor]", extent: _Extent) -> "Iterable[Picture]":
-    from rich.console import Console
     from rich.progress import track
 
+    from relief.cli._screen import console
     from relief.simulate.study import photograph
 
-    pictures, console = photograph(plan, extent.fields, extent.size), Console(stderr=True)
+    pictures, screen = photograph(plan, extent.fields, extent.size), console(stderr=True)
     total = _count(plan, extent)
-    return track(pictures, "Drawing", total, console=console, transient=True, disable=not console.is_terminal)
+    return track(pictures, "Drawing", total, console=screen, transient=True, disable=not screen.is_terminal)
 
 
 def _announce(folder: Path, plan: "Sequence[Sensor]", extent: _Extent) -> str:

@@ -6,12 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from relief.errors import DataError
+from relief.surface.records import Note
 
 CHUNK_SAMPLES = 2_000_000  # 8 MB as floats, so that only the stack itself takes much memory
 MIN_MEASURED_SHARE = 0.005  # fewer points than this are chance, not a surface
 MISSING_NOTE_SHARE = 0.1  # dust and edges take a few percent of any map
-
-Note = tuple[str, str]
 
 
 @dataclass(frozen=True)
@@ -19,7 +18,7 @@ class Reconstruction:
     """Heights from a stack of frames."""
 
     z_um: np.ndarray  # H×W float32, NaN where unmeasured
-    notes: tuple[Note, ...] = ()  # (flag, sentence)
+    notes: tuple[Note, ...] = ()
 
 
 def chunks(frames: np.ndarray) -> Iterator[np.ndarray]:

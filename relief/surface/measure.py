@@ -11,9 +11,7 @@ from relief.recipe import SurfaceSettings
 from relief.surface.filters import find_spikes, gaussian_highpass, gaussian_lowpass
 from relief.surface.levelling import level
 from relief.surface.parameters import height_parameters, line_averaged_ra, slope_parameters
-from relief.surface.records import Roughness
-
-Note = tuple[str, str]
+from relief.surface.records import Note, Roughness
 
 MIN_POINTS = 9  # a 3×3 patch
 MIN_POINTS_PER_TERM = 3  # with fewer, the fitted form swallows much of the roughness

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+Note = tuple[str, str]  # a flag, and a sentence for the user
+
 
 @dataclass(frozen=True)
 class Roughness:

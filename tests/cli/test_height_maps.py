@@ -70,3 +70,12 @@ def test_a_file_without_units_asks_for_them(run, rows, tmp_path):
 def test_the_samples_reveal_their_stress(project, tmp_path):
     for sensor in relief.analyze(project / "sample_images", tmp_path).sensors:
         assert sensor.latest.stress_estimate_mpa == pytest.approx(100, abs=3)
+
+
+def test_the_console_shows_roughness_where_there_is_no_micrograph(run, tmp_path):
+    save(tmp_path / "A_0.tif", 0.05)
+    save(tmp_path / "A_9000.tif", 0.2)
+    lines = [line.split() for line in run("analyze", tmp_path, "--stress", 100).output.splitlines()]
+    assert ["Sensor", "Cycles", "Ra_um"] in [words[:3] for words in lines]
+    (shown,) = (words[2] for words in lines if words[:2] == ["A", "9000"])
+    assert float(shown) == pytest.approx(0.2 * 2 / math.pi, rel=0.003)
