@@ -2,9 +2,10 @@
 
 import json
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from pathlib import Path
 from statistics import median
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
@@ -14,9 +15,11 @@ from relief.batch.output import RUN_FORMAT_VERSION
 from relief.errors import InputError
 from relief.io.tables import read_table
 from relief.io.text import read_bytes
+from relief.life.model import LifeModel
 from relief.recipe import Recipe
 
 READINGS = "inspections.csv"
+Part = TypeVar("Part")
 
 
 def find_readings(path: Path) -> Path:
@@ -31,15 +34,16 @@ def find_readings(path: Path) -> Path:
 
 def recorded_recipe(table: Path) -> Recipe | None:
     """The recipe of the run that wrote this table, if a run did."""
-    if (record := _beside(table, RUN_RECORD)) is None:
-        return None
-    try:
-        run = json.loads(read_bytes(record))
-        if run.get("format_version", 1) > RUN_FORMAT_VERSION:
-            raise InputError(f"{record}: was written by a newer version of relief. Update it.")
-        return Recipe.model_validate(run["recipe"])
-    except (ValidationError, ValueError, KeyError, TypeError, AttributeError) as error:
-        raise InputError(f"{record}: its recipe cannot be read. Name the recipe with --pipeline.") from error
+    return _recorded(table, "recipe", "--pipeline", lambda run: Recipe.model_validate(run["recipe"]))
+
+
+def recorded_models(table: Path) -> dict[str, LifeModel]:
+    """The models of the run that wrote this table, by name. A name alone may not be that of a file."""
+
+    def read(run: Any) -> list[LifeModel]:
+        return [LifeModel.model_validate(model) for model in (*run["other_models"], run["model"])]
+
+    return {model.name: model for model in _recorded(table, "model", "--model", read) or ()}
 
 
 def frame_side_px(table: Path, sensors: Collection[str]) -> float | None:
@@ -55,6 +59,18 @@ def frame_side_px(table: Path, sensors: Collection[str]) -> float | None:
     return median(sides) if sides else None
 
 
+def _recorded(table: Path, part: str, option: str, read: Callable[[Any], Part]) -> Part | None:
+    if (record := _beside(table, RUN_RECORD)) is None:
+        return None
+    try:
+        run = json.loads(read_bytes(record))
+        if run.get("format_version", 1) > RUN_FORMAT_VERSION:
+            raise InputError(f"{record}: was written by a newer version of relief. Update it.")
+        return read(run)
+    except (ValidationError, ValueError, KeyError, TypeError, AttributeError) as error:
+        raise InputError(f"{record}: its {part} cannot be read. Name the {part} with {option}.") from error
+
+
 def _beside(table: Path, name: str) -> Path | None:
     path = table.with_name(name)
-    return path if table.name == READINGS and path.is_file() else None
+    return path if table.name in (READINGS, "sensors.csv") and path.is_file() else None

@@ -14,13 +14,17 @@ from relief.batch.columns import (
     sensor_name,
     sensor_names,
 )
+from relief.batch.earlier_run import recorded_models
 from relief.batch.manifest import model_beside
 from relief.batch.options import Judging
-from relief.batch.sensors import Field, assign_models, group, models_used, sensor_history
+from relief.batch.sensors import Field, group, models_used, sensor_history
 from relief.batch.witnesses import amplifications
 from relief.errors import InputError
-from relief.io.tables import Row, read_table
+from relief.io.tables import Row, Table, read_table
+from relief.library import load_model
 from relief.life.estimate import urgency
+from relief.life.model import LifeModel
+from relief.life.opinions import companions
 from relief.life.records import Reading
 from relief.recipe import Recipe
 from relief.results import SensorResult, Study
@@ -40,8 +44,7 @@ def study_from_readings(path: Path, recipe: Recipe, judging: Judging, model_give
     if not table.rows:
         raise InputError(f"{path}: has column names but no readings.")
     names = sensor_names(table)
-    named = zip(names, (model_beside(path, row.optional_text("model")) for row in table.rows), strict=True)
-    models = {} if model_given else assign_models(named, path)
+    models = {} if model_given else _named_models(table, path)
     check_columns(table, [name for model in (judging.model, *models.values()) for name in model.features])
     witnesses, sensors = amplifications(table, names), []
     for name, rows in group(table.rows, sensor_name).items():
@@ -63,6 +66,24 @@ def study_from_readings(path: Path, recipe: Recipe, judging: Judging, model_give
         images=(),
         messages=() if table.has("cycles") else (_NO_CYCLES,),
     )
+
+
+def _named_models(table: Table, path: Path) -> dict[str, LifeModel]:
+    """The model of each sensor that names one. In a table of results, names mean what they meant then."""
+    names = dict.fromkeys(name for row in table.rows if (name := row.optional_text("model")))
+    recorded = recorded_models(path) if names else {}
+    known = {name: recorded.get(name) or load_model(model_beside(path, name) or name) for name in names}
+    models = {}
+    for sensor, rows in group(table.rows, sensor_name).items():
+        own = {name: known[name] for row in rows if (name := row.optional_text("model"))}
+        # A roughness model stands in at an inspection without a micrograph, and will do so again.
+        stand_ins = [other for model in own.values() for other in companions(model, list(own.values()))]
+        main = [name for name, model in own.items() if model not in stand_ins]
+        if len(main) > 1:
+            raise InputError(f"{path}: sensor {sensor} has two models, {main[0]} and {main[1]}. Keep one.")
+        if main:
+            models[sensor] = own[main[0]]
+    return models
 
 
 def row_reading(row: Row, features: Iterable[str]) -> Reading:
