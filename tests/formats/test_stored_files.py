@@ -1,0 +1,72 @@
+"""Files as users have stored them must open whole in every later version. Add samples; never edit one."""
+
+import json
+import shutil
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import relief
+from relief.batch.edit_file import load_edits
+from relief.io.heights import decode_height_map
+
+V1 = Path(__file__).with_name("v1")
+
+
+def lost(stored, opened, at=""):
+    """The keys whose stored value did not arrive."""
+    if isinstance(stored, dict):
+        return [key for name in stored for key in lost(stored[name], opened[name], f"{at}.{name}")]
+    if isinstance(stored, list) and len(stored) == len(opened):
+        return [key for pair in zip(stored, opened, strict=True) for key in lost(*pair, at)]
+    return [] if stored == opened else [at]
+
+
+def test_recipe():
+    stored = tomllib.loads((V1 / "recipe.toml").read_text("utf-8"))
+    stored["lighting"]["flat_field"] = str(V1 / "blank.bmp")
+    stored["exclude"]["mask"] = str(V1 / "clamp.png")
+    assert lost(stored, relief.load_recipe(V1 / "recipe.toml").model_dump()) == []
+
+
+def test_calibrated_model(tmp_path):
+    model = relief.load_model(V1 / "lab.toml")
+    assert lost(tomllib.loads((V1 / "lab.toml").read_text("utf-8")), model.model_dump()) == []
+    (tmp_path / "new.csv").write_text("sensor,cycles,D\nA,80000,0.13")
+    found = relief.estimate_life(tmp_path / "new.csv", model=model).sensors[0].latest
+    when_written = (0.330092, 0.401589, 0.48857)
+    assert (found.life_used_low, found.life_used, found.life_used_high) == pytest.approx(when_written, 1e-5)
+
+
+def test_edits():
+    stored = json.loads((V1 / "relief-edits.json").read_text("utf-8"))
+    assert lost(stored, load_edits(V1).model_dump()) == []
+
+
+@pytest.mark.parametrize("files", [["inspections.csv"], ["inspections.csv", "run.json"]])
+def test_inspections_give_their_own_estimates_again(run, rows, tmp_path, files):
+    for name in files:
+        shutil.copy(V1 / name, tmp_path)
+    result = run("life", tmp_path / "inspections.csv", "--horizon", 20000, "--out", tmp_path / "again")
+    assert result.exit_code == 0
+    for stored, again in zip(rows(V1 / files[0]), rows(tmp_path / "again/inspections.csv"), strict=True):
+        # No model uses these three, so `life` does not carry them over. Messages may be reworded.
+        for column in stored.keys() - {"Sa_um", "Sdr_percent", "delta_Ra_um", "message"}:
+            if stored[column] != again[column]:
+                assert float(again[column]) == pytest.approx(float(stored[column]), 1e-3), column
+
+
+def test_height_map():
+    found = decode_height_map((V1 / "heights.tif").read_bytes(), "heights.tif")
+    expected = np.arange(20.0).reshape(4, 5) / 100
+    expected[1, 2] = np.nan
+    np.testing.assert_allclose(found.z_um, expected, rtol=1e-6)
+    assert (found.step_x_um, found.step_y_um, found.notes) == (0.5, 0.25, ())
+
+
+def test_life_fit(run):
+    stored = json.loads((V1 / "fit.json").read_text("utf-8"))
+    start = json.loads(run("stats", "msd", "--start-fit", V1 / "fit.json", "--json").stdout)["row"]["start"]
+    assert start == {name: stored[name] for name in ("shape", "scale", "location")}
