@@ -27,11 +27,6 @@ def check_failures(life: Floats, failed: NDArray[np.bool_], least: int) -> None:
         raise DataError("a life is too large or too small to compute with. Check it, or use another unit.")
 
 
-def one_of(name: str, value: str, allowed: tuple[str, ...]) -> None:
-    if value not in allowed:
-        raise DataError(f"{name} is '{value}', but must be one of {', '.join(allowed)}.")
-
-
 def two_sided_score(confidence: float) -> float:
     if not 0.5 <= confidence <= 0.9999:
         raise DataError(f"confidence is {confidence:g}, but must lie from 0.5 to 0.9999, such as 0.9.")

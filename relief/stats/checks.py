@@ -1,6 +1,7 @@
 """Guards that every method shares. `name` is how the message calls the value."""
 
 import math
+from numbers import Integral
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -58,3 +59,21 @@ def probability(**values: float) -> None:
     for name, value in values.items():
         if not 0 < value < 1:
             raise DataError(f"{name} is {value:g}, but must lie between 0 and 1, such as 0.9.")
+
+
+def whole(name: str, value: int, least: int, most: float) -> None:
+    """`value` must be an integer within these limits."""
+    if not isinstance(value, Integral) or not least <= value <= most:
+        raise DataError(f"{name} is {value}, but must be a whole number from {least} to {most:.0f}.")
+
+
+def one_of(name: str, value: str, allowed: tuple[str, ...]) -> None:
+    """`value` must be one of these words."""
+    if value not in allowed:
+        raise DataError(f"{name} is '{value}', but must be one of {', '.join(allowed)}.")
+
+
+def random_seed(seed: int) -> None:
+    """`seed` must be one that NumPy takes."""
+    if not isinstance(seed, Integral) or seed < 0:
+        raise DataError(f"seed is {seed}, but must be a whole number, zero or more.")

@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 from scipy.special import stdtrit
 
 from relief.errors import DataError
-from relief.stats.checks import finite, probability
+from relief.stats.checks import finite, probability, random_seed
 from relief.stats.lattice import Lattice
 
 MASS_SLOPES = {3: 1.5067, 4: 1.959, 6: 2.5272}  # b of table 2.4
@@ -63,8 +63,7 @@ def compare_clusters(
         raise DataError(f"neighbours is {neighbours}, but must be 3, 4 or 6.")
     if not isinstance(side_cells, Integral) or side_cells % 2 or not SIDES[0] <= side_cells <= SIDES[1]:
         raise DataError(f"The side is {side_cells} cells, but must be even, from {SIDES[0]} to {SIDES[1]}.")
-    if not isinstance(seed, Integral) or seed < 0:
-        raise DataError(f"seed is {seed}, but must be a whole number, zero or more.")
+    random_seed(seed)
     shares = np.unique(finite(concentrations, "concentrations")).tolist()
     for share in shares:
         probability(concentration=share, confidence=confidence)

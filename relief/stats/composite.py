@@ -82,24 +82,26 @@ class CompositeFatigue:
                 raise DataError(f"{name} is {getattr(self, name):g}, but must be from 0 to below 1.")
 
     @in_range
-    def life(self, stress_mpa: float, *, ratio: float = 0, survival: float | None = None) -> float | None:
+    def life(
+        self, stress_mpa: float, *, stress_ratio: float = 0, survival: float | None = None
+    ) -> float | None:
         """Cycles; None at or below the threshold, where the model never fails."""
         positive(stress_mpa=stress_mpa)
-        sides, share = self._sides(ratio), _share(survival)
+        sides, share = self._sides(stress_ratio), _share(survival)
         if all(stress_mpa * part <= side.threshold_mpa for side, part in sides):
             return None
         hazard = sum(side._hazard(stress_mpa * part) for side, part in sides)
         if hazard > 1:
             raise DataError(f"{stress_mpa:g} MPa is above the static strength: most parts break at once.")
-        return share / -math.log1p(self._reduction(ratio) * math.expm1(-hazard))
+        return share / -math.log1p(self._reduction(stress_ratio) * math.expm1(-hazard))
 
     @in_range
-    def stress(self, cycles: float, *, ratio: float = 0, survival: float | None = None) -> float:
+    def stress(self, cycles: float, *, stress_ratio: float = 0, survival: float | None = None) -> float:
         """The stress in MPa for this life, and never above the static strength at that survival."""
         if not 1 <= cycles < math.inf:
             raise DataError(f"cycles is {cycles:g}, but must be a number, 1 or more.")
-        sides, share = self._sides(ratio), _share(survival)
-        chance = -math.expm1(-share / cycles) / self._reduction(ratio)
+        sides, share = self._sides(stress_ratio), _share(survival)
+        chance = -math.expm1(-share / cycles) / self._reduction(stress_ratio)
         # The first loading starts from zero, so a high mean stress cannot lighten it.
         hazard = -math.log1p(-chance) if chance < -math.expm1(-share) else share
         alone = min(side._stress(hazard) / part for side, part in sides)
@@ -121,7 +123,7 @@ class CompositeFatigue:
         for low, high in pulled + pushed:
             if (high > 0 and not self.tension) or (low < 0 and not self.compression):
                 continue
-            peak = self.stress(cycles, ratio=low / high if high else math.inf, survival=survival)
+            peak = self.stress(cycles, stress_ratio=low / high if high else math.inf, survival=survival)
             points.append(GoodmanPoint(peak * (high + low) / 2, peak * (high - low) / 2))
         return tuple(points)
 

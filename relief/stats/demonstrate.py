@@ -9,7 +9,7 @@ from scipy.special import log_ndtr, ndtr
 from relief.errors import DataError
 from relief.stats import checks
 from relief.stats._censored import exp, standard_quantile
-from relief.stats._fit_checks import one_of
+from relief.stats.checks import one_of
 
 LifeLaw = Literal["lognormal", "normal", "weibull"]
 VARIATION = 0.5  # the worst case of the source's range

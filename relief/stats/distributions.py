@@ -72,9 +72,9 @@ def fit_life(
     b_percents: Sequence[float] = B_PERCENTS,
 ) -> LifeFit:
     """Fit lives, of which those with `failed` 0 are run-outs. Bounds are two-sided at `confidence`."""
-    _fit_checks.one_of("distribution", distribution, get_args(Distribution))
-    _fit_checks.one_of("method", method, get_args(Method))
-    _fit_checks.one_of("bounds", bounds, get_args(Bounds))
+    checks.one_of("distribution", distribution, get_args(Distribution))
+    checks.one_of("method", method, get_args(Method))
+    checks.one_of("bounds", bounds, get_args(Bounds))
     score = _fit_checks.two_sided_score(confidence)
     percents = _fit_checks.percentages(b_percents)
     lives = checks.all_positive(life, "life")

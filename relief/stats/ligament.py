@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 from functools import cache, cached_property
-from numbers import Integral
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +9,7 @@ from scipy.special import roots_legendre
 
 from relief.errors import DataError
 from relief.stats._float_range import within_range
-from relief.stats.checks import Floats, all_positive, positive
+from relief.stats.checks import Floats, all_positive, positive, whole
 from relief.stats.crack_growth import Growth, GrowthCurve, ParisGrowth
 from relief.stats.crack_start import Start, WeibullStart
 
@@ -77,12 +76,6 @@ class RivetRow:
             positive(flights=flights)
         with within_range():
             return self.start.share(flights - self.growth_flights(length_mm))
-
-
-def whole(name: str, value: int, least: int, most: float) -> None:
-    """`value` must be an integer within these limits."""
-    if not isinstance(value, Integral) or not least <= value <= most:
-        raise DataError(f"{name} is {value}, but must be a whole number from {least} to {most:.0f}.")
 
 
 def ligament_failure(row: RivetRow, flights: float) -> tuple[float, float]:

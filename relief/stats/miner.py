@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import logsumexp
 
 from relief.errors import DataError
-from relief.stats.checks import Floats, all_positive, finite, positive
+from relief.stats.checks import Floats, all_positive, finite, not_negative, positive
 from relief.stats.cycle_counting import CycleCount
 
 CHI = 0.5  # the source's choice where no tests at several stress ratios exist
@@ -56,8 +56,7 @@ def miner_sum(
     positive(sn_exponent=sn_exponent, equivalent_cycles=reference)
     if sn_exponent < 1:
         raise DataError(f"sn_exponent is {sn_exponent:g}, but must be 1 or more: it is m in N·σ^m = const.")
-    if not 0 <= fatigue_limit < math.inf:
-        raise DataError(f"fatigue_limit is {fatigue_limit:g}, but must be a number, zero or more.")
+    not_negative(fatigue_limit=fatigue_limit)
     if (sn_stress is None) != (sn_cycles is None):
         raise DataError("A point of the S-N curve needs both its stress and its cycles.")
     if sn_stress is not None and sn_cycles is not None:

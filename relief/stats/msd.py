@@ -11,9 +11,9 @@ from scipy.special import betainc, betaincinv, gammainc, gammaincinv
 from relief.errors import DataError
 from relief.stats import msd_published
 from relief.stats._float_range import within_range
-from relief.stats.checks import all_positive, finite, probability
+from relief.stats.checks import all_positive, finite, one_of, probability, whole
 from relief.stats.crack_growth import PowerGrowth
-from relief.stats.ligament import RivetRow, ligament_failure, whole
+from relief.stats.ligament import RivetRow, ligament_failure
 from relief.stats.msd_simulation import sample_quantile, simulate_lives
 
 METHODS = ("quadrature", "monte-carlo", "published")
@@ -78,8 +78,7 @@ def rivet_row_life(
     the book's wrong Paris integral.
     """
     row = row or RivetRow()
-    if method not in METHODS:
-        raise DataError(f"method is '{method}', but must be one of {', '.join(METHODS)}.")
+    one_of("method", method, METHODS)
     if printed_integral and method != "published":
         raise DataError("The printed integral can be kept only with the published method.")
     whole("failed_ligaments", failed_ligaments, 1, row.rivets - 1)

@@ -4,8 +4,8 @@ import numpy as np
 from scipy.stats import binom
 
 from relief.errors import DataError
-from relief.stats.checks import Floats
-from relief.stats.ligament import RivetRow, failure_flights, whole
+from relief.stats.checks import Floats, random_seed, whole
+from relief.stats.ligament import RivetRow, failure_flights
 
 LIGAMENTS_AT_ONCE = 250_000  # keeps the working arrays to some 30 MB
 MOST_ROWS = 10_000_000
@@ -16,7 +16,7 @@ def simulate_lives(row: RivetRow, rows: int, failed_ligaments: int, seed: int) -
     """The sorted flights at which each of `rows` rows has that many failed ligaments."""
     ligaments = row.rivets - 1
     whole("rows", rows, 1, min(MOST_ROWS, MOST_LIGAMENTS // ligaments))
-    whole("seed", seed, 0, 2**63)
+    random_seed(seed)
     rng, step = np.random.default_rng(seed), max(LIGAMENTS_AT_ONCE // ligaments, 1)
     lives = np.empty(rows)
     for done in range(0, rows, step):

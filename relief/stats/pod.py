@@ -12,9 +12,9 @@ from scipy.stats import chi2
 from relief.errors import DataError
 from relief.stats import checks
 from relief.stats._censored import terms
-from relief.stats._fit_checks import LEAST_SPREAD, one_of
+from relief.stats._fit_checks import LEAST_SPREAD
 from relief.stats._newton import Point, crossing, maximise
-from relief.stats.checks import Floats
+from relief.stats.checks import Floats, one_of
 from relief.stats.pod_curve import _LINKS, PodCurve, PodModel
 
 PodBounds = Literal["likelihood", "wald", "region"]

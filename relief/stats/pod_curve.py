@@ -11,8 +11,7 @@ from scipy import stats
 from relief.errors import DataError
 from relief.stats import checks
 from relief.stats._censored import exp
-from relief.stats._fit_checks import one_of
-from relief.stats.checks import Floats
+from relief.stats.checks import Floats, one_of
 
 PodModel = Literal["log-odds", "probit", "log-probit", "weibull"]
 _LINKS = {

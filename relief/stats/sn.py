@@ -77,8 +77,8 @@ def fit_sn(
 
     The threshold is the stress at which the N95/95 life is `threshold_life`, whatever the `confidence`.
     """
-    _fit_checks.one_of("distribution", distribution, get_args(Scatter))
-    _fit_checks.one_of("bounds", bounds, get_args(Bounds))
+    checks.one_of("distribution", distribution, get_args(Scatter))
+    checks.one_of("bounds", bounds, get_args(Bounds))
     score, shares = _fit_checks.two_sided_score(confidence), _fit_checks.percentages(percents)
     if threshold_life is not None:
         checks.positive(threshold_life=threshold_life)

@@ -2,13 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from numbers import Integral
 
 import numpy as np
 from numpy.typing import NDArray
 
 from relief.errors import DataError
-from relief.stats.checks import Floats, positive
+from relief.stats.checks import Floats, one_of, positive, random_seed
 
 PROGRAMMES = ("minitwist", "twist")
 AMPLITUDE_RATIOS = (1.6, 1.5, 1.3, 1.15, 0.995, 0.84, 0.685, 0.53, 0.375, 0.222)
@@ -65,10 +64,8 @@ def flight_spectrum(
     Within a flight, upward and downward gusts are shuffled separately and alternate. The flight then returns
     to the mean stress and lands. `clip_amplitude_ratio` limits the gusts to that multiple of the mean stress.
     """
-    if programme not in PROGRAMMES:
-        raise DataError(f"programme is '{programme}', but must be minitwist or twist.")
-    if not isinstance(seed, Integral) or seed < 0:
-        raise DataError(f"seed is {seed}, but must be a whole number, zero or more.")
+    one_of("programme", programme, PROGRAMMES)
+    random_seed(seed)
     if not -math.inf < ground_ratio < 1:
         raise DataError(f"ground_ratio is {ground_ratio:g}, but must be a number below 1, such as -0.5.")
     limit = AMPLITUDE_RATIOS[0] if clip_amplitude_ratio is None else clip_amplitude_ratio

@@ -9,7 +9,8 @@ from scipy import stats
 
 from relief.errors import DataError
 from relief.stats import checks
-from relief.stats._fit_checks import one_of, percentages
+from relief.stats._fit_checks import percentages
+from relief.stats.checks import one_of
 from relief.stats.demonstrate import LifeLaw
 
 MOST_ELEMENTS = 1e12

@@ -40,20 +40,20 @@ def test_the_published_curve(run):
     ],
 )
 def test_life_follows_the_chance_of_failure_in_one_cycle(ratio, failure):
-    assert MODEL.life(300, ratio=ratio) == approx(-1 / math.log(1 - failure))
-    assert (1 - failure) ** MODEL.life(300, ratio=ratio, survival=0.9) == approx(0.9)
+    assert MODEL.life(300, stress_ratio=ratio) == approx(-1 / math.log(1 - failure))
+    assert (1 - failure) ** MODEL.life(300, stress_ratio=ratio, survival=0.9) == approx(0.9)
 
 
 @given(st.floats(-50, 50).filter(lambda r: r != 1), st.floats(1, 8), st.sampled_from([1e-6, 1, 1e9]))
 def test_stress_and_life_are_inverse_in_any_unit(ratio, decades, unit):
     sides = (StaticStrength(s.threshold_mpa * unit, s.scale_mpa * unit, s.shape) for s in (PULL, PUSH))
-    stress = CompositeFatigue(*sides).stress(10**decades, ratio=ratio) / unit
-    assert MODEL.life(stress, ratio=ratio) == approx(10**decades, rel=1e-6)
+    stress = CompositeFatigue(*sides).stress(10**decades, stress_ratio=ratio) / unit
+    assert MODEL.life(stress, stress_ratio=ratio) == approx(10**decades, rel=1e-6)
 
 
 def test_the_curve_stays_between_the_threshold_and_the_static_strength():
     assert MODEL.life(178) is None
-    assert MODEL.stress(1, ratio=0.9) == approx(178.790 + 986.127)
+    assert MODEL.stress(1, stress_ratio=0.9) == approx(178.790 + 986.127)
 
 
 def test_every_point_of_a_goodman_line_has_its_life():
@@ -61,7 +61,7 @@ def test_every_point_of_a_goodman_line_has_its_life():
     assert line[0].mean_mpa > 0 > line[-1].mean_mpa
     for point in line:
         low, high = point.mean_mpa - point.amplitude_mpa, point.mean_mpa + point.amplitude_mpa
-        assert MODEL.life(max(-low, high), ratio=low / high if high else math.inf) == approx(1e4)
+        assert MODEL.life(max(-low, high), stress_ratio=low / high if high else math.inf) == approx(1e4)
     assert all(p.mean_mpa >= p.amplitude_mpa for p in CompositeFatigue(PULL).goodman(1e4))
 
 

@@ -56,7 +56,7 @@ def strengths(given: dict[str, Any]) -> tuple[StaticStrength | None, StaticStren
 def at_stress(model: CompositeFatigue, given: dict[str, Any]) -> tuple[Cycling | None, Section]:
     """The life at one stress, and the strength after some of it."""
     stress, ratio, after, tested = given["stress"], given["stress_ratio"], given["after"], given["life"]
-    life = model.life(stress, ratio=ratio, survival=given["survival"])
+    life = model.life(stress, stress_ratio=ratio, survival=given["survival"])
     rows: list[tuple[str, Cell]] = [("Predicted life, cycles", "no end" if life is None else life)]
     section = Section({"stress_mpa": stress, "life_cycles": life}, [Listing(f"At {stress:g} MPa", rows)], [])
     if after is None:

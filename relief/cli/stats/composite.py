@@ -90,7 +90,7 @@ def command(plot: Path | None, as_json: bool, **given: Any) -> None:
 def _curves(
     model: CompositeFatigue, ratio: float, survival: float | None, cycles: tuple[float, ...], listed: bool
 ) -> Section:
-    curve = [(count, model.stress(count, ratio=ratio, survival=survival)) for count in cycles]
+    curve = [(count, model.stress(count, stress_ratio=ratio, survival=survival)) for count in cycles]
     lines = [(count, model.goodman(count, survival=survival)) for count in cycles]
     kind = "most likely life, which 37 % reach" if survival is None else f"survival {survival}"
     parts: list[Listing | str] = [

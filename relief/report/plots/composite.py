@@ -52,7 +52,7 @@ def _curve(
     axes: "Axes", model: CompositeFatigue, ratio: float, survival: float | None, cycles: tuple[float, ...]
 ) -> None:
     def stresses(lives: list[float], share: float | None) -> list[float]:
-        return [model.stress(life, ratio=ratio, survival=share) for life in lives]
+        return [model.stress(life, stress_ratio=ratio, survival=share) for life in lives]
 
     lives = np.geomspace(1, max(1e7, *cycles), 150).tolist()
     label = "Most likely life" if survival is None else f"Survival {survival}"
