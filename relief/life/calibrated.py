@@ -59,14 +59,25 @@ class CyclesTable(Section):
         _check_table(self, "stage")
         return self
 
-    def ln_life_used(self, stage: Array, ln_cycles: Array, z: float) -> tuple[Array, NDArray[np.bool_]]:
-        """The quantile of ln n, and where the regression applies."""
+    def ln_life_used(self, stages: Array, ln_cycles: Array, z: float) -> tuple[Array, NDArray[np.bool_]]:
+        """The quantile of ln n, and where the regression applies: a row for each count, along `stages`.
+
+        Each row rises, and applies over one unbroken run, so that more relief never means less life used.
+        """
         columns = (self.implied_mean, self.implied_sd, self.life_mean, self.slope, self.sd)
-        mean, spread, life, slope, sd = (np.interp(stage, self.stage, column) for column in columns)
-        offset = ln_cycles - stage - mean
+        mean, spread, life, slope, sd = (np.interp(stages, self.stage, column) for column in columns)
+        offset = ln_cycles[:, None] - stages - mean
         error = sd * np.sqrt(1 + (1 + (offset / spread) ** 2) / self.specimens)
-        ln_used = ln_cycles - life - slope * offset + student(z, self.specimens - 2) * error
-        return ln_used, np.abs(offset) <= student(MAX_LIFE_DEVIATIONS, self.specimens) * spread
+        ln_used = ln_cycles[:, None] - life - slope * offset + student(z, self.specimens - 2) * error
+        # A sensor that is too slow at one stage is slower still with less relief, and the reverse.
+        reach = student(MAX_LIFE_DEVIATIONS, self.specimens) * spread
+        too_slow = np.logical_or.accumulate((offset > reach)[:, ::-1], axis=1)[:, ::-1]
+        applies = ~(too_slow | np.logical_or.accumulate(offset < -reach, axis=1))
+        # Where a row turns back, the ends take the side that widens the interval.
+        upper = np.maximum.accumulate(np.where(applies, ln_used, -np.inf), axis=1)
+        lower = np.minimum.accumulate(np.where(applies, ln_used, np.inf)[:, ::-1], axis=1)[:, ::-1]
+        upper, lower = np.where(applies, upper, 0), np.where(applies, lower, 0)
+        return (upper if z > 0 else lower if z < 0 else (upper + lower) / 2), applies
 
 
 class CalibratedCurve(Section):
@@ -86,6 +97,8 @@ class CalibratedCurve(Section):
     @model_validator(mode="after")
     def _is_a_table(self) -> Self:
         _check_table(self, "life_used", "index")
+        if not any(self.weights.values()):
+            raise ValueError("its weights must not all be 0")
         return self
 
     @property
@@ -111,13 +124,14 @@ class CalibratedCurve(Section):
         edge = np.minimum.accumulate(edge[::-1])[::-1] if z > 0 else np.maximum.accumulate(edge)
         ln_used = np.interp(index, edge, lives)
         if self.cycles is not None:
-            better, applies = self._by_cycles(self.cycles, values, z)
-            ln_used = np.where(applies, better, ln_used)
+            ln_used = self._by_cycles(self.cycles, values, z, ln_used)[0]
         return np.exp(np.minimum(ln_used, lives[-1]))
 
     def has_unusual_life(self, values: Mapping[str, float]) -> bool:
         """Whether the cycle count, though known, had to be set aside."""
-        return bool(self.cycles and values["cycles"] and not self._by_cycles(self.cycles, values, 0.0)[1])
+        if self.cycles is None or not values["cycles"]:
+            return False
+        return not self._by_cycles(self.cycles, values, 0.0, np.zeros(()))[1]
 
     def life(self, values: Mapping[str, float]) -> float:
         return float(self.quantile(values, 0.0))
@@ -133,9 +147,23 @@ class CalibratedCurve(Section):
         return math.exp(min(term, 700)) if name in self.log_floors else term
 
     def _by_cycles(
-        self, table: CyclesTable, values: Mapping[str, ArrayLike], z: float
+        self, table: CyclesTable, values: Mapping[str, ArrayLike], z: float, by_curve: Array
     ) -> tuple[Array, NDArray[np.bool_]]:
-        cycles = np.asarray(values["cycles"], float)
-        stage = np.interp(self.index_of(values), self.index, np.log(self.life_used))
-        ln_used, applies = table.ln_life_used(stage, np.log(np.where(cycles > 0, cycles, 1)), z)
-        return ln_used, applies & (cycles > 0)
+        """Correct the curve's ln n by the count, and tell where that could be done."""
+        lives = np.log(self.life_used)
+        stages = np.union1d(lives, table.stage)
+        found = np.interp(self.index_of(values), self.index, lives)
+        found, cycles, by_curve = np.broadcast_arrays(found, np.asarray(values["cycles"], float), by_curve)
+        stage, counts, plain = found.ravel(), cycles.ravel(), by_curve.ravel()
+        lines, applies = table.ln_life_used(stages, np.log(np.where(counts > 0, counts, 1)), z)
+        first, last = applies.argmax(axis=1), len(stages) - 1 - applies[:, ::-1].argmax(axis=1)
+        place = np.interp(stage, stages, np.arange(len(stages)))
+        nearest, row = np.clip(place, first, last), np.arange(len(stage))
+        below, above = lines[row, np.floor(nearest).astype(int)], lines[row, np.ceil(nearest).astype(int)]
+        ln_used = below + nearest % 1 * (above - below)
+        # Outside the run the curve speaks alone, but must not step back where the two meet.
+        ln_used = np.where(place < first, np.minimum(plain, ln_used), ln_used)
+        ln_used = np.where(place > last, np.maximum(plain, ln_used), ln_used)
+        usable = applies.any(axis=1) & (counts > 0)
+        inside = usable & (place == nearest)
+        return np.where(usable, ln_used, plain).reshape(found.shape), inside.reshape(found.shape)

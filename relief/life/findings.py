@@ -1,7 +1,7 @@
 """What one reading says on its own, before the sensor's history is considered."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from relief.life import checks
 from relief.life.checks import Note
@@ -112,6 +112,6 @@ def _too_slight(reading: Reading, model: LifeModel, z: float) -> Finding:
         return Finding((Note("too_slight", text), *outside))
     bound = None
     if model.curve.inputs == ("D",):
-        bound = life_span(model.curve, {"D": SLIGHT_BELOW_D, "cycles": 0}, reading.uncertainties, z).high
+        bound = _span(replace(reading, features={"D": SLIGHT_BELOW_D}), model, z).high
         text += " The bound given holds only under the model's loading."
     return Finding((Note("too_slight", text),), verdict=Verdict.TOO_SLIGHT, bound=bound)
