@@ -4,7 +4,7 @@ import difflib
 import os
 import re
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
@@ -19,22 +19,27 @@ DEFAULT_MODEL = "tension-regular"
 FORMAT_VERSION = 1
 # Settings are a few kilobytes; anything this large is some other file, given by mistake.
 MAX_BYTES = 16_000_000
+MAX_INTEGER = 2**63  # TOML's own limit, which Python's reader does not keep
+# No fit gives a number beyond these, and the equations would overflow on it.
+MODEL_NUMBERS = (1e-50, 1e50)
 
 Settings = TypeVar("Settings", bound=BaseModel)
 
 
 def load_model(name_or_path: str | os.PathLike[str]) -> LifeModel:
     """Read a published life model by name, or a model file. Raises SettingsError."""
-    return _load(_find(name_or_path, "calibration", "life model"), LifeModel)
+    path = _find(name_or_path, "calibration", "life model")
+    model = _load(path, LifeModel)
+    for key, number in _numbers(model.model_dump(include={"curve", "ranges"})):
+        if number and not MODEL_NUMBERS[0] <= abs(number) <= MODEL_NUMBERS[1]:
+            raise SettingsError(f"{path}: {key}: {number:g} is too large or too small to use. Correct it.")
+    return model
 
 
 def load_recipe(name_or_path: str | os.PathLike[str]) -> Recipe:
     """Read a shipped recipe by name, or a recipe file. Raises SettingsError."""
     path = _find(name_or_path, "pipelines", "recipe")
     recipe = _load(path, Recipe)
-    # Every key has a default, so a failed save would otherwise pass for the default recipe.
-    if path.stat().st_size == 0:
-        raise SettingsError(f"{path}: is empty. Save the recipe again.")
 
     def beside(name: str | None) -> str | None:
         return str(path.parent / name.replace("\\", "/")) if name else None
@@ -75,7 +80,7 @@ def _suggest(word: str, known: Iterable[str]) -> str:
 
 
 def _load(path: Path, schema: type[Settings]) -> Settings:
-    table = {"name": path.stem, **_read(path)}
+    table = {"name": path.stem, **_read(path, schema)}
     version = table.get("format_version")
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise SettingsError(
@@ -89,11 +94,19 @@ def _load(path: Path, schema: type[Settings]) -> Settings:
         raise SettingsError(f"{path}: correct these settings:\n{problems}") from error
 
 
-def _read(path: Path) -> dict[str, Any]:
+def _read(path: Path, schema: type[BaseModel]) -> dict[str, Any]:
     try:
         if path.stat().st_size > MAX_BYTES:
             raise SettingsError(f"{path}: too large to be a settings file. Give a TOML file.")
-        return _parse(decode_text(path.read_bytes(), str(path)))
+        text = decode_text(path.read_bytes(), str(path))
+        # Every key has a default, so a failed save would otherwise pass for the default recipe.
+        if schema is Recipe and not text.strip():
+            raise SettingsError(f"{path}: is empty. Save the recipe again.")
+        table = _parse(text)
+        for key, number in _numbers(table):
+            if isinstance(number, int) and abs(number) > MAX_INTEGER:
+                raise SettingsError(f"{path}: {key}: has too many digits. Correct it.")
+        return table
     except OSError as error:
         raise SettingsError(f"{path}: cannot be read ({error.strerror}). Check its permissions.") from error
     except InputError as error:
@@ -112,6 +125,18 @@ def _parse(text: str) -> dict[str, Any]:
     except tomllib.TOMLDecodeError:
         # Text pasted from a document brings spaces that look ordinary, but are not so to TOML.
         return tomllib.loads(re.sub("[\u00a0\u202f]", " ", text).replace("\u200b", ""))
+
+
+def _numbers(node: object, key: str = "") -> Iterator[tuple[str, float]]:
+    """Every number in nested tables and lists, with its dotted key."""
+    if isinstance(node, dict):
+        for name, child in node.items():
+            yield from _numbers(child, f"{key}.{name}" if key else name)
+    elif isinstance(node, list | tuple):
+        for child in node:
+            yield from _numbers(child, key)
+    elif isinstance(node, int | float):
+        yield key, node
 
 
 def _explain(problem: Any, schema: type[BaseModel]) -> str:

@@ -1,6 +1,7 @@
 """The recipe: every setting that decides how files are measured and judged."""
 
 import re
+import warnings
 from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
@@ -107,8 +108,10 @@ class NameSettings(Section):
         if pattern is None:
             return None
         try:
-            groups = set(re.compile(pattern).groupindex)
-        except re.error as error:
+            # Python only warns of a set such as [[:alpha:]], and then matches something else.
+            with warnings.catch_warnings(action="error"):
+                groups = set(re.compile(pattern).groupindex)
+        except (re.error, OverflowError, RecursionError, Warning) as error:
             raise ValueError(f"not a regular expression: {error}") from error
         if "sensor" not in groups or groups - {"sensor", "cycles", "field"}:
             raise ValueError("it needs a group (?P<sensor>...), and may have groups named cycles and field")

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import Counter
 from collections.abc import Collection
 from pathlib import Path
 
@@ -23,7 +24,8 @@ def load_edits(folder: Path) -> Edits:
     if not path.exists():
         return Edits()
     try:
-        return Edits.model_validate(json.loads(decode_text(read_bytes(path), str(path))))
+        table = json.loads(decode_text(read_bytes(path), str(path)), object_pairs_hook=_without_repeats)
+        return Edits.model_validate(table)
     except json.JSONDecodeError as error:
         raise SettingsError(f"{path}: line {error.lineno}: {error.msg}. {_WAY_OUT}") from error
     except ValidationError as error:
@@ -32,6 +34,16 @@ def load_edits(folder: Path) -> Edits:
             raise SettingsError(f"{path}: was written by a newer version of relief. Update it.") from error
         where = ".".join(map(str, problem["loc"])) or "the file"
         raise SettingsError(f"{path}: {where}: {problem['msg']}. {_WAY_OUT}") from error
+    except (ValueError, RecursionError) as error:
+        raise SettingsError(f"{path}: {str(error).partition(';')[0]}. {_WAY_OUT}") from error
+
+
+def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    """Of a key that was pasted in twice, JSON would keep the last and drop the other in silence."""
+    for key, count in Counter(key for key, _ in pairs).items():
+        if count > 1:
+            raise ValueError(f'"{key}" is given {count} times')
+    return dict(pairs)
 
 
 def save_edits(folder: Path, edits: Edits) -> None:

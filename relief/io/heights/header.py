@@ -10,7 +10,7 @@ _SETTING = re.compile(r'[#%/\s"]*([^:=,;\t"]+)[:=,;\t"\s]*(.*)')
 _QUANTITY = re.compile(r"([-+]?[0-9]*[.,]?[0-9]+(?:[eE][-+]?[0-9]+)?)[\s,;\"(\[]*([^\W\d]*)")
 _BRACKETED = re.compile(r"[(\[]\s*([^\W\d]+)\s*[)\]]")
 _COLUMN = r"[\s,;\"]*(?:{})(?:[\s_/]*[(\[]?(?![xyz]\b|height)([^\W\d_]+)[)\]]?)?[\s,;\"]*"
-_COLUMNS = re.compile(r"[#%\s]*" + r"\b".join(map(_COLUMN.format, ("x", "y", "z|height"))) + r"(?!\w)", re.I)
+_COLUMNS = re.compile(r"[#%\s]*+" + r"\b".join(map(_COLUMN.format, ("x", "y", "z|height"))) + r"(?!\w)", re.I)
 # Keys, in lower case without spaces or dashes.
 _WIDTH = ("width", "breite", "ширина", "largeur", "xlength")
 _LENGTH = ("height", "höhe", "высота", "hauteur", "ylength")
