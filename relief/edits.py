@@ -4,9 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-Coordinate = Annotated[float, Field(ge=-1e6, le=1e6)]
+Coordinate = Annotated[float, Field(ge=-1e6, le=1e6, strict=True)]
 Point = tuple[Coordinate, Coordinate]
-Cell = Annotated[int, Field(ge=0, le=1_000_000)]
+Cell = Annotated[int, Field(ge=0, le=1_000_000, strict=True)]
 
 
 class _Record(BaseModel):
@@ -17,7 +17,7 @@ class Shape(_Record):
     """A filled polygon or, with `width_px`, a brush stroke through the points."""
 
     points: tuple[Point, ...] = Field(min_length=1, max_length=10_000)
-    width_px: float | None = Field(default=None, ge=1, le=10_000)
+    width_px: float | None = Field(default=None, ge=1, le=10_000, strict=True)
 
     @model_validator(mode="after")
     def _has_area(self) -> Self:
@@ -38,11 +38,11 @@ class ImageEdit(_Record):
     """`sha256` is of the image that was edited. `threshold` is a share of the clear metal's brightness."""
 
     sha256: str = ""
-    threshold: float | None = Field(default=None, gt=0, lt=1)
+    threshold: float | None = Field(default=None, gt=0, lt=1, strict=True)
     region: Shape | None = None
     exclusions: tuple[Shape, ...] = ()
     grid: GridCount | None = None
-    pixel_size_um: float | None = Field(default=None, gt=0)
+    pixel_size_um: float | None = Field(default=None, gt=0, strict=True)
     rejected: str | None = Field(default=None, min_length=1, max_length=2000, pattern=r"\S")
 
     @property

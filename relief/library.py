@@ -33,6 +33,10 @@ def load_model(name_or_path: str | os.PathLike[str]) -> LifeModel:
     for key, number in _numbers(model.model_dump(include={"curve", "ranges"})):
         if number and not MODEL_NUMBERS[0] <= abs(number) <= MODEL_NUMBERS[1]:
             raise SettingsError(f"{path}: {key}: {number:g} is too large or too small to use. Correct it.")
+    # Results name their model, so a changed copy must not pass for the published one.
+    original = _shipped("calibration").get(model.name, path)
+    if original != path and _load(original, LifeModel) != model:
+        return model.model_copy(update={"name": f"{model.name}-edited"})
     return model
 
 

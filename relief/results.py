@@ -48,7 +48,7 @@ class SurfaceResult:
     flags: tuple[str, ...] = ()
     messages: tuple[str, ...] = ()
     sha256: str | None = None
-    picture: str | None = None
+    overlay: str | None = None
 
 
 @dataclass(frozen=True)

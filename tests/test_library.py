@@ -35,7 +35,8 @@ def test_a_file_without_a_name_takes_its_stem(tmp_path, encoding):
         (load_model, MODEL.replace("0.4", "nan"), "curve.a:"),
         (load_model, MODEL.replace("power", "cubic"), "curve.form: should be one of"),
         (load_model, MODEL + "[ranges]\nR = [1, 0]", "ranges.R: give [lowest, highest]"),
-        (load_model, "", "curve: missing"),
+        (load_model, "", "is empty"),
+        (load_model, "format_version = 1", "curve: missing"),
         (load_model, "\0\1\2", ""),
     ],
 )
@@ -51,3 +52,12 @@ def test_errors_name_the_file_and_the_key(tmp_path, load, text, words):
 def test_what_is_not_a_file_gets_the_list_of_names(name):
     with pytest.raises(SettingsError, match="tension-log"):
         load_model(name)
+
+
+def test_an_edited_copy_cannot_pass_for_the_published_model(project, tmp_path):
+    text = (project / "calibration" / "tension-regular.toml").read_text("utf-8")
+    path = tmp_path / "tension-regular.toml"
+    path.write_text(text, "utf-8")
+    assert load_model(path) == load_model("tension-regular")
+    path.write_text(text.replace("0.3656", "0.4"), "utf-8")
+    assert load_model(path).name == "tension-regular-edited"

@@ -1,5 +1,7 @@
 """Spreads jobs over the cores that the free memory can feed, and survives the death of a worker."""
 
+import atexit
+import gc
 import multiprocessing
 import os
 import signal
@@ -51,6 +53,7 @@ class Workers:
         self._spawns = False
         self._pool: Executor | None = None
         self._count = 1
+        self._own_threads: int | None = None  # OpenCV's setting in this process, to be put back
 
     def __enter__(self) -> Self:
         return self
@@ -99,17 +102,20 @@ class Workers:
 
     def _start(self) -> Executor:
         if self._pool is None:
+            threads = max(1, min(self._wanted or cores(), cores()) // self._count)
             if self._spawns:
-                spawn, threads = multiprocessing.get_context("spawn"), max(1, cores() // self._count)
+                spawn = multiprocessing.get_context("spawn")
                 self._pool = ProcessPoolExecutor(self._count, spawn, _prepare_process, (threads,))
             else:
-                self._pool = ThreadPoolExecutor(self._count)
+                self._pool, self._own_threads = ThreadPoolExecutor(self._count), _limit_opencv(threads)
         return self._pool
 
     def _stop(self) -> None:
         if self._pool is not None:
             self._pool.shutdown(cancel_futures=True)
-            self._pool = None
+            if self._own_threads is not None:
+                _limit_opencv(self._own_threads)
+            self._pool = self._own_threads = None
 
 
 def _largest(jobs: Sequence[Job]) -> int:
@@ -135,9 +141,17 @@ def _run_chunk(jobs: Chunk) -> list[Outcome]:
 def _prepare_process(threads: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides how to stop
     threading.Thread(target=_exit_with_parent, daemon=True).start()
+    atexit.register(gc.freeze)  # as in the main process
+    _limit_opencv(threads)
+
+
+def _limit_opencv(threads: int) -> int:
+    """Returns the limit that it replaces."""
     import cv2
 
+    before = cv2.getNumThreads()
     cv2.setNumThreads(threads)
+    return before
 
 
 def _exit_with_parent() -> None:

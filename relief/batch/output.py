@@ -2,10 +2,13 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
+from typing import Literal
 
 from relief._version import __version__
 from relief.batch.discover import OUTPUT_FILES, REPORT, RUN_RECORD
@@ -13,11 +16,11 @@ from relief.batch.options import Judging
 from relief.errors import OutputError
 from relief.io.atomic import write_together
 from relief.io.text import read_bytes
-from relief.report.page import render_report
 from relief.report.tables import Tables
 from relief.results import Study
 
 RUN_FORMAT_VERSION = 1
+Report = Literal["write", "if changed", "skip"]
 
 
 def protect_input(table: Path | None, out: Path) -> None:
@@ -32,15 +35,33 @@ def write_study(
     inputs: Mapping[str, str | None],
     out: Path,
     tables: Tables | None = None,
-    with_report: bool = True,
+    report: Report = "write",
 ) -> None:
     """`inputs` gives the SHA-256 of each input file. Pass the same `tables` again to save time."""
     protect_input(judging.pairs_path, out)
     texts = (tables or Tables()).render(study)
     texts[RUN_RECORD] = json.dumps(_run_record(study, judging, inputs), ensure_ascii=False, indent=1)
-    if with_report:
-        texts[REPORT] = render_report(study, partial(_read_picture, out))
-    write_together({out / name: text.encode("utf-8", "replace") for name, text in texts.items()})
+    files = {out / name: text.encode("utf-8", "replace") for name, text in texts.items()}
+    seal = _seal(study, files.values())
+    if report == "write" or (report == "if changed" and not _ends_with(out / REPORT, seal)):
+        # Imported here, since the templates take a good part of an unchanged rerun to load.
+        from relief.report.page import render_report
+
+        files[out / REPORT] = render_report(study, partial(_read_picture, out)).encode() + seal
+    write_together(files)
+
+
+def _seal(study: Study, tables: Iterable[bytes]) -> bytes:
+    """The last line of a report, which changes with anything that the report shows."""
+    digest = hashlib.sha256(b"".join((ascii((study.name, study.messages)).encode(), *tables)))
+    return f"\n<!-- {digest.hexdigest()} -->\n".encode()
+
+
+def _ends_with(path: Path, ending: bytes) -> bool:
+    with suppress(OSError), path.open("rb") as stream:
+        stream.seek(-len(ending), os.SEEK_END)
+        return stream.read() == ending
+    return False
 
 
 def _read_picture(out: Path, path: str) -> bytes | None:

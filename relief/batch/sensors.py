@@ -102,7 +102,7 @@ def _estimates(
 
 def models_used(sensors: Iterable[SensorResult], chosen: Iterable[LifeModel]) -> dict[str, LifeModel]:
     """The chosen models, and the published ones that gave a second opinion, by name."""
-    named = {e.model for sensor in sensors for main in sensor.history for e in (main, *main.beside)}
+    named = {e.model for sensor in sensors for main in sensor.history for e in (main, *main.second_opinions)}
     return {model.name: model for model in (*(m for m in _published() if m.name in named), *chosen)}
 
 

@@ -11,7 +11,7 @@ from relief.batch.locking import claim
 from relief.batch.manifest import model_beside, read_manifest
 from relief.batch.measuring import Measurer, Progress, Stamp
 from relief.batch.options import Judging, Options
-from relief.batch.output import file_hashes, protect_input, write_study
+from relief.batch.output import Report, file_hashes, protect_input, write_study
 from relief.batch.plan import Entry, plan_entries
 from relief.batch.sensors import assign_models
 from relief.edits import Edits
@@ -88,7 +88,8 @@ class Session:
         inputs = {result.file: result.sha256 for result in study.files}
         inputs |= {source.path.name: source.sha256 for source in self.measurer.setup.sources}
         inputs |= file_hashes(self.options.manifest, edits if edits.exists() else None)
-        write_study(study, self.assembler.judging, inputs, self.options.out, self._tables, with_report)
+        report: Report = "skip" if not with_report else "write" if self.measurer.measured else "if changed"
+        write_study(study, self.assembler.judging, inputs, self.options.out, self._tables, report)
         if with_report:
             self.measurer.tidy()
 

@@ -57,7 +57,7 @@ def surface_results(
                 status="warning" if notes.keys() - _INFORMATIVE else "ok",
                 flags=tuple(notes),
                 messages=tuple(notes.values()),
-                picture=overlay_path(entry.file),
+                overlay=overlay_path(entry.file),
             )
         )
     return results

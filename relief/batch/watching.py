@@ -11,6 +11,7 @@ from relief.batch.session import Session, find_inputs, plan_files
 from relief.results import Study
 
 POLL_S = 0.15
+RETRY_S = 1.0  # after a locked table, a lost share or a half-typed manifest
 SETTLE_S = 0.25  # a file must keep its size and time this long before it is read
 PATIENCE_S = 5.0  # a camera may pause while writing; only then does an unreadable file become an error
 QUICK_REPORT, QUIET_S = 1000, 3.0  # files, and the pause that a larger study's report waits for

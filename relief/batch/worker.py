@@ -70,6 +70,8 @@ def _measure_heights(data: bytes, outcome: Outcome, job: Job) -> tuple[Outcome, 
 
 
 def _measure_image(data: bytes, outcome: Outcome, job: Job) -> tuple[Outcome, list[bytes]]:
+    for source in job.baselines:  # now, so that two large images are not decoded at once
+        load_baseline(source, job.setup)
     picture = decode_image(data, job.file)
     measured, masks = inspect_image(picture, job)
     shown = to_grey(picture.grey, picture.white)

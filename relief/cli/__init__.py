@@ -1,5 +1,7 @@
 """The `relief` command. A subcommand is the `command` of the module with its name."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -59,5 +61,6 @@ def main() -> None:
     # Each worker has one core. Set before NumPy loads, and inherited by spawned workers.
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
+    atexit.register(gc.freeze)  # spares a last search for garbage, which is a tenth of a short run
     # On Windows click would read a folder named "study[1]" as a pattern, and open "study1".
     cli(prog_name="relief", windows_expand_args=False)

@@ -9,12 +9,10 @@ from typing import Any
 import click
 
 from relief.batch.review import Review
-from relief.batch.watching import POLL_S
+from relief.batch.watching import POLL_S, RETRY_S
 from relief.cli._options import read_options, study_options
 from relief.errors import OutputError
 from relief.web.server import serving
-
-RETRY_S = 1.0  # after a locked table, a lost share or a half-typed manifest
 
 
 @click.command()

@@ -8,13 +8,11 @@ import click
 from relief.batch.discover import REPORT
 from relief.batch.locking import claim
 from relief.batch.session import Session, find_inputs
-from relief.batch.watching import POLL_S, Publisher, Watcher
+from relief.batch.watching import POLL_S, RETRY_S, Publisher, Watcher
 from relief.cli._console import progress_bar, show_news, show_study
 from relief.cli._options import read_options, study_options
 from relief.errors import ReliefError
 from relief.results import Study
-
-RETRY_S = 1.0  # after a locked table, a lost share or a half-typed manifest
 
 
 @click.command()

@@ -1,4 +1,4 @@
-"""BMP. The usual micrograph, 8 bits and uncompressed, is read directly; Pillow reads most others."""
+"""BMP. The usual micrograph, uncompressed and of 8 or 24 bits, is read directly; Pillow reads most others."""
 
 import io
 import struct
@@ -43,13 +43,21 @@ def _decode(data: bytes, name: str) -> Picture:
         words = np.frombuffer(data, "<u4", width * abs(height), offset).reshape(-1, width)
         masks = struct.unpack_from("<4I" if size >= _ALPHA_MASK_HEADER_SIZE else "<3I", data, _HEADER.size)
         return _decode_bit_fields(words[::-1] if height > 0 else words, masks, name)
+    if (
+        size in _WINDOWS_HEADER_SIZES
+        and (bits, compression) == (24, 0)
+        and offset >= _FILE_HEADER_BYTES + size
+    ):
+        import cv2
+
+        bgr = _rows(data, offset, width, height, 3, name).reshape(-1, width, 3)
+        rgb = cv2.cvtColor(bgr, cv2.COLOR_BGR2RGB)
+        return to_picture(cv2.flip(rgb, 0, rgb) if height > 0 else rgb, name)
     start, entries = _FILE_HEADER_BYTES + size, entries or 256
     if size not in _WINDOWS_HEADER_SIZES or (bits, compression) != (8, 0) or offset < start + 4 * entries:
         return _decode_other(data, name)
-    check_size(width, abs(height), name)
-    stride = (width + 3) // 4 * 4
-    rows = np.frombuffer(data, np.uint8, stride * abs(height), offset).reshape(-1, stride)
-    indices = (rows[::-1] if height > 0 else rows)[:, :width]
+    rows = _rows(data, offset, width, height, 1, name)
+    indices = rows[::-1] if height > 0 else rows
     palette = np.frombuffer(data, np.uint8, 4 * entries, start).reshape(-1, 4)[:, 2::-1]
     if entries == 256 and (palette == np.arange(256)[:, None]).all():
         return Picture(indices.copy(), 255)
@@ -57,6 +65,15 @@ def _decode(data: bytes, name: str) -> Picture:
         levels = bytearray(indices.tobytes()).translate(palette[:, 0].tobytes())
         return Picture(np.frombuffer(levels, np.uint8).reshape(indices.shape), 255)
     return to_picture(palette[indices], name)
+
+
+def _rows(data: bytes, offset: int, width: int, height: int, pixel_bytes: int, name: str) -> np.ndarray:
+    """The stored rows, without the padding to whole words."""
+    check_size(width, abs(height), name)
+    stride = (width * pixel_bytes + 3) // 4 * 4
+    return np.frombuffer(data, np.uint8, stride * abs(height), offset).reshape(-1, stride)[
+        :, : width * pixel_bytes
+    ]
 
 
 def _decode_bit_fields(words: np.ndarray, masks: tuple[int, ...], name: str) -> Picture:

@@ -33,7 +33,7 @@ class _Tile:
 
 def decode_czi(data: bytes, name: str) -> Picture:
     _check_whole(data)
-    with _open(io.BytesIO(data), name) as file:
+    with io.BytesIO(data) as stream, _open(stream, name) as file:
         tiles, count = _first_plane(file)
         left, top, width, height = _bounds(tiles)
         check_size(width, height, name)

@@ -9,7 +9,7 @@ from relief.io.bmp import bmp_size, decode_bmp
 from relief.io.czi import czi_size, decode_czi
 from relief.io.jpeg import decode_jpeg, jpeg_size
 from relief.io.metadata import stated
-from relief.io.picture import Picture
+from relief.io.picture import TIFF_SIGNATURES, Picture
 from relief.io.png import decode_png, png_size
 from relief.io.tiff import decode_tiff, tiff_size
 
@@ -32,7 +32,7 @@ _FORMATS = (
     _Format("BMP", (b"BM",), decode_bmp, bmp_size),
     _Format("PNG", (b"\x89PNG",), decode_png, png_size),
     _Format("JPEG", (b"\xff\xd8\xff",), decode_jpeg, jpeg_size),
-    _Format("TIFF", (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"), decode_tiff, tiff_size),
+    _Format("TIFF", TIFF_SIGNATURES, decode_tiff, tiff_size),
     _Format("CZI", (b"ZISRAWFILE",), decode_czi, czi_size),
 )
 

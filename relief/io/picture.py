@@ -8,11 +8,12 @@ from relief.errors import InputError
 
 Note = tuple[str, str]
 
+TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 MAX_PIXELS = 250_000_000  # above any microscope camera; a larger claim is a mosaic or a damaged header
 CAMERA_BITS = (8, 10, 12, 14, 16)  # files rarely say how many of their 16 bits the camera filled
 COLOUR_TOLERANCE = 2  # levels of 255 by which rounding can part the channels of a grey image
 FLOAT_OVERSHOOT = 2.0  # filtering lifts a 0-to-1 image a little past 1; camera counts go far higher
-BAND_ROWS = 64  # arithmetic in floats goes band by band, to keep its copies small
+BAND_ROWS = 64  # conversions go band by band, to keep its copies small
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,6 @@ class Picture:
     colour: np.ndarray | None = None  # H×W×3 uint8 RGB, only if the image has colour
     pixel_size_um: float | None = None
     notes: tuple[Note, ...] = ()  # (flag, sentence)
-    white_known: bool = True  # False if `white` was only guessed from the brightest pixel
     data_bar_rows: int = 0  # rows at the bottom that the metadata says are not specimen
 
 
@@ -76,9 +76,7 @@ def to_picture(
     # Programs state 16 bits by default, whatever the camera gave, so only fewer are believed.
     if camera_white and samples.dtype == np.uint16 and max(samples.max(), 255) <= camera_white < 2**16 - 1:
         white = white or camera_white
-    known = white is not None
     white = white or _full_scale(samples)
-    known = known or (samples.dtype.kind == "u" and white == np.iinfo(samples.dtype).max)
     if white_is_zero:
         samples = (white - samples).astype(samples.dtype, copy=False)
     # Some programs write an alpha channel that they never use, all zero.
@@ -87,9 +85,9 @@ def to_picture(
         text = "Transparent parts were taken as white. Save the image without transparency."
         notes = (*notes, ("transparent", text))
     if samples.ndim == 2:
-        return Picture(np.require(samples, requirements=["C", "W"]), white, notes=notes, white_known=known)
-    grey, colour = _split_colour(np.ascontiguousarray(samples), white)
-    return Picture(grey, white, colour, notes=notes, white_known=known)
+        return Picture(np.require(samples, requirements=["C", "W"]), white, notes=notes)
+    grey, colour = _split_colour(samples, white)
+    return Picture(grey, white, colour, notes=notes)
 
 
 def _not_negative(samples: np.ndarray, name: str) -> np.ndarray:
@@ -130,11 +128,19 @@ def _over_white(
 def _split_colour(rgb: np.ndarray, white: float) -> tuple[np.ndarray, np.ndarray | None]:
     import cv2
 
-    green = cv2.extractChannel(rgb, 1)
-    spread = max(cv2.norm(green, cv2.extractChannel(rgb, other), cv2.NORM_INF) for other in (0, 2))
-    if spread == 0:
-        return green, None
-    grey = cv2.cvtColor(rgb, cv2.COLOR_RGB2GRAY)  # BT.601 luma, which saving as JPEG keeps
+    grey, spread = np.empty(rgb.shape[:2], rgb.dtype), 0.0
+    bands = [slice(top, top + BAND_ROWS) for top in range(0, len(rgb), BAND_ROWS)]
+    for rows in bands:
+        red, green, blue = cv2.split(rgb[rows])
+        own = max(cv2.norm(green, red, cv2.NORM_INF), cv2.norm(green, blue, cv2.NORM_INF))
+        # BT.601 luma, which saving as JPEG keeps
+        grey[rows] = cv2.cvtColor(rgb[rows], cv2.COLOR_RGB2GRAY) if own else green
+        spread = max(spread, own)
     if spread * 255 <= COLOUR_TOLERANCE * white:
         return grey, None
-    return grey, cv2.convertScaleAbs(rgb, alpha=255 / white)
+    if (rgb.dtype, white) == (np.uint8, 255):
+        return grey, np.ascontiguousarray(rgb)
+    colour = np.empty(rgb.shape, np.uint8)
+    for rows in bands:
+        colour[rows] = cv2.convertScaleAbs(rgb[rows], alpha=255 / white)
+    return grey, colour

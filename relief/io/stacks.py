@@ -11,10 +11,9 @@ import numpy as np
 from relief.errors import InputError
 from relief.io.heights import is_height_tiff
 from relief.io.images import IMAGE_SUFFIXES, decode_image
-from relief.io.picture import Note, check_size
+from relief.io.picture import TIFF_SIGNATURES, Note, check_size
 from relief.io.stack_files import avi_frames, tiff_frames
 
-_TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _LITTER_PREFIXES = (".", "~$")
 _OWN_MARK = (
     b"relief_height_format="  # in the height maps that we write; frames of floats can look like heights
@@ -105,7 +104,7 @@ def _read_file(path: Path) -> np.ndarray:
         start = stream.read(12)
         stream.seek(0)
         is_avi = start.startswith(b"RIFF") and start.endswith(b"AVI ")
-        if not is_avi and not start.startswith(_TIFF_SIGNATURES):
+        if not is_avi and not start.startswith(TIFF_SIGNATURES):
             raise InputError(f"{path}: is not a multi-page TIFF or an AVI. For frames, give their folder.")
         try:
             with (avi_frames if is_avi else tiff_frames)(stream) as (count, frames):

@@ -31,7 +31,8 @@ _LAYOUT_TAGS = (258, 273, 279, 320, 324, 325, 338, 339)  # depth, strips, palett
 
 
 def decode_tiff(data: bytes, name: str) -> Picture:
-    with _open(io.BytesIO(data)) as file:
+    # A TiffFile lives on in reference cycles; closing the stream keeps it from holding the bytes.
+    with io.BytesIO(data) as stream, _open(stream) as file:
         pages = _pages(file)
         page = pages[0].aspage()
         layers = page.imagedepth * math.ceil(page.samplesperpixel / _RGBA_SAMPLES)  # all are decoded at once

@@ -43,7 +43,7 @@ def add_opinions(estimate: Estimate, others: Sequence[LifeModel], limits: Verdic
         return estimate
     notes = [_disagreement(estimate, other) for other in opinions if _disagree(estimate, other)]
     verdict = Verdict.WATCH if notes and estimate.verdict in _CALM else estimate.verdict
-    return replace(estimate, beside=tuple(opinions), verdict=verdict).with_notes(notes)
+    return replace(estimate, second_opinions=tuple(opinions), verdict=verdict).with_notes(notes)
 
 
 def _opinion(reading: Reading, model: LifeModel, confidence: float, limits: VerdictLimits) -> Estimate:

@@ -10,11 +10,11 @@ from statistics import NormalDist
 import numpy as np
 
 from relief.life.findings import Finding
+from relief.life.model import SMALLEST_LIFE
 from relief.life.records import Verdict
 
 # The spread is traced at these normal quantiles, each side of the middle.
 DEVIATIONS = tuple(step / 4 for step in range(1, 17))
-SMALLEST_LIFE = 1e-12
 
 
 def cycles_to_next_inspection(cycles: float, at_risk: Finding) -> float | None:

@@ -57,7 +57,7 @@ class Estimate:
     messages: tuple[str, ...] = ()
     next_inspection_in: float | None = None  # further cycles until the chance of a crack reaches the risk
     crack_probability: float | None = None  # within the horizon, if one was given
-    beside: tuple["Estimate", ...] = ()  # second opinions, from roughness and from strain
+    second_opinions: tuple["Estimate", ...] = ()  # from roughness and from strain
     stress_estimate_mpa: float | None = None  # from D and roughness, where no stress was given
     stress_estimate_low_mpa: float | None = None
     stress_estimate_high_mpa: float | None = None

@@ -80,13 +80,16 @@ def _data_bar(comb: Grey, steps: NDArray[np.uint8], metal: float) -> int:
     """The number of first rows that are a flat strip, unlike the metal, behind a full-width edge."""
     zone = int(BORDER_ZONE * len(comb))
     spans = cv2.reduce(steps[:zone], 1, cv2.REDUCE_SUM, dtype=cv2.CV_32S).ravel()
-    for y in np.flatnonzero(spans >= DATA_BAR_SPAN * comb.shape[1])[::-1]:
+    edges = np.flatnonzero(spans >= DATA_BAR_SPAN * comb.shape[1])
+    if not edges.size:
+        return 0
+    flat = (cv2.absdiff(comb[:zone, 1:], comb[:zone, :-1]) <= FLAT * metal + 1).mean(axis=1)
+    for y in edges[np.cumsum(flat)[edges] > 0.6 * (edges + 1)][::-1]:
         strip, beyond = comb[: y + 1], comb[y + 2 : y + 2 + max(zone // 4, 3)]
         level = np.median(strip)
-        is_flat = np.mean(cv2.absdiff(strip[:, 1:], strip[:, :-1]) <= FLAT * metal + 1) > 0.6
         # Behind a level scratch lies the same metal as before it.
         differs = abs(level - np.quantile(beyond, 0.8)) > STEP * metal
-        if is_flat and differs and np.mean(np.abs(strip - level) <= STEP * metal) > 0.6:
+        if differs and np.mean(np.abs(strip - level) <= STEP * metal) > 0.6:
             return int(y) + 3
     return 0
 

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from relief.micrograph import registration
 from relief.micrograph.levels import METAL
 from relief.micrograph.records import Grey, Mask
-from relief.micrograph.registration import Template, apply, in_frame, reduce, sample
+from relief.micrograph.registration import Template, apply, in_frame, sample
+from relief.micrograph.scaling import reduce
 
 WORKING_SIDE_PX = 1400  # larger pictures are reduced, which bounds time and memory
 EDGE_POINTS = 560  # more add time but no accuracy

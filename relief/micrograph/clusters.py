@@ -101,13 +101,11 @@ def _perimeter_px(relief: Mask, inspected: Mask | None) -> float:
 
     Only crossings between two inspected pixels count, which leaves out the frame and excluded edges.
     """
-    total = 0.0
+    total, pixels = 0.0, relief.view(np.uint8)
     for here, there, spacing_px in _CROFTON_LINES:
-        crossings = relief[here] != relief[there]
-        if inspected is not None:
-            crossings &= inspected[here]
-            crossings &= inspected[there]
-        total += int(np.count_nonzero(crossings)) * spacing_px
+        if pixels[here].size:
+            both = None if inspected is None else (inspected[here] & inspected[there]).view(np.uint8)
+            total += cv2.norm(pixels[here], pixels[there], cv2.NORM_L1, both) * spacing_px
     return total * math.pi / (2 * len(_CROFTON_LINES))
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relief.micrograph.records import Mask
+from relief.micrograph.scaling import reduce
 
 # Cells are summed a band of about this many at a time, which bounds the memory that small cells need.
 BAND_CELLS = 1 << 20
@@ -79,14 +80,10 @@ def _edges(length: int, step: int) -> NDArray[np.intp]:
 
 
 def _sum_2x2(mask: Mask) -> NDArray[np.uint8]:
-    height, width = mask.shape
-    pixels = mask.view(np.uint8)
-    pairs = np.zeros(((height + 1) // 2, width + width % 2), np.uint8)
-    pairs[:, :width] = pixels[::2]
-    pairs[: height // 2, :width] += pixels[1::2]
-    # Two neighbouring bytes read as one word: adding its halves is much faster than a strided sum.
-    words = pairs.view(np.uint16)
-    return (words + (words >> 8)).astype(np.uint8)
+    # The mean of four pixels that are each 0 or 4 is their count, and OpenCV halves an image very quickly.
+    fours = mask.view(np.uint8) * np.uint8(4)
+    below, right = (side % 2 for side in mask.shape)
+    return reduce(np.pad(fours, ((0, below), (0, right))) if below or right else fours, 2)
 
 
 def _area_in_frame_px(cells: Mask, side_px: int, height_px: int, width_px: int) -> int:

@@ -48,12 +48,8 @@ def estimate_lighting(grey: Grey, inspected: Mask | None) -> Field:
 
 def flatten(grey: Grey, lighting: Field) -> Grey:
     """Divide by the lighting, which puts clear metal at `METAL`."""
-    # Whole grey levels of gain would leave rings on a dim image, so the gain has 16 bits.
-    gain = METAL / np.maximum(lighting, 1.0)
-    unit = float(gain.max()) / 65535
-    height, width = grey.shape
-    full = cv2.resize(np.rint(gain / unit).astype(np.uint16), (width, height), interpolation=cv2.INTER_LINEAR)
-    return np.asarray(cv2.multiply(grey, full, scale=unit, dtype=cv2.CV_8U), np.uint8)
+    gain = cv2.resize(METAL / np.maximum(lighting, 1.0), grey.shape[::-1], interpolation=cv2.INTER_LINEAR)
+    return np.asarray(cv2.multiply(grey, gain, dtype=cv2.CV_8U), np.uint8)
 
 
 def stretch(grey: Grey, percent: float, inspected: Mask | None) -> Grey:

@@ -67,7 +67,7 @@ def _exposure(image: NDArray, white: float, masks: Segmentation, dark_field: boo
         return {}
     return {
         "overexposed": not dark_field and bool(np.mean(values >= 0.995 * white) > CLIPPED),
-        "underexposed": bool(values.mean() < UNDEREXPOSED * white),
+        "underexposed": bool(values.mean(dtype=float) < UNDEREXPOSED * white),
     }
 
 

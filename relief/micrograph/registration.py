@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relief.micrograph.records import Grey
+from relief.micrograph.scaling import reduce
 
 SEARCH_SIDE_PX = 200  # small enough to be quick, large enough that a dust spot fills a pixel
 REACH = 0.35  # largest shift sought, in frame sides
@@ -32,14 +33,6 @@ class Template:
     spectrum: NDArray
     step: int
     shape: tuple[int, ...]
-
-
-def reduce(image: NDArray, step: int) -> NDArray:
-    """Average blocks of `step` pixels. Incomplete blocks are dropped."""
-    if step == 1:
-        return image
-    rows, columns = (max(side // step, 1) for side in image.shape)
-    return cv2.resize(image[: rows * step, : columns * step], (columns, rows), interpolation=cv2.INTER_AREA)
 
 
 def enlarge_move(move: NDArray, step: int) -> NDArray:

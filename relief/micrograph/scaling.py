@@ -20,7 +20,7 @@ def reduce(image: NDArray, factor: int) -> NDArray:
         return image
     if factor % 2 == 0 and factor > 2:
         return reduce(reduce(image, 2), factor // 2)  # OpenCV halves much faster than it quarters
-    rows, columns = image.shape[0] // factor, image.shape[1] // factor
+    rows, columns = (max(side // factor, 1) for side in image.shape[:2])
     whole = image[: rows * factor, : columns * factor]
     return cv2.resize(whole, (columns, rows), interpolation=cv2.INTER_AREA)
 

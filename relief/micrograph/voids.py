@@ -143,8 +143,8 @@ def _is_machined(outline: NDArray, shape: tuple[int, ...]) -> bool:
     if len(points) < 20:
         return False
     x, y = (points - points.mean(axis=0)).T
-    # A parabola along the rim's main axis stands in for a shallow arc or a line.
+    # A polynomial along the rim's main axis stands in for an arc or a line. `full` mutes a rank warning.
     angle = 0.5 * math.atan2(2 * float(x @ y), float(x @ x - y @ y))
     along, across = x * math.cos(angle) + y * math.sin(angle), y * math.cos(angle) - x * math.sin(angle)
-    misfit = across - np.polynomial.Polynomial.fit(along, across, 4)(along)
+    misfit = across - np.polynomial.Polynomial.fit(along, across, 4, full=True)[0](along)
     return bool(1.48 * np.median(np.abs(misfit)) < SMOOTH_RIM)

@@ -1,18 +1,17 @@
 """A calibration as one HTML page that needs no network and runs no script."""
 
-from relief._version import __version__
 from relief.life.calibration.choice import CONFIDENCE, GAIN_FOR_CYCLES, GAIN_FOR_FORM
 from relief.life.calibration.data import STAGES
 from relief.life.calibration.result import POOR_COVERAGE, Calibration
 from relief.report.calibration_charts import MOST_POINTS, error_chart, fit_chart, life_charts, residual_chart
-from relief.report.page import _environment
+from relief.report.templating import render
 
 
 def render_calibration(found: Calibration) -> str:
     """The whole page: the model, and the evidence for and against it."""
     rows = found.rows
-    template = _environment().get_template("calibration.html")
-    page = template.render(
+    return render(
+        "calibration.html",
         found=found,
         model=found.model,
         chosen=found.chosen,
@@ -30,7 +29,4 @@ def render_calibration(found: Calibration) -> str:
         poor_coverage=POOR_COVERAGE,
         gain_for_form=GAIN_FOR_FORM,
         gain_for_cycles=GAIN_FOR_CYCLES,
-        version=__version__,
     )
-    # A file name that is not valid Unicode must not stop the page from being saved.
-    return page.encode("utf-8", "replace").decode("utf-8")

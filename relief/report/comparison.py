@@ -27,7 +27,7 @@ def compare(
 ) -> Comparison | None:
     """Estimate again with each other model. None if there is no other, or nothing was measured."""
     latest = sensor.latest
-    shown = {chosen.name, *(opinion.model for opinion in latest.beside)}
+    shown = {chosen.name, *(opinion.model for opinion in latest.second_opinions)}
     others = [
         model
         for model in published

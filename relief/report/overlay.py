@@ -4,9 +4,11 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from relief.io.png_out import encode_png
 from relief.micrograph.records import Grey, Mask
+from relief.micrograph.scaling import reduce
 
-OVERLAY_PX = 560  # longest side: slip bands stay visible, and a batch stays quick
+OVERLAY_PX = 400  # the longest side is this or up to twice as much: slip bands stay visible
 JPEG_QUALITY = 80
 OUTLINE_RGB = (255, 122, 0)
 LEFT_OUT_RGB = (47, 128, 237)
@@ -17,11 +19,10 @@ _CROSS = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
 
 def mask_png(relief: Mask, inspected: Mask | None) -> bytes:
     """Relief is black and clear metal white, as in the micrograph. What was left out is grey."""
-    picture = relief.view(np.uint8) - np.uint8(1)  # 1 becomes 0, and 0 wraps round to 255
     if inspected is None:
-        return cv2.imencode(".png", picture, [cv2.IMWRITE_PNG_BILEVEL, 1])[1].tobytes()
-    picture[~inspected] = LEFT_OUT_GREY
-    return cv2.imencode(".png", picture)[1].tobytes()
+        return encode_png(~relief)
+    clear = np.greater(inspected, relief).view(np.uint8) * np.uint8(255)
+    return encode_png(clear | (~inspected).view(np.uint8) * np.uint8(LEFT_OUT_GREY))
 
 
 def overlay_jpeg(grey: Grey, relief: Mask, inspected: Mask | None) -> bytes:
@@ -41,10 +42,10 @@ def _filled(like: NDArray, rgb: tuple[int, int, int]) -> NDArray:
 
 
 def _reduce(image: NDArray) -> NDArray:
-    scale = min(OVERLAY_PX / max(image.shape), 1.0)
-    size = (max(round(image.shape[1] * scale), 1), max(round(image.shape[0] * scale), 1))
-    # Averaging is slow, and needed only where plain interpolation would skip pixels.
-    return cv2.resize(image, size, interpolation=cv2.INTER_AREA if scale < 0.5 else cv2.INTER_LINEAR)
+    """Halving is the one quick way to average, many times faster than any other ratio."""
+    while max(image.shape) >= 2 * OVERLAY_PX:
+        image = reduce(image, 2)
+    return image
 
 
 def _reduce_mask(mask: Mask) -> NDArray:

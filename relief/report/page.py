@@ -2,11 +2,8 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
-from relief._version import __version__
 from relief.library import published_models
 from relief.life.model import LifeModel
 from relief.life.records import Estimate, Verdict
@@ -17,6 +14,7 @@ from relief.report.figures import Figure, box_count_figure, growth_figure
 from relief.report.headline import study_feature
 from relief.report.heightmap import MISSING_GREY, picture_size_px, scale_colours
 from relief.report.surfaces import MapView, map_views, surface_figures, surface_values
+from relief.report.templating import render
 from relief.results import SensorResult, Study
 
 # At some 60 kB a picture, the page is still small enough to send by mail.
@@ -46,8 +44,8 @@ def render_report(study: Study, read_picture: pictures.ReadPicture) -> str:
     """The whole page. `read_picture` gives the bytes at a path in the output folder, or None."""
     linked = len(study.files) > MOST_EMBEDDED_IMAGES
     verdicts = Counter(sensor.latest.verdict for sensor in study.sensors)
-    template = _environment().get_template("report.html")
-    page = template.render(
+    return render(
+        "report.html",
         study=study,
         sensors=_views(study, every_profile=not linked),
         main_models=list(dict.fromkeys(sensor.latest.model for sensor in study.sensors)),
@@ -64,10 +62,10 @@ def render_report(study: Study, read_picture: pictures.ReadPicture) -> str:
         detailed=MOST_DETAILED_SENSORS,
         block_size=BLOCK_SIZE,
         gallery_size=GALLERY_SIZE,
-        version=__version__,
+        picture_size_px=picture_size_px,
+        surface_values=surface_values,
+        sensor_stress_mpa=sensor_stress_mpa,
     )
-    # A file name that is not valid Unicode must not stop the page from being saved.
-    return page.encode("utf-8", "replace").decode("utf-8")
 
 
 def _views(study: Study, every_profile: bool) -> list[SensorView]:
@@ -77,7 +75,7 @@ def _views(study: Study, every_profile: bool) -> list[SensorView]:
     for rank, sensor in enumerate(study.sensors, start=1):
         bar = _bar_style(sensor.latest)
         maps = map_views(sensor, every_profile)
-        opinions = tuple((models[opinion.model], opinion) for opinion in sensor.latest.beside)
+        opinions = tuple((models[opinion.model], opinion) for opinion in sensor.latest.second_opinions)
         if rank > MOST_DETAILED_SENSORS:
             views.append(SensorView(rank, sensor, bar, maps, opinions))
             continue
@@ -96,27 +94,3 @@ def _bar_style(estimate: Estimate) -> str:
         return ""
     style = ";".join(f"--{name}:{value:.1%}" for name, value in ({"low": 0.0, "high": 1.0} | known).items())
     return style if "mid" in known else f"{style};--mark:0"
-
-
-@cache
-def _environment() -> Environment:
-    environment = Environment(
-        loader=PackageLoader("relief.report"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        auto_reload=False,
-    )
-    environment.filters.update(
-        plain=numbers.plain,
-        fixed=numbers.fixed,
-        rounded=numbers.rounded,
-        percent=numbers.percent,
-        link=pictures.link,
-        level=lambda fraction: f"{100 * fraction:g}\xa0%",
-        counted=lambda count, noun: f"{numbers.plain(count)} {noun}{'' if count == 1 else 's'}",
-    )
-    environment.globals.update(percent_range=numbers.percent_range, rounded_range=numbers.rounded_range)
-    environment.globals.update(picture_size_px=picture_size_px, surface_values=surface_values)
-    environment.globals.update(sensor_stress_mpa=sensor_stress_mpa)
-    return environment

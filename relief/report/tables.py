@@ -91,7 +91,7 @@ def _optional_cells(estimate: Estimate) -> Row:
         cells[f"{name}_uncertainty"] = value
     if estimate.stress_estimate_mpa is not None:
         cells |= {name: getattr(estimate, name) for name in _STRESS}
-    for other in estimate.beside:
+    for other in estimate.second_opinions:
         cells |= {f"{other.model.partition('-')[0]}_{name}": getattr(other, name) for name in _LIFE}
     return cells
 

@@ -192,3 +192,24 @@ def test_workers_respect_the_free_memory():
     assert worker_count(8, 640_000, 8e9) == 8
     assert worker_count(8, 20_000_000, 2e9) in (2, 3)
     assert worker_count(8, 100_000_000, 1e9) == 1
+
+
+def test_the_report_is_drawn_again_only_if_it_would_differ(run, study):
+    report = study / "relief-results" / "report.html"
+
+    def is_drawn(*options):
+        os.utime(report, (0, 0))
+        assert run("analyze", study, *options).exit_code == 0
+        return report.stat().st_mtime > 0
+
+    run("analyze", study)
+    whole = report.read_bytes()
+    assert not is_drawn()
+    assert is_drawn("--force")
+    report.write_bytes(whole[:-100])
+    assert is_drawn()
+    assert report.read_bytes() == whole
+    assert is_drawn("--confidence", 0.8)
+    assert is_drawn()
+    (study / "A_1000.bmp").unlink()
+    assert is_drawn()

@@ -107,15 +107,15 @@ def test_broken_metadata_leaves_the_image():
         assert np.array_equal(picture.grey, GREY)
 
 
-def test_white_is_known_only_if_stated_or_the_largest_value_of_the_type():
+def test_white_is_what_the_file_states_if_the_values_bear_it_out():
     deep = GREY.astype(np.uint16)
     for picture, expected in [
-        (decoded(), (255, True)),
-        (decoded(deep * 257), (65535, True)),
-        (decoded(deep * 4), (1023, False)),
-        (decoded(np.float32(GREY / 300)), (1, False)),
-        (ome('SignificantBits="12"', deep * 4), (4095, True)),
-        (ome('SignificantBits="10"', deep * 16), (4095, False)),
-        (decoded(deep * 4, extratags=[(281, 3, 1, 4095)]), (4095, True)),
+        (decoded(), 255),
+        (decoded(deep * 257), 65535),
+        (decoded(deep * 4), 1023),
+        (decoded(np.float32(GREY / 300)), 1),
+        (ome('SignificantBits="12"', deep * 4), 4095),
+        (ome('SignificantBits="10"', deep * 16), 4095),
+        (decoded(deep * 4, extratags=[(281, 3, 1, 4095)]), 4095),
     ]:
-        assert (picture.white, picture.white_known) == expected
+        assert picture.white == expected

@@ -258,3 +258,11 @@ def test_an_oversized_header_is_refused_in_every_format(tmp_path):
     path.write_bytes(b"text")
     assert peek_pixels(path) is None
     assert peek_pixels(tmp_path / "absent.png") is None
+
+
+@given(arrays(np.uint8, st.tuples(st.integers(1, 70), st.integers(1, 9), st.just(3))))
+def test_24_bit_bmp_of_any_width_decodes_as_its_png(rgb):
+    bmp, png = (decode_image(saved(rgb, kind), "a") for kind in ("BMP", "PNG"))
+    assert np.array_equal(bmp.grey, png.grey)
+    assert np.abs(bmp.grey - np.asarray(Image.fromarray(rgb).convert("L"), int)).max() <= 1
+    assert bmp.colour is None or np.array_equal(bmp.colour, rgb)

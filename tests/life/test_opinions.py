@@ -27,7 +27,7 @@ def test_agreeing_opinions_stand_beside_the_estimate(tmp_path):
     estimate = latest(
         tmp_path, D=0.3656 * n**0.8, delta_Ra_rel=4.62 * n**0.9, strain=0.0167 * n**0.96, stress=100
     )
-    assert [other.life_used for other in estimate.beside] == pytest.approx([n, n])
+    assert [other.life_used for other in estimate.second_opinions] == pytest.approx([n, n])
     assert (estimate.flags, estimate.stress_estimate_mpa) == ((), None)
 
 

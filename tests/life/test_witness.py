@@ -102,5 +102,5 @@ def test_manifest_witness_is_labelled_and_survives_a_round_trip(run, rows, save_
 def test_roughness_is_judged_at_the_stress_in_the_witness(latest, tmp_path):
     rise = 7e-4 * 100 * (100 - 34) * 0.5**0.9
     found = latest(f"W,50000,0.21,50,2,{rise}", "sensor,cycles,D,stress,K,delta_Ra_rel\n", out=tmp_path)
-    assert found.beside[0].life_used == pytest.approx(0.5)
+    assert found.second_opinions[0].life_used == pytest.approx(0.5)
     assert "at 100 MPa in the witness" in (tmp_path / "report.html").read_text("utf-8")

@@ -29,7 +29,7 @@ DEPTHS = [
     ("u2", 4095),
     ("f4", 1),
     ("f4", 1e-30),
-    ("f4", 1e30),
+    ("f4", 3e38),
     ("f8", 255),
 ]
 TURNS = [(turns, mirrored) for turns in range(4) for mirrored in (False, True)][1:]

@@ -152,7 +152,7 @@ def mapped(stress_mpa=100, D=None, count=1):
     others = [model for model in others if model.name.endswith("regular")]
     history = tuple(add_opinions(e, others, Recipe().verdict) for e in estimate_history(readings, MODEL))
     maps = tuple(
-        SurfaceResult(f"{i}.tif", "A", 50_000, "ok", found, picture="A.jpg", **grown) for i in range(count)
+        SurfaceResult(f"{i}.tif", "A", 50_000, "ok", found, overlay="A.jpg", **grown) for i in range(count)
     )
     maps += (SurfaceResult("bad.tif", "A", 0, "error", messages=("It states no unit.",)),)
     one = SensorResult("A", history, (image("A", 50_000, D),) if D else (), maps)

@@ -13,6 +13,7 @@ from relief.io.heights.missing import without_marks
 from relief.io.heights.model import HeightMap, Hints, Raw
 from relief.io.heights.plausible import checked
 from relief.io.heights.text import read_text
+from relief.io.picture import TIFF_SIGNATURES
 
 _NO_HINTS = Hints()
 
@@ -35,7 +36,7 @@ def _read(data: bytes, name: str, hints: Hints) -> Raw:
     try:
         if kind := vendor.signed_format(data) or vendor.FORMATS.get(suffix):
             return vendor.read_vendor(data, name, kind)
-        if data.startswith(tiff.SIGNATURES) or suffix in (".tif", ".tiff"):
+        if data.startswith(TIFF_SIGNATURES) or suffix in (".tif", ".tiff"):
             return tiff.read_tiff(data, name, hints)
         if data.startswith(np.lib.format.MAGIC_PREFIX) or suffix == ".npy":
             return _read_npy(data, name)

@@ -2,6 +2,8 @@
 
 import io
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -11,12 +13,11 @@ from relief.io.heights.lengths import stated_height_unit_um, unit_um
 from relief.io.heights.model import Hints, Note, Raw
 from relief.io.heights.plausible import DOUBTFUL_SLOPE, typical_slope
 from relief.io.metadata import pixel_size, resolution, stated
-from relief.io.picture import check_size
+from relief.io.picture import TIFF_SIGNATURES, check_size
 from relief.io.quiet import logged_errors_raise, silence_codecs
 from relief.io.scale import Size, length_um
 
 FORMAT_VERSION = 1
-SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _VERSION_KEY = "relief_height_format"
 _FLOAT, _PREVIEW_OR_MASK, _RESOLUTION_UNIT, _GDAL_NO_DATA = 3, 0b101, 296, 42113
 _RESOLUTION_UNITS = {2: "inch", 3: "cm", 4: "mm", 5: "um"}
@@ -39,7 +40,7 @@ def encode_height_tiff(z_um: np.ndarray, step_x_um: float, step_y_um: float) -> 
 
 def is_height_tiff(data: bytes) -> bool:
     """Whether these bytes are a TIFF of heights rather than of brightness. Never raises."""
-    return data.startswith(SIGNATURES) and bool(stated(_holds_heights, data))
+    return data.startswith(TIFF_SIGNATURES) and bool(stated(_holds_heights, data))
 
 
 def read_tiff(data: bytes, name: str, hints: Hints) -> Raw:
@@ -84,11 +85,14 @@ def _holds_heights(data: bytes) -> bool:
     )
 
 
-def _open(data: bytes) -> Any:
+@contextmanager
+def _open(data: bytes) -> Iterator[Any]:
     import tifffile
 
     silence_codecs()
-    return tifffile.TiffFile(io.BytesIO(data), is_lsm=False)
+    # A TiffFile lives on in reference cycles; closing the stream keeps it from holding the bytes.
+    with io.BytesIO(data) as stream, tifffile.TiffFile(stream, is_lsm=False) as file:
+        yield file
 
 
 def _pages(file: Any) -> list[Any]:

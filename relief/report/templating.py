@@ -1,0 +1,39 @@
+"""Fills HTML templates, escaping all that goes into them."""
+
+from functools import cache
+from typing import Any
+
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
+
+from relief._version import __version__
+from relief.report import numbers, pictures
+
+
+def render(template: str, package: str = "relief.report", /, **values: Any) -> str:
+    """Templates of any package may use the report's. A name that is not valid Unicode shows with a `?`."""
+    page = _environment(package).get_template(template).render(values)
+    return page.encode("utf-8", "replace").decode("utf-8")
+
+
+@cache
+def _environment(package: str) -> Environment:
+    environment = Environment(
+        loader=ChoiceLoader([PackageLoader(package), PackageLoader("relief.report")]),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        auto_reload=False,
+    )
+    environment.filters.update(
+        plain=numbers.plain,
+        fixed=numbers.fixed,
+        rounded=numbers.rounded,
+        percent=numbers.percent,
+        link=pictures.link,
+        level=lambda fraction: f"{100 * fraction:g}\xa0%",
+        counted=lambda count, noun: f"{numbers.plain(count)} {noun}{'' if count == 1 else 's'}",
+    )
+    environment.globals.update(
+        percent_range=numbers.percent_range, rounded_range=numbers.rounded_range, version=__version__
+    )
+    return environment
