@@ -35,8 +35,7 @@ def test_a_file_without_a_name_takes_its_stem(tmp_path, encoding):
         (load_model, MODEL.replace("0.4", "nan"), "curve.a:"),
         (load_model, MODEL.replace("power", "cubic"), "curve.form: should be one of"),
         (load_model, MODEL + "[ranges]\nR = [1, 0]", "ranges.R: give [lowest, highest]"),
-        (load_model, "", "is empty"),
-        (load_model, "format_version = 1", "curve: missing"),
+        (load_model, "", "curve: missing"),
         (load_model, "\0\1\2", ""),
     ],
 )

@@ -11,6 +11,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from relief.micrograph.levels import rank
 from relief.micrograph.lighting import sample
 from relief.micrograph.records import Grey, Mask
 from relief.micrograph.scaling import enlarge, reduce, reduction, square
@@ -38,7 +39,7 @@ def find_bars(grey: Grey, colour: NDArray[np.uint8] | None) -> Mask | None:
     """Return the drawings and a margin around them; None if there are none."""
     samples = sample(grey)[::4, ::4]
     middle = samples[len(samples) // 4 : -len(samples) // 4, len(samples) // 4 : -len(samples) // 4]
-    metal = float(np.sort(middle, axis=None)[middle.size * 9 // 10])
+    metal = float(rank(middle, 0.9))
     boxes = [*_level_boxes(grey, metal), *(box[::-1] for box in _level_boxes(grey.T, metal))]
     drawn = None if colour is None else _coloured(colour)
     for box in boxes:
@@ -60,15 +61,15 @@ def _level_boxes(grey: Grey, metal: float) -> list[Box]:
     steps = rises | falls
     top, bottom = _data_bar(comb, steps, metal), _data_bar(comb[::-1], steps[::-1], metal)
     zone = int(BORDER_ZONE * height)
-    for edges in (rises, falls):
-        edges[:top] = edges[zone : height - zone] = edges[len(edges) - bottom :] = 0
+    zones = (top, zone), (height - zone, len(steps) - bottom)
     length = max(int(MIN_BAR * math.sqrt(grey.size) / stride), 8)
     bars = []
-    for y, start, stop in (*_runs(rises, length), *_runs(falls, length)):
+    runs = (run for edges in (rises, falls) for a, b in zones for run in _runs(edges, a, b, length))
+    for y, start, stop in runs:
         tick = (stop - start) // 6  # the ends of a bar may carry ticks
         # Side light makes the metal here brighter than in the middle of the frame.
         nearby = comb[max(y - zone // 2, 0) : y + zone // 2 : stride, start:stop]
-        local = max(metal, float(np.sort(nearby, axis=None)[nearby.size * 3 // 5]))
+        local = max(metal, float(rank(nearby, 0.6)))
         ink = _ink(comb[max(y - 3, 0) : y + 6, start + tick : stop - tick], local)
         if ink is not None:
             bars.append(_with_label(grey, y + 1, start * stride, stop * stride, ink, metal))
@@ -94,13 +95,17 @@ def _data_bar(comb: Grey, steps: NDArray[np.uint8], metal: float) -> int:
     return 0
 
 
-def _runs(steps: NDArray[np.uint8], length: int) -> Iterator[tuple[int, int, int]]:
-    """Row, start and stop of each unbroken level edge of at least `length` columns."""
+def _runs(steps: NDArray[np.uint8], top: int, bottom: int, length: int) -> Iterator[tuple[int, int, int]]:
+    """Row, start and stop of each unbroken level edge of at least `length` columns, between two rows."""
+    if top >= bottom:
+        return
     element = np.ones((1, length | 1), np.uint8)
-    centres = cv2.erode(steps, element, borderType=cv2.BORDER_CONSTANT, borderValue=(0,))
+    centres = cv2.erode(steps[top:bottom], element, borderType=cv2.BORDER_CONSTANT, borderValue=(0,))
+    if not np.count_nonzero(centres):
+        return
     for contour in cv2.findContours(centres, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]:
         x, y, width, height = cv2.boundingRect(contour)
-        yield y + (height - 1) // 2, x - length // 2, x + width + length // 2
+        yield top + y + (height - 1) // 2, x - length // 2, x + width + length // 2
 
 
 def _ink(rows: Grey, metal: float) -> float | None:

@@ -116,12 +116,15 @@ def _trace(even: Grey, marks: Grey, usable: Grey) -> Outline:
     near = cv2.dilate((marks > 63).view(np.uint8), np.ones((3, 3), np.uint8))
     inner = cv2.erode(usable, np.ones((7, 7), np.uint8), borderValue=(0,)) == 255
     edges = cv2.Canny(dx, dy, 4 * FAINT_EDGE, 4 * FAINT_EDGE, L2gradient=True)
-    y, x = np.nonzero((edges > 0) & (near > 0) & inner)
+    y, x = np.divmod(np.flatnonzero((edges > 0) & (near > 0) & inner), even.shape[1])
     gradient = np.column_stack([dx[y, x], dy[y, x]]).astype(np.float32)
     strength = np.hypot(*gradient.T)
-    _, labels, boxes, _ = cv2.connectedComponentsWithStats(near)
+    count, labels = cv2.connectedComponents(near)
     label, side = labels[y, x].astype(np.int64), max(PIECE_SIDE * max(even.shape), 1)
-    cell = ((x - boxes[label, 0]) // side * 32 + (y - boxes[label, 1]) // side).astype(np.int64)
+    left, top = np.full((2, count), max(even.shape))
+    np.minimum.at(left, label, x)
+    np.minimum.at(top, label, y)
+    cell = ((x - left[label]) // side * 32 + (y - top[label]) // side).astype(np.int64)
     _, piece, sizes = np.unique(label * 1024 + cell, return_inverse=True, return_counts=True)
     # Pieces rank by their steepness, and by size only up to a point, so that scratches leave room for spots.
     merit = np.bincount(piece, strength) / sizes * np.minimum(sizes, 4 * MIN_PIECE_POINTS)

@@ -22,6 +22,12 @@ def histogram(grey: Grey, where: Mask | None = None) -> Histogram:
     return cv2.calcHist([grey], [0], mask, [256], [0, 256]).ravel().astype(np.float64)
 
 
+def rank(grey: NDArray, share: float, axis: int | None = None) -> NDArray:
+    """The level that `share` of the pixels lie below."""
+    ordered = np.sort(grey, axis=axis, kind="stable")  # by far the quickest kind for bytes
+    return np.asarray(ordered.take(int(share * ordered.shape[axis or 0]), axis))
+
+
 def cumulative(counts: Histogram) -> Histogram:
     """The number of pixels below each of `EDGES`."""
     return np.concatenate([[0.0], np.cumsum(counts)])

@@ -8,11 +8,13 @@ way, thin, and longer than any grain; a slip band ends at its grain.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from relief.micrograph.levels import rank
 from relief.micrograph.records import Grey, Mask
 from relief.micrograph.scaling import reduce, reduction
 from relief.micrograph.threshold import Levels
@@ -30,7 +32,8 @@ MARGIN = 1.5
 # Slip bands in a very coarse grain: three or more parallel neighbours that end inside the frame.
 FAMILY_COSINE, FAMILY_REACH, FAMILY_SIZE = math.cos(math.radians(3)), 0.08, 3
 
-_TURNS = (np.arange(ANGLES) * 2 * np.pi / ANGLES).astype(np.float32)
+_STEPS = np.arange(ANGLES)
+_TURNS = (_STEPS * 2 * np.pi / ANGLES).astype(np.float32)
 _COS, _SIN = np.cos(_TURNS), np.sin(_TURNS)
 
 
@@ -40,7 +43,7 @@ class _Scratch:
     stop: NDArray
     width: float
 
-    @property
+    @cached_property
     def direction(self) -> NDArray:
         return (self.stop - self.start) / np.linalg.norm(self.stop - self.start)
 
@@ -74,9 +77,9 @@ def _edges(image: Grey, level: float, inspected: Mask | None, factor: int) -> tu
     dx, dy = (
         cv2.Sobel(half, cv2.CV_16S, i, 1 - i, ksize=5).ravel()[where].astype(np.float32) for i in (1, 0)
     )
-    turns = np.rint(np.arctan2(dy, dx) * (ANGLES / (2 * np.pi))).astype(np.int32) % ANGLES
-    y, x = np.divmod(where.astype(np.int32), rim.shape[1])
-    return np.stack([x, y]).astype(np.float32), turns
+    turns = _STEPS.take(np.rint(np.arctan2(dy, dx) * (ANGLES / (2 * np.pi))).astype(np.intp), mode="wrap")
+    y = where // rim.shape[1]
+    return np.array([where - y * rim.shape[1], y], np.float32), turns
 
 
 def _lines(
@@ -86,16 +89,18 @@ def _lines(
     x, y = points[0] - shape[1] / 4, points[1] - shape[0] / 4
     bins = int(math.hypot(*shape) / 2 / OFFSET_STEP) + 4
     # Turning the line by one step moves its offset by the point's distance along it.
-    offset = (x * _COS[turns] + y * _SIN[turns]) / OFFSET_STEP + bins / 2
-    slide = (y * _COS[turns] - x * _SIN[turns]) * (_TURNS[1] / OFFSET_STEP)
-    cells = [((turns + k) % ANGLES) * bins + (offset + k * slide).astype(np.int32) for k in (-1, 0, 1)]
+    cos, sin = _COS.take(turns), _SIN.take(turns)
+    offset = (x * cos + y * sin) / OFFSET_STEP + bins / 2
+    slide = (y * cos - x * sin) * (_TURNS[1] / OFFSET_STEP)
+    rows = {k: (_STEPS + k) % ANGLES * bins for k in (-1, 0, 1)}
+    cells = [row.take(turns) + (offset + k * slide).astype(np.intp) for k, row in rows.items()]
     counts = np.bincount(np.concatenate(cells), minlength=ANGLES * bins).reshape(ANGLES, bins)
     votes = cv2.boxFilter(counts.astype(np.float32), -1, (2, 1), normalize=False)
     needed = visible / 2  # a pixel of the half-size image is two long
     peaks = np.flatnonzero((votes >= needed) & (votes == cv2.dilate(votes, np.ones((3, 3), np.uint8))))
     for peak in peaks[np.argsort(-votes.ravel()[peaks])][:MAX_LINES]:
         turn, bin_ = divmod(int(peak), bins)
-        near = np.flatnonzero((turns - (turn - 2)) % ANGLES <= 4)
+        near = np.flatnonzero(((_STEPS - (turn - 2)) % ANGLES <= 4).take(turns))
         across = (x[near] * _COS[turn] + y[near] * _SIN[turn]) / OFFSET_STEP + bins / 2 - bin_
         line = _fit(points[:, near[np.abs(across) < 3]].T, needed)
         if line is not None:
@@ -135,7 +140,7 @@ def _follow(
     if stop - start < shortest:
         return []
     # Relief lies beside a scratch only in places, so an upper quantile shows the scratch on clear metal.
-    profile = np.sort(strip[:, start:stop], axis=1)[:, (stop - start) * 4 // 5].astype(float)
+    profile = rank(strip[:, start:stop], 0.8, axis=1).astype(float)
     outside = np.flatnonzero(profile >= 0.1 * profile[middle] + 0.9 * profile.max())
     above, below = outside[outside < middle], outside[outside > middle]
     if not above.size or not below.size:

@@ -21,8 +21,6 @@ SURE_SIGMAS, SURE_SHARE = 4.5, 0.3  # sure relief is this far below the metal, o
 REFINEMENTS = 4
 LEVEL_DOUBT = 0.05  # standard uncertainty of the threshold, as a share of the contrast
 
-_erfc = np.vectorize(math.erfc)
-
 
 @dataclass(frozen=True)
 class Levels:
@@ -47,7 +45,8 @@ def find_levels(counts: Histogram) -> Levels:
     """
     metal, noise = metal_peak(counts, *METAL_WINDOW)
     below = cumulative(counts)
-    from_noise = below[-1] * 0.5 * _erfc((metal - EDGES) / (noise * math.sqrt(2)))
+    depths = ((metal - EDGES) / (noise * math.sqrt(2))).tolist()
+    from_noise = below[-1] * 0.5 * np.fromiter(map(math.erfc, depths), float)
     clear = (metal * (1 - MIN_DEPTH) >= EDGES) & (below > 0) & (from_noise <= FALSE_SHARE * below)
     if not clear.any():
         return Levels(metal, noise, None, 0.0)

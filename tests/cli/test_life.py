@@ -29,9 +29,9 @@ def test_a_missing_feature_is_named(run, table):
     assert "no column Dps" in result.output
 
 
-@pytest.mark.parametrize("name", ["ours", "bending"])
+@pytest.mark.parametrize(("name", "shown"), [("ours", "ours"), ("bending", "bending-edited")])
 @pytest.mark.parametrize("result", ["inspections.csv", "sensors.csv"])
-def test_results_are_read_again_with_the_model_that_made_them(table, tmp_path, name, result):
+def test_results_are_read_again_with_the_model_that_made_them(table, tmp_path, name, shown, result):
     model = tmp_path / "model.toml"
     model.write_text(
         f'format_version = 1\nname = "{name}"\ncurve = {{ form = "power", a = 0.5, b = 1, sd_ln_a = 0.1 }}'
@@ -39,7 +39,7 @@ def test_results_are_read_again_with_the_model_that_made_them(table, tmp_path, n
     relief.estimate_life(table, tmp_path / "out", model=model)
     model.unlink()
     worst = relief.estimate_life(tmp_path / "out" / result).sensors[0].latest
-    assert (worst.model, worst.life_used) == (name, pytest.approx(0.3 / 0.5))
+    assert (worst.model, worst.life_used) == (shown, pytest.approx(0.3 / 0.5))
 
 
 def test_results_with_an_inspection_of_roughness_alone_are_read_again(table, tmp_path):

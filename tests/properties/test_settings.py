@@ -118,7 +118,7 @@ def test_a_recipe_is_read_exactly(folder, table, encoding, end, multiline):
 
 @given(st.sampled_from(MODELS), TEXT, SHARE, ENCODINGS, LINE_ENDS)
 def test_a_model_is_read_exactly(folder, table, notes, limit, encoding, end):
-    table = table | {"notes": notes, "limit_D": limit, "source": "", "scatter": ""}
+    table = table | {"name": "ours", "notes": notes, "limit_D": limit, "source": "", "scatter": ""}
     data = tomli_w.dumps(table).replace("\n", end).encode(encoding)
     assert load_model(saved(folder, data)).model_dump(mode="json", exclude_unset=True) == table
 
