@@ -142,6 +142,8 @@ def _prepare_process(threads: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides how to stop
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     atexit.register(gc.freeze)  # as in the main process
+    # Once it has freed a block this large, glibc keeps its heap between images, and spares the page faults.
+    bytes(30_000_000)
     _limit_opencv(threads)
 
 
