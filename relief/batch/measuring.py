@@ -1,21 +1,19 @@
 """Decides what must be measured, and in which order."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
+from relief.batch.baselines import Baselines
 from relief.batch.cache import Cache
 from relief.batch.edit_file import EditFinder
 from relief.batch.executor import Workers, cores
-from relief.batch.jobs import MOST_BASELINES, Job, Outcome, Setup, Source
+from relief.batch.jobs import Job, Outcome, Setup
 from relief.batch.options import Options
 from relief.batch.plan import Entry
-from relief.batch.sensors import group
 from relief.edits import Edits
-from relief.micrograph.flags import UNUSABLE
 
-FEWEST_MARKS = 0.0003  # of a zero-cycle image; fewer cannot be registered, and do not move D
 _STALE = "The image has changed since it was reviewed, so those edits were not applied. Review it again."
 
 Progress = Callable[[int, int], None]
@@ -59,12 +57,12 @@ class Measurer:
         hashes = self._hash([entry.file for entry in entries], stamps) if must_hash else {}
         finder = EditFinder(edits, {entry.file for entry in entries})
         entries = [with_edit(entry, finder, hashes.get(entry.file)) for entry in entries]
-        unloaded = group((entry for entry in entries if entry.cycles == 0), lambda entry: entry.sensor)
         self.measured, done = [], 0
         with Workers(self._options.jobs, self._options.may_spawn) as workers:
             # Zero-cycle images go first, since later ones need to know which of them have marks.
-            for stage in ([e for e in entries if not e.cycles], [e for e in entries if e.cycles]):
-                jobs = [self._job(entry, unloaded, save) for entry in stage]
+            first, later = [e for e in entries if not e.cycles], [e for e in entries if e.cycles]
+            for stage, earlier in ((first, []), (later, first)):
+                jobs = self._jobs(stage, earlier, save)
                 due = [job for job in jobs if not self._recall(job, hashes.get(job.file), cache)]
                 done += len(jobs) - len(due)
                 for job, outcome in workers.run(due, expected=len(due) if hashes else len(entries) - done):
@@ -81,25 +79,14 @@ class Measurer:
         if self._cache is not None:
             self._cache.keep_only({file for file, outcome in self.outcomes.items() if outcome.error is None})
 
-    def _job(self, entry: Entry, unloaded: Mapping[str, list[Entry]], save: bool) -> Job:
+    def _jobs(self, stage: Sequence[Entry], earlier: Sequence[Entry], save: bool) -> list[Job]:
         folder, out = self._options.folder, self._options.out if save else None
-        wanted = entry.cycles and self._options.recipe.exclude.baseline_marks
-        baselines = self._baselines(entry, unloaded.get(entry.sensor, [])) if wanted else ()
-        return Job(folder, entry.file, out, self.setup, baselines, entry.edit and entry.edit.of_the_mask())
-
-    def _baselines(self, entry: Entry, unloaded: Iterable[Entry]) -> tuple[Source, ...]:
-        """The sensor's zero-cycle images that have marks, those named like this field first."""
-        marked = []
-        for other in sorted(unloaded, key=lambda e: e.field_name != entry.field_name):
-            outcome = self.outcomes[other.file]
-            found = outcome.measurement
-            if found is None or outcome.sha256 is None or (other.edit and other.edit.rejected):
-                continue
-            if found.D >= FEWEST_MARKS and UNUSABLE.isdisjoint(found.flags):
-                marked.append(Source(self._options.folder / other.file, outcome.sha256))
-            elif other.field_name == entry.field_name and not marked:
-                return ()
-        return tuple(marked[:MOST_BASELINES])
+        wanted = self._options.recipe.exclude.baseline_marks
+        baselines = Baselines(folder, earlier if wanted else (), self.outcomes)
+        return [
+            Job(folder, e.file, out, self.setup, baselines.of(e), e.edit and e.edit.of_the_mask())
+            for e in stage
+        ]
 
     def _recall(self, job: Job, sha256: str | None, cache: Cache) -> bool:
         if sha256 is None or self._force:

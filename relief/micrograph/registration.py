@@ -4,7 +4,7 @@ A move is a 2×3 matrix from (x, y) in the earlier picture to (x, y) in the late
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import cv2
 import numpy as np
@@ -20,7 +20,7 @@ SURROUND_PX = 5  # a mark is darker than this much of its surroundings, whatever
 FAINT_GREY = 6.0  # weaker detail is mostly noise, and is not raised to the strength of a mark
 WHITENING_PX = 5  # the spectrum is levelled over this width, so that one scratch cannot outvote all spots
 PEAKS_A_TURN = 3  # dense relief gives chance peaks, so the highest is not always the true one
-PROPOSALS = 14  # bounds the time spent on a picture of another field
+PROPOSALS = 5  # bounds the time spent on a picture of another field; the true one is nearly always first
 FIT_REACHES_PX = (5, 3, 3)  # from the error of the search down to that of an edge
 SETTLED_PX = 0.08  # a last correction this small is noise
 FIT_DAMPING = 0.5  # in edge points: holds still whatever the edges leave undetermined
@@ -28,11 +28,22 @@ FIT_DAMPING = 0.5  # in edge points: holds still whatever the edges leave undete
 
 @dataclass(frozen=True, eq=False)
 class Template:
-    """The earlier picture, ready for correlation at 1/`step` of its size."""
+    """The earlier picture, ready for correlation at 1/`step` of its size, in the middle of a canvas."""
 
-    spectrum: NDArray
+    canvas: NDArray
     step: int
     shape: tuple[int, ...]
+    _spectra: dict[float, tuple[NDArray, NDArray]] = field(default_factory=dict)
+
+    def turned(self, turn_deg: float) -> tuple[NDArray, NDArray]:
+        """The spectrum of the turned canvas, and the move from the picture to that canvas."""
+        if turn_deg not in self._spectra:
+            margin = _margin(self.canvas.shape, self.shape)
+            centre = margin + (np.array(self.shape[::-1]) - 1) / 2
+            turn = cv2.getRotationMatrix2D(tuple(centre.tolist()), turn_deg, 1)
+            spectrum = cv2.dft(cv2.warpAffine(self.canvas, turn, self.canvas.shape[::-1]))
+            self._spectra[turn_deg] = spectrum, np.column_stack([turn[:, :2], apply(turn, margin)])
+        return self._spectra[turn_deg]
 
 
 def enlarge_move(move: NDArray, step: int) -> NDArray:
@@ -57,22 +68,29 @@ def make_template(even: Grey, usable: Grey) -> Template:
     step = max(1, round(max(even.shape) / SEARCH_SIDE_PX))
     whole = cv2.erode(reduce(usable, step), np.ones((SURROUND_PX, SURROUND_PX), np.uint8)) == 255
     detail = _detail(reduce(even, step)) * whole
-    canvas = np.zeros([_fast_size(side * (1 + REACH * 0.8)) for side in detail.shape], np.float32)
-    canvas[: detail.shape[0], : detail.shape[1]] = detail
+    canvas = _centred(detail, tuple(_fast_size(side * (1 + REACH * 0.8)) for side in detail.shape))
     spectrum = np.fft.fftshift(np.fft.fft2(canvas))
     power = cv2.blur(np.abs(spectrum) ** 2, (WHITENING_PX, WHITENING_PX))
     level = np.fft.ifft2(np.fft.ifftshift(spectrum / np.sqrt(power + 2 * power.mean() + 1e-9)))
-    return Template(cv2.dft(level.real.astype(np.float32)), step, detail.shape)
+    return Template(level.real.astype(np.float32), step, detail.shape)
 
 
 def propose(template: Template, even: Grey) -> Iterator[NDArray]:
     """Likely moves, best first. Turns are searched only if the first, unturned, is not taken."""
     detail = _detail(reduce(even, template.step))
-    found = _peaks(template, detail, 0.0)
-    yield next(found)[1]
-    others = [*found, *(peak for turn in TURNS_DEG for peak in _peaks(template, detail, turn))]
-    others.sort(key=lambda peak: -peak[0])
-    yield from (move for _, move in others[:PROPOSALS])
+    reach = (REACH * (np.array(template.shape[::-1]) - 1)).astype(int)
+    # Rolled by the reach, so that the shifts worth a look lie together in a corner of the correlation.
+    spectrum = cv2.dft(np.roll(_centred(detail, template.canvas.shape), reach[::-1], (0, 1)))
+    origin = reach + _margin(template.canvas.shape, detail.shape)
+
+    def move(turn_deg: float, peak: tuple[int, int]) -> NDArray:
+        place = template.turned(turn_deg)[1]
+        return enlarge_move(np.column_stack([place[:, :2], place[:, 2] + peak - origin]), template.step)
+
+    found = _peaks(template, spectrum, reach, 0.0)
+    yield move(*next(found)[1:])
+    others = [*found, *(peak for turn in TURNS_DEG for peak in _peaks(template, spectrum, reach, turn))]
+    yield from (move(turn, peak) for _, turn, peak in sorted(others, reverse=True)[:PROPOSALS])
 
 
 def fit(move: NDArray, points: NDArray, normals: NDArray, even: Grey) -> tuple[NDArray, bool]:
@@ -126,24 +144,25 @@ def _detail(small: NDArray) -> NDArray:
     return darkness / np.sqrt(cv2.blur(darkness * darkness, window) + FAINT_GREY**2)
 
 
-def _peaks(template: Template, detail: NDArray, turn_deg: float) -> Iterator[tuple[float, NDArray]]:
-    """The best shifts at one turn, each with the height of its correlation peak."""
-    rows, columns = template.spectrum.shape
-    centre = (np.array(template.shape[::-1]) - 1) / 2
-    reach_x, reach_y = (REACH * 2 * centre).astype(int)
-    margin = (np.array([columns, rows]) - template.shape[::-1]) // 2
-    # From the canvas to the later picture, with the two centres together.
-    place = cv2.getRotationMatrix2D(tuple((centre + margin).tolist()), turn_deg, 1)
-    place[:, 2] += (np.array(detail.shape[::-1]) - template.shape[::-1]) // 2 - margin
-    canvas = cv2.warpAffine(detail, place, (columns, rows), flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP)
-    product = cv2.mulSpectrums(cv2.dft(canvas), template.spectrum, 0, conjB=True)
-    surface = cv2.idft(product, flags=cv2.DFT_REAL_OUTPUT)
-    first = margin - (reach_x, reach_y)
-    surface = np.roll(surface, (-first[1], -first[0]), (0, 1))[: 2 * reach_y + 1, : 2 * reach_x + 1]
+def _margin(canvas: tuple[int, ...], shape: tuple[int, ...]) -> NDArray:
+    """The (x, y) at which a picture starts when it lies in the middle of a canvas."""
+    return (np.array(canvas[::-1]) - shape[::-1]) // 2
+
+
+def _centred(detail: NDArray, canvas: tuple[int, ...]) -> NDArray:
+    shift = np.column_stack([np.eye(2), _margin(canvas, detail.shape)])
+    return cv2.warpAffine(detail, shift, canvas[::-1], flags=cv2.INTER_NEAREST)
+
+
+def _peaks(
+    template: Template, spectrum: NDArray, reach: NDArray, turn_deg: float
+) -> Iterator[tuple[float, float, tuple[int, int]]]:
+    """The height, turn and (x, y) of the highest peaks of the correlation at one turn."""
+    product = cv2.mulSpectrums(spectrum, template.turned(turn_deg)[0], 0, conjB=True)
+    surface = cv2.idft(product, flags=cv2.DFT_REAL_OUTPUT)[: 2 * reach[1] + 1, : 2 * reach[0] + 1]
     # Interpolation smooths a turned picture, so heights compare only against their own scatter.
     scatter = float(cv2.meanStdDev(surface)[1][0, 0]) or 1.0
     for _ in range(PEAKS_A_TURN):
         _, height, _, (x, y) = cv2.minMaxLoc(surface)
         surface[max(y - 2, 0) : y + 3, max(x - 2, 0) : x + 3] = 0
-        move = np.column_stack([place[:, :2], apply(place, first + np.array([x, y]))])
-        yield height / scatter, enlarge_move(move, template.step)
+        yield height / scatter, turn_deg, (x, y)
