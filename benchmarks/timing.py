@@ -18,7 +18,7 @@ class Cost:
     wall_s: float
     cpu_s: float
     total_mb: float  # all processes together, sampled; libraries that they share count for each
-    largest_mb: float  # the exact peak of the largest process
+    largest_mb: float  # the peak of the largest process
 
 
 def run(command: Sequence[object], cores: int | None = None) -> Cost:

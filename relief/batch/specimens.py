@@ -14,7 +14,7 @@ from relief.life.witness import WITNESS_K, as_seen
 
 LIFE, SURVIVED = "cycles_to_crack", "cycles_survived"
 # Flags by which `analyze` doubts the reading itself.
-_DOUBTFUL = {"out_of_focus", "overexposed", "low_contrast", "maybe_dark_field", "unlike_series"}
+_DOUBTFUL = {"out_of_focus", "overexposed", "low_contrast", "uncertain", "maybe_dark_field", "unlike_series"}
 
 
 def feature_names(features: str | Sequence[str]) -> list[str]:

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN
 
 from rich import box
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
@@ -16,7 +17,7 @@ from relief.cli._screen import console
 from relief.life.records import Estimate, Verdict
 from relief.recipe import VerdictLimits
 from relief.report.headline import study_feature
-from relief.report.numbers import percent
+from relief.report.numbers import THOUSANDS, percent, rounded
 from relief.results import ImageResult, Study, SurfaceResult
 
 MAX_ROWS = 20  # about a screen; the rest are in the tables
@@ -143,22 +144,31 @@ def _sensor_table(estimates: list[Estimate], feature: str) -> Table:
             _label(e),
             "" if e.reading.cycles is None else f"{e.reading.cycles:.0f}",
             "" if value is None else format(value, ".3f" if feature == "D" else ".4g"),
-            _span(e.life_used, e.life_used_low, e.life_used_high, lambda share: f"{100 * share:.0f}"),
+            _span(e.life_used, e.life_used_low, e.life_used_high, _whole_percent),
             _span(e.residual_cycles, e.residual_cycles_low, e.residual_cycles_high, _three_digits),
-            "" if e.next_inspection_in is None else _three_digits(e.next_inspection_in),
+            "" if e.next_inspection_in is None else _three_digits(e.next_inspection_in, ROUND_FLOOR),
             str(e.verdict),
             style=_STYLES.get(e.verdict),
         )
     return table
 
 
-def _three_digits(value: float) -> str:
-    return f"{float(f'{value:.3g}'):.0f}"
+def _three_digits(value: float, rounding: str = ROUND_HALF_EVEN) -> str:
+    return rounded(value, rounding).replace(THOUSANDS, "")
 
 
-def _span(middle: float | None, low: float | None, high: float | None, text: Callable[[float], str]) -> str:
+def _whole_percent(share: float, _: str) -> str:
+    return f"{100 * share:.0f}"
+
+
+def _span(
+    middle: float | None, low: float | None, high: float | None, text: Callable[[float, str], str]
+) -> str:
+    """Rounded as in the report."""
     if low is not None and high is not None:
-        interval = f"{text(low)}-{text(high)}"
+        interval = f"{text(low, ROUND_FLOOR)}-{text(high, ROUND_CEILING)}"
+    elif low is not None:
+        interval = f"> {text(low, ROUND_FLOOR)}"
     else:
-        interval = f"> {text(low)}" if low is not None else f"< {text(high)}" if high is not None else ""
-    return interval if middle is None else f"{text(middle)} ({interval})"
+        interval = "" if high is None else f"< {text(high, ROUND_CEILING)}"
+    return interval if middle is None else f"{text(middle, ROUND_HALF_EVEN)} ({interval})"

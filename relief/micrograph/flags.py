@@ -10,6 +10,8 @@ ADVICE = {
     "underexposed": "The image is underexposed. Raise the lamp or the exposure.",
     "low_contrast": "There is too little contrast to tell relief from metal reliably. Clean the optics, "
     "narrow the aperture, and take it again.",
+    "uncertain": "D depends much on the threshold, as in a dim, noisy or blurred image. Check the "
+    "overlay, or take it again with more light.",
     "mostly_excluded": "More than half of the field was left out, so D rests on little metal. Check the "
     "overlay, and move the field away from the hole or edge.",
     "bright_relief": "The marks are brighter than the surface around them. If this is a dark-field image, "

@@ -21,6 +21,7 @@ MAX_BLANK_NOISE = 0.05  # of the metal's brightness; more could be a mixture of 
 MAX_BLUR = 3.0 / 800  # Gaussian sigma, as a share of the frame's side; 3 px in any smaller frame
 MID_BAND = 0.15  # of the contrast, each side of the threshold
 MID_BAND_SIGMAS = 0.7706  # the width of that band across an edge with a Gaussian blur
+MAX_UNCERTAINTY = 0.03  # of D, which is a tenth of a life
 MOSTLY = 0.5
 BRIGHT_ABOVE = 1.15  # times the metal's brightness
 BRIGHT_SHARE = 0.01
@@ -49,6 +50,7 @@ def judge(image: NDArray, white: float, masks: Segmentation, found: Measurement,
             needed = max(MIN_CONTRAST * levels.metal, MIN_CONTRAST_TO_NOISE * levels.noise)
             checks["low_contrast"] = levels.contrast < needed
         checks["out_of_focus"] = recipe.threshold.method == "auto" and _is_blurred(masks, levels, found)
+        checks["uncertain"] = found.D_uncertainty > MAX_UNCERTAINTY
         bright = _bright_share(shares, levels)
         # Beside bright marks, dark patches without sharp edges are only lighting that was misread.
         checks["bright_relief"] = bright > (0 if checks["out_of_focus"] else BRIGHT_TO_DARK * stands_out)

@@ -24,6 +24,17 @@ def test_a_good_image_has_no_flags(saturation):
         ("underexposed", {"brightness": 30, "noise": 1}),
         ("low_contrast", {"contrast": 0.12}),
         ("low_contrast", {"contrast": 0.04, "noise": 0.5, "mottle": 0}),
+        (
+            "uncertain",
+            {
+                "saturation": 0.6,
+                "brightness": 80,
+                "contrast": 0.18,
+                "noise": 6,
+                "blur_px": 1.5,
+                "scratches": 8,
+            },
+        ),
         ("mostly_excluded", {"hole": 0.7}),
     ],
 )
