@@ -17,6 +17,7 @@ from concurrent.futures import (
     ThreadPoolExecutor,
     wait,
 )
+from contextlib import contextmanager
 from typing import Self
 
 import psutil
@@ -50,6 +51,7 @@ class Workers:
 
     def __init__(self, wanted: int | None, may_spawn: bool) -> None:
         self._wanted, self._may_spawn = wanted, may_spawn
+        self.any_died = False
         self._spawns = False
         self._pool: Executor | None = None
         self._count = 1
@@ -90,13 +92,15 @@ class Workers:
         try:
             while waiting or running:
                 while waiting and len(running) < 2 * self._count:
-                    future = pool.submit(_run_chunk, waiting[0])
+                    with _holding_ctrl_c():
+                        future = pool.submit(_run_chunk, waiting[0])
                     running[future] = waiting.popleft()
                 # On Windows, Ctrl-C cannot break a wait that has no timeout.
                 for future in wait(running, timeout=0.5, return_when=FIRST_COMPLETED).done:
                     outcomes = future.result()
                     yield from zip(running.pop(future), outcomes, strict=True)
         except BrokenExecutor:
+            self.any_died = True
             self._stop()
         return [job for chunk in running.values() for job in chunk]
 
@@ -116,6 +120,18 @@ class Workers:
             if self._own_threads is not None:
                 _limit_opencv(self._own_threads)
             self._pool = self._own_threads = None
+
+
+@contextmanager
+def _holding_ctrl_c() -> Iterator[None]:
+    """A worker that starts meanwhile inherits the hold, and prints no traceback. Windows has no such hold."""
+    mask = getattr(signal, "pthread_sigmask", None)
+    before = mask(signal.SIG_BLOCK, {signal.SIGINT}) if mask else None  # type: ignore[attr-defined]
+    try:
+        yield
+    finally:
+        if mask:
+            mask(signal.SIG_SETMASK, before)  # type: ignore[attr-defined]
 
 
 def _largest(jobs: Sequence[Job]) -> int:

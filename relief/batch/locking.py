@@ -22,20 +22,23 @@ def claim(out: Path) -> Iterator[None]:
         raise OutputError(
             f"{out}: another run of relief is writing here. Wait for it, or choose another --out."
         )
-    # The marker outlives a run that is killed, which alone can leave temporary files behind.
+    # The marker outlives a run that is killed, which can leave temporary files behind.
     marker = out / STATE_FOLDER / "running"
     try:
         if marker.exists():
-            pictures = (
-                folder for name in (MASK_FOLDER, OVERLAY_FOLDER) for folder in (out / name).glob("**/")
-            )
-            remove_leftovers((out, out / STATE_FOLDER, *pictures))
+            sweep(out)
         append_bytes(marker, b"")
         yield
     finally:
         with suppress(OSError):
             marker.unlink()
         lock.release()
+
+
+def sweep(out: Path) -> None:
+    """Remove the temporary files that a killed run or worker left. The folder must be held."""
+    pictures = (folder for name in (MASK_FOLDER, OVERLAY_FOLDER) for folder in (out / name).glob("**/"))
+    remove_leftovers((out, out / STATE_FOLDER, *pictures))
 
 
 @contextmanager

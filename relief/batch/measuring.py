@@ -10,6 +10,7 @@ from relief.batch.cache import Cache
 from relief.batch.edit_file import EditFinder
 from relief.batch.executor import Workers, cores
 from relief.batch.jobs import Job, Outcome, Setup
+from relief.batch.locking import sweep
 from relief.batch.options import Options
 from relief.batch.plan import Entry
 from relief.edits import Edits
@@ -70,6 +71,8 @@ class Measurer:
                     done += 1
                     if progress:
                         progress(done, len(entries))
+        if workers.any_died and save:
+            sweep(self._options.out)
         self._force = False
         self.outcomes = {entry.file: self.outcomes[entry.file] for entry in entries}
         return entries

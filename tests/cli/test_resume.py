@@ -172,6 +172,8 @@ def test_real_kills(run, rows, save_scene, study, victim):
         for member in (process, *workers):
             member.send_signal(2)
     else:
+        # A kill seldom falls in the middle of a write, so its leftover is planted.
+        (study / "relief-results/masks/.0.relief-tmp").touch()
         (process if victim == "parent" else workers[-1]).kill()
     # This returns only when the workers, which share the pipe, have gone too.
     errors = process.communicate(timeout=120)[1]
@@ -213,3 +215,17 @@ def test_the_report_is_drawn_again_only_if_it_would_differ(run, study):
     assert is_drawn()
     (study / "A_1000.bmp").unlink()
     assert is_drawn()
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Ctrl-C cannot be sent to one process on Windows")
+def test_ctrl_c_while_a_worker_starts_prints_no_traceback(study):
+    for number in range(4 * PROCESSES_FROM):
+        (study / f"B_{number + 1}.bmp").write_bytes((study / "A_1000.bmp").read_bytes())
+    process = psutil.Popen(command(study), stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+    workers = []
+    while not workers and process.poll() is None:
+        workers = [child for child in process.children() if "spawn_main" in " ".join(child.cmdline())]
+    time.sleep(0.05)  # into its imports
+    for member in (process, *workers):
+        member.send_signal(2)
+    assert process.communicate(timeout=120)[1] == "Stopped.\n"
