@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from operator import attrgetter
 
-from relief.batch.images import image_fields, image_result
+from relief.batch.images import automatic_pixel_size_um, image_fields, image_result
 from relief.batch.jobs import Outcome
 from relief.batch.options import Judging, Options
 from relief.batch.plan import Entry
@@ -43,7 +43,7 @@ class Assembler:
         """Estimate every sensor."""
         given = self.options.recipe.image.pixel_size_um
         scale = usual_scale(
-            scale_of(e.pixel_size_um or given or outcome.pixel_size_um, outcome.measurement)
+            scale_of(automatic_pixel_size_um(e, outcome, given), outcome.measurement)
             for e in entries
             if (outcome := outcomes[e.file]).measurement
         )

@@ -15,6 +15,11 @@ from relief.results import ImageResult
 _UNEDITED = ImageEdit()
 
 
+def automatic_pixel_size_um(entry: Entry, outcome: Outcome, recipe_um: float | None) -> float | None:
+    """From the manifest, else the recipe, else the file."""
+    return entry.pixel_size_um or recipe_um or outcome.pixel_size_um
+
+
 def image_result(entry: Entry, outcome: Outcome, pixel_size_um: float | None) -> ImageResult:
     """`pixel_size_um` is the recipe's."""
     known, found = (entry.file, entry.sensor, entry.cycles), outcome.measurement
@@ -24,7 +29,7 @@ def image_result(entry: Entry, outcome: Outcome, pixel_size_um: float | None) ->
     edited = edit.kinds if entry.edit else ()
     is_doubtful = notes.keys() - INFORMATIVE or edit.rejected
     automatic_D = (outcome.automatic_D if edit.of_the_mask() else found.D) if edited else None
-    automatic_um = entry.pixel_size_um or pixel_size_um or outcome.pixel_size_um
+    automatic_um = automatic_pixel_size_um(entry, outcome, pixel_size_um)
     if edit.rejected:
         notes["rejected"] = f"{entry.file} was rejected in review: {edit.rejected}"
     elif edited:

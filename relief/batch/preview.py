@@ -9,6 +9,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from relief.batch.assemble import Assembler
+from relief.batch.images import automatic_pixel_size_um
 from relief.batch.jobs import Job, Outcome
 from relief.batch.plan import Entry
 from relief.batch.session import Session
@@ -61,9 +62,8 @@ class Snapshot:
         return outcome.sha256
 
     def automatic_pixel_size_um(self, file: str) -> float | None:
-        """From the manifest, the recipe or the file."""
-        given = self.entries[file].pixel_size_um or self.study.recipe.image.pixel_size_um
-        return given or self.outcomes[file].pixel_size_um
+        given = self.study.recipe.image.pixel_size_um
+        return automatic_pixel_size_um(self.entries[file], self.outcomes[file], given)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,6 @@
 """A study under review: it follows the folder, saves edits, and can undo them."""
 
 import threading
-import time
 from collections import deque
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -12,7 +11,7 @@ from relief.batch.locking import borrow
 from relief.batch.options import Options
 from relief.batch.preview import Previewer, Snapshot
 from relief.batch.session import Session, find_inputs
-from relief.batch.watching import QUICK_REPORT, QUIET_S, Publisher, Watcher
+from relief.batch.watching import Publisher, Watcher
 from relief.edits import Edits, ImageEdit
 from relief.errors import InputError, ReliefError
 from relief.library import load_model, published_models
@@ -45,7 +44,7 @@ class Review:
         self._watcher, self._publisher = Watcher(self._session), Publisher(self._session)
         self._lock = threading.RLock()
         self._undo: deque[_Change] = deque(maxlen=UNDO_STEPS)
-        self._changed: float | None = None  # when the results on disk fell behind
+        self.is_written = True  # whether the tables and the report hold what `now` does
         self._has_pictures = True  # False after measuring while another run held the output folder
         self.options, self.previewer = options, Previewer()
         self.now = Snapshot.of(self._session, self._session.study(), version=0)
@@ -61,11 +60,6 @@ class Review:
     @property
     def can_undo(self) -> bool:
         return bool(self._undo)
-
-    @property
-    def is_written(self) -> bool:
-        """Whether the tables and the report hold what `now` does."""
-        return self._changed is None
 
     def poll(self) -> None:
         """Take in new files, and write the results unless another run does. Errors go to `problem`."""
@@ -165,10 +159,10 @@ class Review:
         # Files that are merely tried again must not make the page redraw, or the report be written anew.
         now = Snapshot.of(self._session, study, self.now.version)
         if now != self.now or not now.version:
-            self.now, self._changed = replace(now, version=now.version + 1), time.monotonic()
+            self.now, self.is_written = replace(now, version=now.version + 1), False
 
     def _write(self, finish: bool) -> None:
-        if self._changed is None:
+        if self.is_written:
             return
         with borrow(self.options.out) as is_ours:
             # The run that holds the folder may have read the edits too early, so the writing stays due.
@@ -177,8 +171,4 @@ class Review:
                 return
             if not self._has_pictures:
                 self._measure(save=True)
-            study = self.now.study
-            finish = finish or len(study.files) < QUICK_REPORT or time.monotonic() - self._changed >= QUIET_S
-            self._publisher.publish(study, finish)
-            if finish:
-                self._changed = None
+            self.is_written = self._publisher.publish(self.now.study, finish)

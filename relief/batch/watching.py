@@ -86,20 +86,19 @@ def _stamp(path: str | os.PathLike[str]) -> Stamp | None:
 class Publisher:
     """Writes a changing study. A large one's report takes a while, so it waits until images stop coming."""
 
-    def __init__(self, session: Session, clock: Callable[[], float] = time.monotonic) -> None:
-        self._session, self._clock = session, clock
+    def __init__(self, session: Session) -> None:
+        self._session = session
         self._in_tables: Study | None = None
         self._in_report: Study | None = None
         self._changed = 0.0
 
-    def publish(self, study: Study, finish: bool = False) -> None:
-        """Write whatever is due. After an error, the next call tries again."""
-        is_new = study is not self._in_tables
-        self._changed = self._clock() if is_new else self._changed
+    def publish(self, study: Study, finish: bool = False) -> bool:
+        """Write whatever is due, and tell whether the report is up to date. After an error, call again."""
+        is_new, now = study is not self._in_tables, time.monotonic()
+        self._changed = now if is_new else self._changed
         is_quick = len(study.files) < QUICK_REPORT or self._in_report is None
-        report = study is not self._in_report and (
-            finish or is_quick or self._clock() - self._changed >= QUIET_S
-        )
+        report = study is not self._in_report and (finish or is_quick or now - self._changed >= QUIET_S)
         if is_new or report:
             self._session.write(study, with_report=report)
             self._in_tables, self._in_report = study, study if report else self._in_report
+        return study is self._in_report

@@ -13,7 +13,7 @@ MAX_PIXELS = 250_000_000  # above any microscope camera; a larger claim is a mos
 CAMERA_BITS = (8, 10, 12, 14, 16)  # files rarely say how many of their 16 bits the camera filled
 COLOUR_TOLERANCE = 2  # levels of 255 by which rounding can part the channels of a grey image
 FLOAT_OVERSHOOT = 2.0  # filtering lifts a 0-to-1 image a little past 1; camera counts go far higher
-BAND_ROWS = 64  # conversions go band by band, to keep its copies small
+BAND_ROWS = 64  # conversions go band by band, to keep their copies small
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,8 @@
 import io
 import math
 import struct
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, BinaryIO
 
@@ -31,8 +33,7 @@ _LAYOUT_TAGS = (258, 273, 279, 320, 324, 325, 338, 339)  # depth, strips, palett
 
 
 def decode_tiff(data: bytes, name: str) -> Picture:
-    # A TiffFile lives on in reference cycles; closing the stream keeps it from holding the bytes.
-    with io.BytesIO(data) as stream, _open(stream) as file:
+    with open_tiff(io.BytesIO(data)) as file:
         pages = _pages(file)
         page = pages[0].aspage()
         layers = page.imagedepth * math.ceil(page.samplesperpixel / _RGBA_SAMPLES)  # all are decoded at once
@@ -46,17 +47,20 @@ def decode_tiff(data: bytes, name: str) -> Picture:
 
 
 def tiff_size(stream: BinaryIO) -> tuple[int, int]:
-    with _open(stream) as file:
+    with open_tiff(stream) as file:
         page = _pages(file)[0].keyframe
         return page.imagewidth, page.imagelength
 
 
-def _open(stream: BinaryIO) -> Any:
+@contextmanager
+def open_tiff(stream: BinaryIO) -> Iterator[Any]:
+    """Closes the stream too: a TiffFile lives on in reference cycles, and would hold its bytes."""
     import tifffile
 
     silence_codecs()
     # Only the first page is read, so the LSM repairs, which fail on a broken tag, are not needed.
-    return tifffile.TiffFile(stream, is_lsm=False)
+    with stream, tifffile.TiffFile(stream, is_lsm=False) as file:
+        yield file
 
 
 def _pages(file: Any) -> list[Any]:

@@ -17,6 +17,7 @@ from relief.web.fragments import render
 from relief.web.guards import guard
 
 STATIC = Path(__file__).with_name("static")
+VERDICT_STYLES = STATIC.parents[1] / "report" / "templates" / "verdicts.css"
 # Stated here, because on Windows the guess comes from the registry, where scripts may be text/plain.
 MIME_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 MOST_REQUEST_BYTES = 32 << 20  # room for every cell of a fine grid on a large image
@@ -41,7 +42,7 @@ def create_app(review: Review, port: int) -> Flask:
 
 
 def _page_routes(app: Flask, review: Review, token: str) -> None:
-    assets = {path.name: path for path in STATIC.iterdir() if path.suffix in MIME_TYPES}
+    assets = {path.name: path for path in (*STATIC.iterdir(), VERDICT_STYLES) if path.suffix in MIME_TYPES}
     start = secrets.token_hex(8)  # by which an open page notices that the command was started again
 
     @app.get("/")

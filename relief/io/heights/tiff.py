@@ -2,8 +2,6 @@
 
 import io
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -14,8 +12,9 @@ from relief.io.heights.model import Hints, Note, Raw
 from relief.io.heights.plausible import DOUBTFUL_SLOPE, typical_slope
 from relief.io.metadata import pixel_size, resolution, stated
 from relief.io.picture import TIFF_SIGNATURES, check_size
-from relief.io.quiet import logged_errors_raise, silence_codecs
+from relief.io.quiet import logged_errors_raise
 from relief.io.scale import Size, length_um
+from relief.io.tiff import open_tiff
 
 FORMAT_VERSION = 1
 _VERSION_KEY = "relief_height_format"
@@ -44,7 +43,7 @@ def is_height_tiff(data: bytes) -> bool:
 
 
 def read_tiff(data: bytes, name: str, hints: Hints) -> Raw:
-    with _open(data) as file:
+    with open_tiff(io.BytesIO(data)) as file:
         pages = _pages(file)
         page, fields = pages[0], _fields(file)
         if not _is_float_plane(page):
@@ -68,7 +67,7 @@ def read_tiff(data: bytes, name: str, hints: Hints) -> Raw:
 
 
 def _holds_heights(data: bytes) -> bool:
-    with _open(data) as file:
+    with open_tiff(io.BytesIO(data)) as file:
         page = next(page for page in file.pages if not page.keyframe.subfiletype & _PREVIEW_OR_MASK).aspage()
         if not _is_float_plane(page):
             return False
@@ -83,16 +82,6 @@ def _holds_heights(data: bytes) -> bool:
     return steps is not None and not (
         typical_slope(values, *steps) > DOUBTFUL_SLOPE and (values == values.round()).all()
     )
-
-
-@contextmanager
-def _open(data: bytes) -> Iterator[Any]:
-    import tifffile
-
-    silence_codecs()
-    # A TiffFile lives on in reference cycles; closing the stream keeps it from holding the bytes.
-    with io.BytesIO(data) as stream, tifffile.TiffFile(stream, is_lsm=False) as file:
-        yield file
 
 
 def _pages(file: Any) -> list[Any]:
