@@ -106,7 +106,7 @@ def _discount_marks(
     inspected = leave_out(masks.inspected, located.marks)
     counts = histogram(masks.even, inspected)
     masks = replace(masks, relief=masks.relief & ~located.marks, inspected=inspected, counts=counts)
-    if masks.levels is not None and recipe.threshold.method == "auto":
+    if masks.levels is not None and recipe.threshold.method in ("auto", "footprint"):
         # Black dust would otherwise pull the threshold away from paler relief.
         masks = by_levels(masks.even, inspected, counts, find_levels(counts))
     return masks, ["marks_discounted", *["many_marks"] * (baseline.mark_fraction > MANY_MARKS)]

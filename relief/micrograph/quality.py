@@ -49,7 +49,7 @@ def judge(image: NDArray, white: float, masks: Segmentation, found: Measurement,
         else:
             needed = max(MIN_CONTRAST * levels.metal, MIN_CONTRAST_TO_NOISE * levels.noise)
             checks["low_contrast"] = levels.contrast < needed
-        checks["out_of_focus"] = recipe.threshold.method == "auto" and _is_blurred(masks, levels, found)
+        checks["out_of_focus"] = recipe.threshold.method in ("auto", "footprint") and _is_blurred(masks, levels, found)
         checks["uncertain"] = found.D_uncertainty > MAX_UNCERTAINTY
         bright = _bright_share(shares, levels)
         # Beside bright marks, dark patches without sharp edges are only lighting that was misread.

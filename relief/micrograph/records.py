@@ -1,12 +1,15 @@
 """The numbers measured on one micrograph. Lengths are in pixels."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 Grey = NDArray[np.uint8]
 Mask = NDArray[np.bool_]
+# The area that relief occupies, or the part of it that a threshold marks.
+Definition = Literal["footprint", "dark_area"]
 
 
 @dataclass(frozen=True)
@@ -54,3 +57,5 @@ class Measurement:
     width_px: int
     height_px: int
     flags: tuple[str, ...] = ()
+    D_dark: float | None = None
+    D_definition: Definition = "dark_area"

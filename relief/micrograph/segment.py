@@ -51,6 +51,8 @@ class Segmentation:
     levels: Levels | None = None
     threshold: float | None = None
     uncertainty: float = 0.0
+    dark: Mask | None = None  # what the threshold marks, when `relief` is the footprint
+    crack: Mask | None = None
 
 
 def segment(image: NDArray, white: float, recipe: Recipe, aids: Aids = NO_AIDS) -> Segmentation:
@@ -82,7 +84,7 @@ def segment(image: NDArray, white: float, recipe: Recipe, aids: Aids = NO_AIDS) 
         if levels.contrast > PALER * before.contrast:
             break
         even, counts, levels = _even_out(grey, inspected, recipe)
-    if recipe.threshold.method == "auto":
+    if recipe.threshold.method in ("auto", "footprint"):
         return by_levels(even, inspected, counts, levels)
     dark, share, doubt = _chosen_threshold(grey, even, levels, inspected, recipe)
     return Segmentation(_within(dark, inspected), inspected, even, counts, levels, share, doubt)
@@ -141,7 +143,7 @@ def _even_out(grey: Grey, inspected: Mask | None, recipe: Recipe) -> tuple[Grey,
     tolerable = max(levels.contrast / 2, threshold.MIN_DEPTH * METAL) / NOISE_MARGIN
     # A Gaussian of width σ divides white noise by 2σ√π.
     blur_px = levels.noise / tolerable / (2 * math.sqrt(math.pi))
-    if blur_px < BLUR_RANGE_PX[0] or recipe.threshold.method != "auto":
+    if blur_px < BLUR_RANGE_PX[0] or recipe.threshold.method not in ("auto", "footprint"):
         return even, counts, levels
     return attempt(np.asarray(cv2.GaussianBlur(grey, (0, 0), min(blur_px, BLUR_RANGE_PX[1])), np.uint8))
 
