@@ -16,7 +16,6 @@ from relief.life.model import LifeModel
 from relief.recipe import Recipe
 
 DEFAULT_MODEL = "tension-regular"
-FORMAT_VERSION = 1
 # Settings are a few kilobytes; anything this large is some other file, given by mistake.
 MAX_BYTES = 16_000_000
 MAX_INTEGER = 2**63  # TOML's own limit, which Python's reader does not keep
@@ -85,11 +84,14 @@ def _suggest(word: str, known: Iterable[str]) -> str:
 
 def _load(path: Path, schema: type[Settings]) -> Settings:
     table = {"name": path.stem, **_read(path, schema)}
+    if schema is Recipe:
+        table.setdefault("format_version", 1)  # the key was optional in format 1
     version = table.get("format_version")
-    if isinstance(version, int) and version > FORMAT_VERSION:
+    newest = max(get_args(schema.model_fields["format_version"].annotation))
+    if isinstance(version, int) and version > newest:
         raise SettingsError(
             f"{path}: format_version {version} was written for a newer version of relief; this one "
-            f"reads format {FORMAT_VERSION}. Update relief to use this file."
+            f"reads formats up to {newest}. Update relief to use this file."
         )
     try:
         return schema.model_validate(table)

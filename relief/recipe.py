@@ -41,7 +41,7 @@ class LightingSettings(Section):
 class ThresholdSettings(Section):
     """How relief is told from clear metal."""
 
-    method: Literal["auto", "fixed", "otsu", "local"] = "auto"
+    method: Literal["footprint", "auto", "fixed", "otsu", "local"] = "footprint"
     level: float | None = Field(default=None, gt=0, lt=1)
     window_px: int = Field(default=101, ge=3, le=2001)
     sauvola_k: float = Field(default=0.2, gt=0, lt=1)
@@ -142,7 +142,7 @@ class OutputSettings(Section):
 class Recipe(Section):
     """A validated recipe. The defaults are those of `pipelines/default.toml`."""
 
-    format_version: Literal[1] = 1
+    format_version: Literal[1, 2] = 2
     name: str = "default"
     description: str = ""
     image: ImageSettings = ImageSettings()
@@ -154,6 +154,19 @@ class Recipe(Section):
     names: NameSettings = NameSettings()
     verdict: VerdictLimits = VerdictLimits()
     output: OutputSettings = OutputSettings()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _format_1_measures_the_dark_area(cls, table: object) -> object:
+        """Format 1 had "auto" as its default, and a stored recipe must go on measuring as it did."""
+        if not isinstance(table, dict) or table.get("format_version") != 1:
+            return table
+        threshold = table.get("threshold", {})
+        if isinstance(threshold, ThresholdSettings):
+            threshold = threshold.model_dump(exclude_unset=True)
+        return (
+            {**table, "threshold": {"method": "auto", **threshold}} if isinstance(threshold, dict) else table
+        )
 
     def measuring(self) -> dict[str, dict[str, bool | int | float | str]]:
         """The settings that change what a patch measures; not those that only describe a rig's files."""
