@@ -22,7 +22,7 @@ def analyze(
     folder: PathLike,
     out: PathLike | None = None,
     *,
-    pipeline: PathLike | Recipe = "default",
+    pipeline: PathLike | Recipe | None = None,
     model: PathLike | LifeModel | None = None,
     manifest: PathLike | None = None,
     pixel_size_um: float | None = None,
@@ -33,15 +33,18 @@ def analyze(
     jobs: int | None = None,
     force: bool = False,
 ) -> Study:
-    """Do what `relief analyze` does, and return the study. A file that fails has the status "error"."""
+    """Do what `relief analyze` does, and return the study. A file that fails has the status "error".
+
+    Without `pipeline`, the default recipe measures D by the definition of each sensor's model.
+    """
     if jobs is not None and jobs < 1:
         raise InputError(f"jobs is {jobs}. Give 1 or more.")
     recipe = choose_recipe(pipeline, pixel_size_um=pixel_size_um)
     judging = choose_judging(model, confidence, recipe.verdict, stress_mpa, stress_ratio, witness_pairs)
     target = Path(folder, DEFAULT_OUTPUT) if out is None else Path(out)
     listing = None if manifest is None else Path(manifest)
-    options = Options(Path(folder), target, recipe, judging, listing, jobs, force, model is not None)
-    return run_study(options)[0]
+    given = {"model_given": model is not None, "recipe_given": pipeline is not None}
+    return run_study(Options(Path(folder), target, recipe, judging, listing, jobs, force, **given))[0]
 
 
 def estimate_life(

@@ -16,6 +16,7 @@ from relief.life.model import LifeModel
 from relief.recipe import Recipe
 
 DEFAULT_MODEL = "tension-regular"
+DEFAULT_RECIPE = "default"
 # Settings are a few kilobytes; anything this large is some other file, given by mistake.
 MAX_BYTES = 16_000_000
 MAX_INTEGER = 2**63  # TOML's own limit, which Python's reader does not keep

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+from relief.life.definitions import common_definition
 from relief.life.model import LifeModel
-from relief.life.records import Estimate
+from relief.life.records import Estimate, HeldDefinition
 from relief.micrograph.records import Measurement
 from relief.recipe import Recipe
 from relief.surface.records import Roughness
@@ -82,3 +83,10 @@ class Study:
     def files(self) -> tuple[ImageResult | SurfaceResult, ...]:
         """Every input file's result."""
         return (*self.images, *self.surfaces)
+
+    @property
+    def D_definition(self) -> HeldDefinition | None:
+        """What D is in the inspections, or "mixed". Images that did not count tell only if none did."""
+        measured = (image.measurement.D_definition for image in self.images if image.measurement)
+        read = (estimate.reading.D_definition for sensor in self.sensors for estimate in sensor.history)
+        return common_definition(read) or common_definition(measured)

@@ -1,6 +1,6 @@
 """Turns the outcomes of single files into a study."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from operator import attrgetter
 
@@ -11,9 +11,11 @@ from relief.batch.plan import Entry
 from relief.batch.sensors import Field, group, models_used, sensor_history
 from relief.batch.series import Scale, check_scales, scale_of, usual_scale
 from relief.batch.surfaces import surface_field, surface_results
+from relief.life import cracks
+from relief.life.definitions import WORDS
 from relief.life.estimate import urgency
 from relief.life.model import LifeModel
-from relief.life.records import Estimate, Verdict
+from relief.life.records import Estimate, Reading
 from relief.recipe import Recipe
 from relief.results import ImageResult, SensorResult, Study, SurfaceResult
 
@@ -37,6 +39,12 @@ class Assembler:
         self.options, self.judging, self.models = options, judging, models
         self._parts: dict[str, _Part] = {}
 
+    def recipes(self, sensors: Iterable[str]) -> dict[str, Recipe]:
+        """The recipe that measures each of these sensors."""
+        usual = self.options.recipe_for(self.judging.model)
+        own = {sensor: self.options.recipe_for(model) for sensor, model in self.models.items()}
+        return {sensor: own.get(sensor, usual) for sensor in sensors}
+
     def study(
         self, entries: Sequence[Entry], outcomes: Mapping[str, Outcome], messages: Sequence[str] = ()
     ) -> Study:
@@ -56,21 +64,32 @@ class Assembler:
         self._parts = parts
         sensors = [part.sensor for part in parts.values() if part.sensor]
         by_file = attrgetter("file")
+        recipes = set(self.recipes(parts).values())
         return Study(
             name=self.options.folder.resolve().name,
-            recipe=self.options.recipe,
+            recipe=recipes.pop() if len(recipes) == 1 else self.options.recipe,
             models=models_used(sensors, (self.judging.model, *self.models.values())),
             sensors=tuple(sorted(sensors, key=lambda sensor: urgency(sensor.latest))),
             images=tuple(sorted((image for part in parts.values() for image in part.images), key=by_file)),
-            messages=tuple(messages),
+            messages=(*messages, *self._followed_models(name for name in parts if parts[name].images)),
             surfaces=tuple(sorted((one for part in parts.values() for one in part.surfaces), key=by_file)),
         )
+
+    def _followed_models(self, sensors: Iterable[str]) -> list[str]:
+        """A sentence for each model that had its sensors measured otherwise than the default recipe does."""
+        models = {model.name: model for model in (self.models.get(s, self.judging.model) for s in sensors)}
+        return [
+            f"{name} was calibrated on {WORDS[model.D_definition]}, so its sensors are measured that way."
+            for name, model in models.items()
+            if model.D_definition and self.options.recipe_for(model) is not self.options.recipe
+        ]
 
     def _sensor(
         self, entries: Sequence[Entry], outcomes: Mapping[str, Outcome], scale: Scale | None
     ) -> tuple[list[ImageResult], list[SurfaceResult], SensorResult | None]:
-        name, recipe = entries[0].sensor, self.options.recipe
+        name = entries[0].sensor
         model = self.models.get(name, self.judging.model)
+        recipe = self.options.recipe_for(model)
         photos = [entry for entry in entries if not outcomes[entry.file].is_surface]
         maps = [entry for entry in entries if outcomes[entry.file].is_surface]
         images = [image_result(entry, outcomes[entry.file], recipe.image.pixel_size_um) for entry in photos]
@@ -110,13 +129,24 @@ def _history(fields: Sequence[Field], model: LifeModel, judging: Judging) -> tup
     measured = {field.reading.cycles for field in fields if field.weight}
     # A lost inspection must not hide the last one that was measured, nor pass unmentioned.
     kept = [field for field in fields if field.reading.cycles in measured or not measured]
-    *earlier, latest = sensor_history(kept, model, judging)
+    *earlier, latest = sensor_history([*kept, *_lost_cracks(fields, measured)], model, judging)
     last = max((f.reading.cycles for f in fields if f.reading.cycles is not None), default=None)
     if not measured:
         latest = replace(latest, flags=(), messages=()).with_notes([n for f in fields for n in f.notes])
     elif last is not None and last not in measured:
         text = f"There is no usable image of the later inspection, at {last:.0f} {model.unit}. Repeat it."
         reasons = [note for field in fields if field.reading.cycles == last for note in field.notes]
-        verdict = Verdict.WATCH if latest.verdict in (Verdict.OK, Verdict.TOO_SLIGHT) else latest.verdict
-        latest = replace(latest, verdict=verdict).with_notes([("out_of_date", text), *reasons])
+        latest = latest.at_least_watch().with_notes([("out_of_date", text), *reasons])
     return *earlier, latest
+
+
+def _lost_cracks(fields: Sequence[Field], measured: set[float | None]) -> list[Field]:
+    """A possible crack at an inspection without a usable D counts at the next one with a D, or the last."""
+    counts = sorted(measured, key=lambda cycles: cycles or 0)
+    moved = []
+    for field in fields:
+        notes, seen_at = tuple(note for note in field.notes if note[0] == cracks.SEEN), field.reading.cycles
+        if notes and counts and seen_at not in measured:
+            cycles = next((count for count in counts if (count or 0) > (seen_at or 0)), counts[-1])
+            moved.append(Field(Reading(field.reading.sensor, cycles, {}), 0.0, notes))
+    return moved

@@ -20,7 +20,9 @@ class Baselines:
             found, sha256 = outcomes[entry.file].measurement, outcomes[entry.file].sha256
             if found is None or sha256 is None or (entry.edit and entry.edit.rejected):
                 continue
-            is_marked = found.D >= FEWEST_MARKS and UNUSABLE.isdisjoint(found.flags)
+            # Marks are found by the threshold, whatever D is.
+            dark = found.D if found.D_dark is None else found.D_dark
+            is_marked = dark >= FEWEST_MARKS and UNUSABLE.isdisjoint(found.flags)
             source = Source(folder / entry.file, sha256) if is_marked else None
             self._by_field.setdefault((entry.sensor, entry.field_name), []).append(source)
             if source:

@@ -15,7 +15,9 @@ from relief.batch.discover import STATE_FOLDER
 from relief.batch.jobs import Outcome, picture_paths
 from relief.io.atomic import append_bytes, write_bytes
 
-JOURNAL = "cache-1.jsonl"  # the number is the format's version
+JOURNAL = "cache-2.jsonl"  # the number is the format's version
+# Its keys match no job. It is read only to find the pictures of files that have gone since.
+OLD_JOURNAL = "cache-1.jsonl"
 
 
 @dataclass(frozen=True)
@@ -35,12 +37,13 @@ class Cache:
         self._out, self._path = out, out / STATE_FOLDER / JOURNAL
         self._by_file: dict[str, _Line] = {}
         self._written = 0
-        with suppress(OSError), self._path.open("rb") as journal:
-            for text in journal:
-                self._written += bool(text.strip())
-                with suppress(ValidationError):
-                    line = _LINES.validate_json(text)
-                    self._by_file[line.file] = line
+        for path in (self._path.with_name(OLD_JOURNAL), self._path):
+            with suppress(OSError), path.open("rb") as journal:
+                for text in journal:
+                    self._written += bool(text.strip())
+                    with suppress(ValidationError):
+                        line = _LINES.validate_json(text)
+                        self._by_file[line.file] = line
         self._by_key = {line.key: line for line in self._by_file.values()}
 
     def __len__(self) -> int:
@@ -78,6 +81,8 @@ class Cache:
                 for picture in picture_paths(file, line.outcome):
                     with suppress(OSError):
                         (self._out / picture).unlink()
+        with suppress(OSError):
+            self._path.with_name(OLD_JOURNAL).unlink()
         if self._written > 2 * len(self._by_file):
             write_bytes(
                 self._path, b"".join(b"\n" + _LINES.dump_json(line) for line in self._by_file.values())

@@ -1,6 +1,7 @@
 """Conducts a calibration: from a lab's tables to a model file and its report."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import Literal
 import tomli_w
 
 from relief._version import __version__
+from relief.batch.definitions import definition_of, measuring_by
 from relief.batch.earlier_run import find_readings, frame_side_px, recorded_recipe
 from relief.batch.options import PathLike, choose_recipe
 from relief.batch.specimens import feature_names, read_specimens
@@ -18,12 +20,18 @@ from relief.io.atomic import write_text
 from relief.library import published_models
 from relief.life.calibration.data import Specimen
 from relief.life.calibration.result import Calibration, calibrate_specimens
-from relief.life.checks import CALIBRATED_PIXEL_RATIO
+from relief.life.checks import CALIBRATED_PIXEL_RATIO, FROM_IMAGES
+from relief.life.definitions import MIXED, WORDS, common_definition
 from relief.life.model import LifeModel
+from relief.micrograph.records import Definition
 from relief.recipe import Recipe
 from relief.report.calibration import render_calibration
 
 LOADINGS = ("tension", "random", "bending")  # those of the published models
+_ASSUMED = (
+    "The readings do not say how D was measured, so the model takes it for the footprint. If it came from a "
+    "threshold, calibrate with --pipeline dark-area."
+)
 
 
 def calibrate(
@@ -62,6 +70,9 @@ def run_calibration(
         raise InputError(f'The loading is "{loading}". Give one of {", ".join(LOADINGS)}, or none.')
     specimens, warnings = read_specimens(table, None if lives is None else Path(lives), names)
     recipe = recorded_recipe(table) if pipeline is None else choose_recipe(pipeline)
+    definition, doubt = _definition(specimens, recipe)
+    if doubt and not FROM_IMAGES.isdisjoint(names):
+        warnings.append(doubt)
     sizes = _pixel_sizes(specimens)
     if sizes and max(sizes) > CALIBRATED_PIXEL_RATIO * min(sizes):
         warnings.append(f"The readings mix pixel sizes from {min(sizes):g} to {max(sizes):g} µm. Use one.")
@@ -78,7 +89,8 @@ def run_calibration(
             loading=loading,
             pixel_size_um=pixel_size_um,
             field_size_um=float(f"{side_px * pixel_size_um:.4g}") if side_px and pixel_size_um else None,
-            recipe=recipe and recipe.measuring(),
+            D_definition=definition,
+            recipe=recipe and measuring_by(recipe, definition).measuring(),
         )
     except DataError as error:
         raise DataError(f"{table}: {error}") from error
@@ -101,6 +113,18 @@ def _check_target(model_file: Path, pipeline: PathLike | Recipe | None) -> None:
         raise OutputError(f"{model_file}: results would confuse it with the published model. Rename it.")
     if pipeline and not isinstance(pipeline, Recipe) and Path(pipeline).resolve() == model_file.resolve():
         raise OutputError(f"{model_file}: the model would overwrite the recipe. Choose another name.")
+
+
+def _definition(specimens: Sequence[Specimen], recipe: Recipe | None) -> tuple[Definition, str | None]:
+    """What the readings say that they hold, or else what their recipe gives; and any warning."""
+    held = Counter(reading.D_definition for specimen in specimens for reading in specimen.readings)
+    common = common_definition(held)
+    if common is None:
+        return (definition_of(recipe), None) if recipe else ("footprint", _ASSUMED)
+    if common != "mixed":
+        return common, None
+    most: Definition = "dark_area" if held["dark_area"] > held["footprint"] else "footprint"
+    return most, f"{MIXED.flag}: {MIXED.message} The model is recorded as one of {WORDS[most]}."
 
 
 def _pixel_sizes(specimens: Sequence[Specimen]) -> list[float]:

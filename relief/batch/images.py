@@ -7,6 +7,7 @@ from relief.batch.jobs import Outcome, mask_path, overlay_path
 from relief.batch.plan import Entry
 from relief.batch.sensors import Field
 from relief.edits import ImageEdit
+from relief.life import cracks
 from relief.life.checks import DIMENSIONS
 from relief.life.records import Reading
 from relief.micrograph.flags import INFORMATIVE, UNUSABLE
@@ -75,11 +76,13 @@ def _field(entry: Entry, image: ImageResult) -> Field:
         values |= {"Dp": found.boxes.Dp, "Ds": found.boxes.Ds, "Dps": found.boxes.Dps}
     features = {**entry.conditions, **{name: value for name, value in values.items() if value is not None}}
     notes = tuple(
-        note for note in zip(image.flags, image.messages, strict=True) if note[0] not in INFORMATIVE
+        cracks.crack_note(flag, entry.file) if flag == cracks.SEEN else (flag, text)
+        for flag, text in zip(image.flags, image.messages, strict=True)
+        if flag not in INFORMATIVE
     )
     if "rejected" in image.flags:
         return Field(
             Reading(entry.sensor, entry.cycles, {}), 0.0, tuple(n for n in notes if n[0] == "rejected")
         )
-    reading = Reading(entry.sensor, entry.cycles, features, {"D": found.D_uncertainty})
+    reading = Reading(entry.sensor, entry.cycles, features, {"D": found.D_uncertainty}, found.D_definition)
     return Field(reading, 1 - found.excluded_fraction if UNUSABLE.isdisjoint(found.flags) else 0.0, notes)

@@ -2,9 +2,10 @@
 
 import hashlib
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 
+from relief import micrograph
 from relief._version import __version__
 from relief.batch.discover import MASK_FOLDER, OVERLAY_FOLDER
 from relief.edits import ImageEdit
@@ -13,10 +14,12 @@ from relief.micrograph.records import Measurement
 from relief.recipe import Recipe
 from relief.surface.records import Roughness
 
+# Raise it with any change to the code that measures or draws images.
+METHOD_VERSION = 2
 MOST_BASELINES = 4  # tried for one image, and kept ready in a worker
 # Settings that are applied after measuring, or that name a file whose content is keyed instead.
 _NOT_MEASURING = {
-    **dict.fromkeys(("name", "description", "names", "verdict", "output"), True),
+    **dict.fromkeys(("format_version", "name", "description", "names", "verdict", "output"), True),
     "image": {"pixel_size_um"},
     "lighting": {"flat_field"},
     "exclude": {"mask"},
@@ -34,6 +37,13 @@ class Source:
     @classmethod
     def of(cls, path: Path) -> "Source":
         return cls(path, hashlib.sha256(read_bytes(path)).hexdigest())
+
+
+@cache
+def _method() -> str:
+    """The method's version and weights, so that a network trained anew never gets old outcomes."""
+    networks = sorted(Path(micrograph.__file__).parent.glob("*.onnx"))
+    return f"{METHOD_VERSION} {[Source.of(path).sha256 for path in networks]}"
 
 
 @dataclass(frozen=True)
@@ -57,8 +67,8 @@ class Setup:
     def fingerprint(self) -> str:
         """Changes with the program, and with any setting that a measurement depends on."""
         aids = [source and source.sha256 for source in (self.flat_field, self.mask)]
-        text = f"{__version__} {self.recipe.model_dump_json(exclude=_NOT_MEASURING)} {aids}"  # type: ignore[arg-type]
-        return hashlib.sha256(text.encode()).hexdigest()
+        settings = self.recipe.model_dump_json(exclude=_NOT_MEASURING)  # type: ignore[arg-type]
+        return hashlib.sha256(f"{__version__} {_method()} {settings} {aids}".encode()).hexdigest()
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from relief.batch.locking import sweep
 from relief.batch.options import Options
 from relief.batch.plan import Entry
 from relief.edits import Edits
+from relief.recipe import Recipe
 
 _STALE = "The image has changed since it was reviewed, so those edits were not applied. Review it again."
 
@@ -43,12 +44,14 @@ class Measurer:
         entries: Sequence[Entry],
         stamps: Mapping[str, Stamp],
         edits: Edits,
+        recipes: Mapping[str, Recipe],
         save: bool,
         progress: Progress | None,
     ) -> list[Entry]:
         """Measure what is new or changed, and return the entries with their edits.
 
-        A file is read again unless its stamp is the one seen last time. Without `save`, nothing is written.
+        `recipes` are by sensor. A file is read again unless its stamp is the one seen last time.
+        Without `save`, nothing is written.
         """
         if self._cache is None:
             self._cache = Cache(self._options.out)
@@ -58,12 +61,14 @@ class Measurer:
         hashes = self._hash([entry.file for entry in entries], stamps) if must_hash else {}
         finder = EditFinder(edits, {entry.file for entry in entries})
         entries = [with_edit(entry, finder, hashes.get(entry.file)) for entry in entries]
+        shared = {recipe: replace(self.setup, recipe=recipe) for recipe in recipes.values()}
+        setups = {sensor: shared[recipe] for sensor, recipe in recipes.items()}
         self.measured, done = [], 0
         with Workers(self._options.jobs, self._options.may_spawn) as workers:
             # Zero-cycle images go first, since later ones need to know which of them have marks.
             first, later = [e for e in entries if not e.cycles], [e for e in entries if e.cycles]
             for stage, earlier in ((first, []), (later, first)):
-                jobs = self._jobs(stage, earlier, save)
+                jobs = self._jobs(stage, earlier, setups, save)
                 due = [job for job in jobs if not self._recall(job, hashes.get(job.file), cache)]
                 done += len(jobs) - len(due)
                 for job, outcome in workers.run(due, expected=len(due) if hashes else len(entries) - done):
@@ -82,12 +87,14 @@ class Measurer:
         if self._cache is not None:
             self._cache.keep_only({file for file, outcome in self.outcomes.items() if outcome.error is None})
 
-    def _jobs(self, stage: Sequence[Entry], earlier: Sequence[Entry], save: bool) -> list[Job]:
+    def _jobs(
+        self, stage: Sequence[Entry], earlier: Sequence[Entry], setups: Mapping[str, Setup], save: bool
+    ) -> list[Job]:
         folder, out = self._options.folder, self._options.out if save else None
         wanted = self._options.recipe.exclude.baseline_marks
         baselines = Baselines(folder, earlier if wanted else (), self.outcomes)
         return [
-            Job(folder, e.file, out, self.setup, baselines.of(e), e.edit and e.edit.of_the_mask())
+            Job(folder, e.file, out, setups[e.sensor], baselines.of(e), e.edit and e.edit.of_the_mask())
             for e in stage
         ]
 
@@ -95,8 +102,9 @@ class Measurer:
         if sha256 is None or self._force:
             return False
         before, known = self.jobs.get(job.file), self.outcomes.get(job.file)
-        asked = before and known and (known.sha256, before.baselines, before.edit)
-        if asked == (sha256, job.baselines, job.edit) and (job.out is None or job.file not in self._unsaved):
+        asked = before and known and (known.sha256, before.setup.fingerprint, before.baselines, before.edit)
+        is_same = asked == (sha256, job.setup.fingerprint, job.baselines, job.edit)
+        if is_same and (job.out is None or job.file not in self._unsaved):
             return True
         outcome = cache.get(job.file, job.key(sha256), may_copy=job.out is not None)
         if outcome is not None:

@@ -6,9 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from relief.batch.definitions import measuring_by
 from relief.batch.witnesses import read_pairs
 from relief.errors import InputError
-from relief.library import DEFAULT_MODEL, load_model, load_recipe
+from relief.library import DEFAULT_MODEL, DEFAULT_RECIPE, load_model, load_recipe
 from relief.life.model import LifeModel, normal_z
 from relief.life.pairs import PUBLISHED, Pairs
 from relief.recipe import Recipe, VerdictLimits
@@ -41,10 +42,17 @@ class Options:
     force: bool = False
     model_given: bool = False  # then it replaces a model chosen in review
     may_spawn: bool = False  # a caller's script may not be safe to import again, as spawning does
+    recipe_given: bool = False  # then it is used whatever the model was calibrated on
+
+    def recipe_for(self, model: LifeModel) -> Recipe:
+        """Unless the user chose a recipe, D is measured as it was for the model's own readings."""
+        if self.recipe_given or model.D_definition is None:
+            return self.recipe
+        return measuring_by(self.recipe, model.D_definition)
 
 
 def choose_recipe(
-    pipeline: PathLike | Recipe,
+    pipeline: PathLike | Recipe | None,
     *,
     pixel_size_um: float | None = None,
     watch_at: float | None = None,
@@ -54,6 +62,7 @@ def choose_recipe(
     decimal_comma: bool = False,
 ) -> Recipe:
     """Load a recipe and lay single settings over it, so that the saved recipe is the one that ran."""
+    pipeline = DEFAULT_RECIPE if pipeline is None else pipeline
     recipe = pipeline if isinstance(pipeline, Recipe) else load_recipe(pipeline)
     if pixel_size_um is not None and not 0 < pixel_size_um < math.inf:
         raise InputError(f"A pixel size of {pixel_size_um:g} µm is impossible. Give a number above 0.")

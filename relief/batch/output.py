@@ -19,7 +19,7 @@ from relief.io.text import read_bytes
 from relief.report.tables import Tables
 from relief.results import Study
 
-RUN_FORMAT_VERSION = 1
+RUN_FORMAT_VERSION = 2
 Report = Literal["write", "if changed", "skip"]
 
 
@@ -83,6 +83,7 @@ def _run_record(study: Study, judging: Judging, inputs: Mapping[str, str | None]
         "format_version": RUN_FORMAT_VERSION,
         "program": "relief",
         "program_version": __version__,
+        "D_definition": study.D_definition,
         "confidence": judging.confidence,
         "conditions": dict(judging.conditions),
         "recipe": study.recipe.model_dump(mode="json"),

@@ -14,6 +14,7 @@ from relief.batch.columns import (
     sensor_name,
     sensor_names,
 )
+from relief.batch.definitions import definition_reader
 from relief.batch.earlier_run import recorded_models
 from relief.batch.manifest import model_beside
 from relief.batch.options import Judging
@@ -22,10 +23,12 @@ from relief.batch.witnesses import amplifications
 from relief.errors import InputError
 from relief.io.tables import Row, Table, read_table
 from relief.library import load_model
+from relief.life import cracks
+from relief.life.checks import Note
 from relief.life.estimate import urgency
 from relief.life.model import LifeModel
 from relief.life.opinions import companions
-from relief.life.records import Reading
+from relief.life.records import HeldDefinition, Reading
 from relief.recipe import Recipe
 from relief.results import SensorResult, Study
 
@@ -47,6 +50,7 @@ def study_from_readings(path: Path, recipe: Recipe, judging: Judging, model_give
     models = {} if model_given else _named_models(table, path)
     check_columns(table, [name for model in (judging.model, *models.values()) for name in model.features])
     witnesses, sensors = amplifications(table, names), []
+    definition = definition_reader(table)
     for name, rows in group(table.rows, sensor_name).items():
         model = models.get(name, judging.model)
         absent = [f for f in model.features if not table.has(f) and f not in judging.conditions]
@@ -55,8 +59,11 @@ def study_from_readings(path: Path, recipe: Recipe, judging: Judging, model_give
                 f"{path}: has no column {', '.join(absent)}, which the model {model.name} needs. "
                 f"Its columns are {', '.join(table.columns)}."
             )
-        readings = [row_reading(row, (*model.features, *model.ranges)) for row in rows]
-        fields = [Field(replace(r, features={**r.features, **witnesses.get(name, {})})) for r in readings]
+        fields = []
+        for row in rows:
+            reading = row_reading(row, (*model.features, *model.ranges), definition(row))
+            reading = replace(reading, features={**reading.features, **witnesses.get(name, {})})
+            fields.append(Field(reading, notes=_crack_notes(row, path)))
         sensors.append(SensorResult(name, sensor_history(fields, model, judging)))
     return Study(
         name=path.name,
@@ -86,8 +93,19 @@ def _named_models(table: Table, path: Path) -> dict[str, LifeModel]:
     return models
 
 
-def row_reading(row: Row, features: Iterable[str]) -> Reading:
+def _crack_notes(row: Row, path: Path) -> tuple[Note, ...]:
+    """Other flags are found again from the numbers, but a possible crack was seen in an image."""
+    flags = [flag for flag in (cracks.SEEN, cracks.EARLIER) if flag in row.text("flags").split()]
+    if not flags:
+        return ()
+    files = cracks.files_named(row.text("message")) or [
+        row.optional_text("file") or f"{path.name}, row {row.line}"
+    ]
+    return tuple(cracks.crack_note(flags[0], file) for file in files)
+
+
+def row_reading(row: Row, features: Iterable[str], definition: HeldDefinition | None) -> Reading:
     """Read the usual features and those named, each with its uncertainty if the row has one."""
     values = numbers(row, [*KNOWN_FEATURES, "pixel_size_um", *SURFACE_FEATURES, *features])
     doubts = {name: doubt for name in values if (doubt := row.number(name + UNCERTAINTY_SUFFIX)) is not None}
-    return Reading(sensor_name(row), row.count("cycles"), values, doubts)
+    return Reading(sensor_name(row), row.count("cycles"), values, doubts, definition)

@@ -10,6 +10,8 @@ from relief.batch.options import Judging
 from relief.batch.plan import Entry
 from relief.errors import InputError
 from relief.library import load_model, published_models
+from relief.life.cracks import hold_for_cracks
+from relief.life.definitions import check_definitions
 from relief.life.estimate import estimate_history
 from relief.life.fields import combine
 from relief.life.model import LifeModel
@@ -70,12 +72,12 @@ def sensor_history(fields: Sequence[Field], model: LifeModel, judging: Judging) 
     notes = {cycles: [note for f in taken for note in f.notes] for cycles, taken in inspections.items()}
     seen = [as_seen(reading) for reading in readings.values()]
     history = _estimates(seen, notes, at_any_stress(model) if mark else model, judging)
-    if not mark:
-        return tuple(history)
-    # Results keep the structure's stress, so that reading them again does not amplify it twice.
-    history = [replace(estimate, reading=readings[estimate.reading.cycles]) for estimate in history]
-    judged = judge_witness(history, model, judging.pairs)
-    return tuple(estimate.with_notes(notes[estimate.reading.cycles]) for estimate in judged)
+    if mark:
+        # Results keep the structure's stress, so that reading them again does not amplify it twice.
+        history = [replace(estimate, reading=readings[estimate.reading.cycles]) for estimate in history]
+        judged = judge_witness(history, model, judging.pairs)
+        history = [estimate.with_notes(notes[estimate.reading.cycles]) for estimate in judged]
+    return tuple(hold_for_cracks(check_definitions(history, model)))
 
 
 def _witness_mark(known: Iterable[Mapping[str, float]]) -> dict[str, float]:

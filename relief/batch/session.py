@@ -72,7 +72,8 @@ class Session:
         judging = self._judging()
         if (judging, models) != (self.assembler.judging, self.assembler.models):
             self.assembler = Assembler(self.options, judging, models)
-        self.entries = self.measurer.update(entries, stamps, self.edits, save, progress)
+        recipes = self.assembler.recipes(entry.sensor for entry in entries)
+        self.entries = self.measurer.update(entries, stamps, self.edits, recipes, save, progress)
 
     def study(self, messages: Sequence[str] = (), without: Collection[str] = ()) -> Study:
         """Estimate every sensor from what has been measured, leaving out the files in `without`."""

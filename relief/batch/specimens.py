@@ -1,20 +1,30 @@
 """Reads a lab's fatigue tests: the readings of each specimen, and its life."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from relief.batch.columns import ALIASES, sensor_key, sensor_name, sensor_names
+from relief.batch.definitions import definition_reader
 from relief.batch.readings import row_reading
 from relief.batch.sensors import group
 from relief.errors import InputError
 from relief.io.tables import Row, Table, read_table
 from relief.life.calibration.data import Specimen
 from relief.life.fields import combine
+from relief.life.records import Reading
 from relief.life.witness import WITNESS_K, as_seen
 
 LIFE, SURVIVED = "cycles_to_crack", "cycles_survived"
 # Flags by which `analyze` doubts the reading itself.
-_DOUBTFUL = {"out_of_focus", "overexposed", "low_contrast", "uncertain", "maybe_dark_field", "unlike_series"}
+_DOUBTFUL = {
+    "out_of_focus",
+    "overexposed",
+    "low_contrast",
+    "uncertain",
+    "maybe_dark_field",
+    "unlike_series",
+    "parallel_lines",
+}
 
 
 def feature_names(features: str | Sequence[str]) -> list[str]:
@@ -41,10 +51,15 @@ def read_specimens(
     source = table if lives is None else read_table(lives, required=("sensor", LIFE), aliases=ALIASES)
     sensor_names(table)
     life_rows = group(source.rows, lambda row: sensor_key(sensor_name(row)))
+    definition = definition_reader(table)
+
+    def read(row: Row) -> Reading:
+        return as_seen(row_reading(row, (*features, WITNESS_K), definition(row)))
+
     specimens, unlisted = [], []
     for name, rows in group(table.rows, sensor_name).items():
         if sensor_key(name) in life_rows:
-            specimens.append(_specimen(name, rows, life_rows.pop(sensor_key(name)), features))
+            specimens.append(_specimen(name, rows, life_rows.pop(sensor_key(name)), read))
         else:
             unlisted.append(name)
     if unlisted:
@@ -57,13 +72,12 @@ def read_specimens(
     return specimens, warnings + _flagged(table)
 
 
-def _specimen(name: str, rows: list[Row], life_rows: list[Row], features: Sequence[str]) -> Specimen:
+def _specimen(name: str, rows: list[Row], life_rows: list[Row], read: Callable[[Row], Reading]) -> Specimen:
     inspections = group(rows, lambda row: row.count("cycles"))
     if None in inspections:
         raise inspections[None][0].error("the cycle count is empty. A calibration needs it in every row.")
     readings = tuple(
-        combine(name, cycles, [as_seen(row_reading(row, (*features, WITNESS_K))) for row in same])
-        for cycles, same in inspections.items()
+        combine(name, cycles, [read(row) for row in same]) for cycles, same in inspections.items()
     )
     return Specimen(name, readings, *specimen_life(name, life_rows, [r.cycles or 0.0 for r in readings]))
 

@@ -14,6 +14,7 @@ from rich.table import Table
 from relief.batch.plan import Entry
 from relief.batch.sensors import group
 from relief.cli._screen import console
+from relief.life.definitions import WORDS, common_definition
 from relief.life.records import Estimate, Verdict
 from relief.recipe import VerdictLimits
 from relief.report.headline import study_feature
@@ -76,6 +77,8 @@ def show_study(study: Study) -> None:
             f"{e.model} ({e.interval} {e.confidence:.0%} interval, {e.unit})" for e in shown
         )
         screen.print(f"Model: {'; '.join(kinds)}")
+        if held := common_definition(e.reading.D_definition for e in shown):
+            screen.print(f"D is {WORDS[held]}.")
     if len(study.sensors) > MAX_ROWS:
         screen.print(f"{len(study.sensors) - MAX_ROWS} less urgent sensors are in sensors.csv.")
     for estimate in shown:

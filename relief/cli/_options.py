@@ -30,7 +30,11 @@ def _stack(*decorators: Callable[[Command], Command]) -> Callable[[Command], Com
 
 life_options = _stack(
     click.option("--model", metavar="NAME|FILE", help=f"Life model.  [default: {DEFAULT_MODEL}]"),
-    click.option("--pipeline", metavar="NAME|FILE", default="default", show_default=True, help="Recipe."),
+    click.option(
+        "--pipeline",
+        metavar="NAME|FILE",
+        help="Recipe.  [default: default, or dark-area for a model made with it]",
+    ),
     click.option("--confidence", default=0.9, show_default=True, help="Of the life interval."),
     click.option(
         "--stress", "stress_mpa", type=float, metavar="MPA", help="Stress, where no table gives it."
@@ -97,6 +101,5 @@ def read_options(given: dict[str, Any]) -> Options:
     )
     out = given["out"] or given["folder"] / DEFAULT_OUTPUT
     chosen = {key: given[key] for key in ("manifest", "jobs", "force")}
-    return Options(
-        given["folder"], out, recipe, judging, model_given=bool(given["model"]), may_spawn=True, **chosen
-    )
+    chosen |= {"model_given": bool(given["model"]), "recipe_given": given["pipeline"] is not None}
+    return Options(given["folder"], out, recipe, judging, may_spawn=True, **chosen)

@@ -16,7 +16,7 @@ from relief.cli._options import PATH, RECIPE_OVERRIDES, life_options
 @click.argument("readings", type=PATH)
 @click.option("--out", type=PATH, metavar="DIR", help="Write tables and a report here.")
 @life_options
-def command(readings: Path, out: Path | None, pipeline: str, **rest: Any) -> None:
+def command(readings: Path, out: Path | None, pipeline: str | None, **rest: Any) -> None:
     """Estimate residual life from READINGS, a table of sensor, cycles and the model's features, such as D."""
     recipe = choose_recipe(pipeline, **{key: rest.pop(key) for key in RECIPE_OVERRIDES})
     show_study(estimate_life(readings, out, pipeline=recipe, **rest))

@@ -6,6 +6,7 @@ import textwrap
 import click
 
 from relief.library import DEFAULT_MODEL, load_model, published_models
+from relief.life.definitions import WORDS
 from relief.life.model import LifeModel
 
 # Longer lines are hard to read; on shorter ones hardly a word would fit.
@@ -48,6 +49,7 @@ def _explain(model: LifeModel) -> None:
         "Equation": model.formula()
         + (", where n is life used" if "coefficients" not in dict(model.curve) else ""),
         "Needs": ", ".join(model.curve.inputs),
+        "D is": model.D_definition and WORDS[model.D_definition],
         "Conditions": model.conditions,
         "Valid for": "; ".join(f"{key} {low:g} to {high:g}" for key, (low, high) in model.ranges.items()),
         "Counted in": model.unit,

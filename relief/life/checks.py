@@ -10,6 +10,7 @@ from relief.life.records import Reading
 # Box counting on a few specks can stray outside 1..2, so only values no image can give are refused.
 POSSIBLE = {"D": (0.0, 1.0), "Dp": (0.0, 3.0), "Ds": (0.0, 3.0), "Dps": (0.0, 10.0)}
 DIMENSIONS = frozenset({"Dp", "Ds", "Dps"})
+FROM_IMAGES = DIMENSIONS | {"D"}
 # Beyond this ratio of pixel sizes, most of the 2 to 34 px boxes cover other lengths than the model's did.
 MAX_PIXEL_RATIO = 2.0
 CALIBRATED_PIXEL_RATIO = 1.05  # a calibration holds for the objective that it was made with

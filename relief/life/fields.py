@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from relief.errors import DataError
 from relief.life.checks import is_possible
+from relief.life.definitions import common_definition
 from relief.life.records import Reading
 
 # Student's t over the normal quantile, for a 90 % interval, at 1, 2 and 3 degrees of freedom.
@@ -33,7 +34,8 @@ def combine(
         features[name], uncertainty = (wrong[0], 0.0) if wrong else _pool(rows)
         if uncertainty:
             uncertainties[name] = uncertainty
-    return Reading(sensor, cycles, features, uncertainties)
+    definition = common_definition(field.D_definition for field, _ in used)
+    return Reading(sensor, cycles, features, uncertainties, definition)
 
 
 def _pool(rows: list[tuple[float, float, float]]) -> tuple[float, float]:

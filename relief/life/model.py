@@ -6,11 +6,12 @@ from typing import Annotated, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import AfterValidator, Field, Strict
+from pydantic import AfterValidator, Field, Strict, model_validator
 
 from relief.errors import InputError
 from relief.life.calibrated import Array, CalibratedCurve
 from relief.life.curves import Curve, FeatureCurve
+from relief.micrograph.records import Definition
 from relief.recipe import Section
 
 # Stands in for zero life when plotting, where a logarithm has no value.
@@ -36,7 +37,7 @@ def normal_z(confidence: float) -> float:
 class LifeModel(Section):
     """The contents of a model file. `docs/life-models.md` explains the keys."""
 
-    format_version: Literal[1]
+    format_version: Literal[1, 2]
     name: str = Field(min_length=1)
     title: str = ""
     source: str = ""
@@ -50,12 +51,25 @@ class LifeModel(Section):
     limit_D: float | None = Field(default=None, gt=0, le=1)
     pixel_size_um: float | None = Field(default=None, gt=0)
     field_size_um: float | None = Field(default=None, gt=0)
+    D_definition: Definition | None = None  # of the readings that it was fitted to; None takes either
     # What a calibration found: its recipe, its noise in D, and the uncertainties that its scatter includes.
     recipe: dict[str, dict[str, bool | int | float | str]] | None = None
     reading_noise_D: float | None = Field(default=None, ge=0)
     usual_uncertainty: dict[str, float] = Field(default_factory=dict)
     curve: Curve
     ranges: dict[str, Span] = Field(default_factory=dict)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _format_1_was_calibrated_on_the_dark_area(cls, table: object) -> object:
+        """When format 1 was written, every D came from a threshold."""
+        if not isinstance(table, dict) or table.get("format_version") != 1 or table.get("D_definition"):
+            return table
+        curve = table.get("curve")
+        form = curve.get("form") if isinstance(curve, dict) else getattr(curve, "form", None)
+        return (
+            {**table, "D_definition": "dark_area"} if form == "calibrated" or table.get("recipe") else table
+        )
 
     @property
     def features(self) -> tuple[str, ...]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from relief.life.checks import DIMENSIONS, is_possible
+from relief.life.checks import FROM_IMAGES, is_possible
 from relief.life.curves import StressPowerCurve
 from relief.life.estimate import estimate_history
 from relief.life.model import LifeModel, normal_z
@@ -14,8 +14,6 @@ from relief.recipe import VerdictLimits
 MIN_D_FOR_STRESS = 0.03  # below it the error in D alone would move the stress by a fifth
 SLIGHT_REACH, LIMIT_REACH = 0.03, 0.8  # the life used that "too slight" and "at the limit" still allow
 MAX_LN_FACTOR = 10.0  # keeps an absurd uncertainty from overflowing
-_FROM_IMAGES = DIMENSIONS | {"D"}
-_CALM = (Verdict.OK, Verdict.TOO_SLIGHT)
 
 
 def companions(model: LifeModel, published: Sequence[LifeModel]) -> list[LifeModel]:
@@ -42,13 +40,13 @@ def add_opinions(estimate: Estimate, others: Sequence[LifeModel], limits: Verdic
     if reading.cycles == 0:
         return estimate
     notes = [_disagreement(estimate, other) for other in opinions if _disagree(estimate, other)]
-    verdict = Verdict.WATCH if notes and estimate.verdict in _CALM else estimate.verdict
-    return replace(estimate, second_opinions=tuple(opinions), verdict=verdict).with_notes(notes)
+    estimate = replace(estimate, second_opinions=tuple(opinions)).with_notes(notes)
+    return estimate.at_least_watch() if notes else estimate
 
 
 def _opinion(reading: Reading, model: LifeModel, confidence: float, limits: VerdictLimits) -> Estimate:
     """D is withheld, so that the opinion is independent of it."""
-    features = {name: value for name, value in reading.features.items() if name not in _FROM_IMAGES}
+    features = {name: value for name, value in reading.features.items() if name not in FROM_IMAGES}
     (opinion,) = estimate_history([replace(reading, features=features)], model, confidence, limits)
     return replace(opinion, reading=reading)
 

@@ -6,6 +6,8 @@ from enum import StrEnum
 from typing import Literal
 
 WITNESS_K = "witness_k"  # the feature that marks a witness: its stress over the structure's
+# What the D of an inspection is. Its fields may differ.
+HeldDefinition = Literal["footprint", "dark_area", "mixed"]
 
 
 @dataclass(frozen=True)
@@ -14,12 +16,14 @@ class Reading:
 
     `features` holds what is known, by column name: `D`, `Dps`, `stress_mpa`, `R` and so on.
     `uncertainties` holds the standard uncertainty of those that have one.
+    `D_definition` is None if there is no D, or its source does not say how it was measured.
     """
 
     sensor: str
     cycles: float | None
     features: Mapping[str, float]
     uncertainties: Mapping[str, float] = field(default_factory=dict)
+    D_definition: HeldDefinition | None = None
 
 
 class Verdict(StrEnum):
@@ -75,6 +79,11 @@ class Estimate:
     def life_of(self) -> Literal["sensor", "witness"]:
         """Whose life `life_used` and `residual_cycles` are."""
         return "witness" if WITNESS_K in self.reading.features else "sensor"
+
+    def at_least_watch(self) -> "Estimate":
+        """A copy whose verdict is "watch" if it was calmer than that."""
+        is_calm = self.verdict in (Verdict.OK, Verdict.TOO_SLIGHT)
+        return replace(self, verdict=Verdict.WATCH) if is_calm else self
 
     def with_notes(self, notes: Sequence[tuple[str, str]]) -> "Estimate":
         """A copy with more (flag, sentence) notes, each once."""

@@ -20,7 +20,18 @@ _LIFE = ("life_used", "life_used_low", "life_used_high")
 _RESIDUAL = ("residual_cycles", "residual_cycles_low", "residual_cycles_high")
 
 IMAGE_COLUMNS = (
-    *("file", "sensor", "cycles", "status", "D", "D_automatic", "edited", "D_uncertainty"),
+    *(
+        "file",
+        "sensor",
+        "cycles",
+        "status",
+        "D",
+        "D_dark",
+        "D_definition",
+        "D_automatic",
+        "edited",
+        "D_uncertainty",
+    ),
     *(*_DIMENSIONS, "grey_dimension", "D_grid"),
     *("threshold", "excluded_fraction", "pixel_size_um", "width_px", "height_px", "cluster_count"),
     *(f"cluster_{name}_px" for name in (*_AREAS, *_LENGTHS)),
@@ -42,7 +53,10 @@ _DECISION_COLUMNS = (
     *("growth_stage", "bend_cycles", "witness_k", *_STRUCTURE),
 )
 _LEADING_COLUMNS = ("sensor", "cycles", "D", "model", *_LIFE, *_RESIDUAL, "verdict", "unit", "confidence")
-_FEATURE_COLUMNS = ("interval", "D_uncertainty", "Dp", "Ds", "Dps", "pixel_size_um", "stress_mpa", "R")
+_FEATURE_COLUMNS = (
+    *("interval", "D_definition", "D_uncertainty", "Dp", "Ds", "Dps"),
+    *("pixel_size_um", "stress_mpa", "R"),
+)
 
 
 class Tables:
@@ -111,6 +125,7 @@ def _estimate_row(estimate: Estimate, limits: VerdictLimits) -> Row:
         "horizon_cycles": limits.horizon_cycles,
         "sensor": reading.sensor,
         "cycles": reading.cycles,
+        "D_definition": reading.D_definition,
         "verdict": str(estimate.verdict),
         "flags": " ".join(estimate.flags),
         "message": " ".join(estimate.messages),

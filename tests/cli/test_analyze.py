@@ -31,7 +31,7 @@ def test_sample_lives_agree_with_the_truth(samples, project, rows):
 
 def test_run_record_has_the_recipe_model_and_hashes(samples, project):
     record = json.loads((samples / "run.json").read_text(encoding="utf-8"))
-    assert (record["format_version"], record["program_version"]) == (1, relief.__version__)
+    assert (record["format_version"], record["program_version"]) == (2, relief.__version__)
     assert record["recipe"]["image"]["pixel_size_um"] == 0.375
     assert record["model"]["curve"]["a"] == 0.3656
     first = record["inputs"][0]

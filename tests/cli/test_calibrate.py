@@ -85,7 +85,7 @@ def test_without_micrographs_no_field_is_recorded(tmp_path):
 
 
 def test_the_results_of_a_newer_version_are_refused(tmp_path):
-    write_run(tmp_path, [], version=2)
+    write_run(tmp_path, [], version=3)
     with pytest.raises(relief.InputError, match="newer version"):
         relief.calibrate(tmp_path, tmp_path / "ours.toml")
 
@@ -94,3 +94,42 @@ def test_the_results_of_a_newer_version_are_refused(tmp_path):
 def test_a_wrong_choice_from_python_gets_our_own_error(tmp_path, wrong):
     with pytest.raises(relief.InputError, match=next(iter(wrong))):
         relief.calibrate(write_readings(tmp_path / "tests.csv"), tmp_path / "ours.toml", **wrong)
+
+
+def with_column(table, name, cell_of):
+    header, *lines = table.read_text().splitlines()
+    table.write_text("\n".join([f"{header},{name}", *(f"{line},{cell_of(line)}" for line in lines)]))
+    return table
+
+
+@pytest.mark.parametrize(
+    ("column", "cell", "pipeline", "definition", "method"),
+    [
+        ("D_definition", "footprint", None, "footprint", None),
+        ("D_definition", "dark_area", "default", "dark_area", "auto"),
+        ("life_of", "sensor", None, "dark_area", None),  # as release 0.1.0 wrote it
+        ("note", "", "dark-area", "dark_area", "auto"),
+        ("note", "", "default", "footprint", "footprint"),
+    ],
+)
+def test_the_model_records_the_definition_of_its_readings(
+    tmp_path, column, cell, pipeline, definition, method
+):
+    table = with_column(write_readings(tmp_path / "tests.csv"), column, lambda _: cell)
+    relief.calibrate(table, tmp_path / "ours.toml", pipeline=pipeline)
+    model = relief.load_model(tmp_path / "ours.toml")
+    assert (model.format_version, model.D_definition) == (2, definition)
+    assert (model.recipe and model.recipe["threshold"]["method"]) == method
+    assert "footprint" not in model.notes
+
+
+def test_readings_that_do_not_say_are_taken_for_the_footprint_with_a_warning(tmp_path):
+    model = relief.calibrate(write_readings(tmp_path / "tests.csv"), tmp_path / "ours.toml")
+    assert model.D_definition == "footprint" and "--pipeline dark-area" in model.notes
+
+
+def test_mixed_readings_are_flagged(tmp_path):
+    table = write_readings(tmp_path / "tests.csv")
+    with_column(table, "D_definition", lambda line: "footprint" if line.startswith("S0") else "dark_area")
+    model = relief.calibrate(table, tmp_path / "ours.toml")
+    assert model.D_definition == "dark_area" and "mixed_definitions" in model.notes

@@ -9,10 +9,12 @@ import numpy as np
 import pytest
 
 import relief
+from relief.batch.earlier_run import recorded_models, recorded_recipe
 from relief.batch.edit_file import load_edits
 from relief.io.heights import decode_height_map
 
 V1 = Path(__file__).with_name("v1")
+V2 = Path(__file__).with_name("v2")
 
 
 def lost(stored, opened, at=""):
@@ -31,12 +33,34 @@ def test_recipe():
     assert lost(stored, relief.load_recipe(V1 / "recipe.toml").model_dump()) == []
 
 
-def test_calibrated_model(tmp_path):
-    model = relief.load_model(V1 / "lab.toml")
-    assert lost(tomllib.loads((V1 / "lab.toml").read_text("utf-8")), model.model_dump()) == []
-    (tmp_path / "new.csv").write_text("sensor,cycles,D\nA,80000,0.13")
+def test_recipe_of_format_2():
+    recipe = relief.load_recipe(V2 / "recipe.toml")
+    assert lost(tomllib.loads((V2 / "recipe.toml").read_text("utf-8")), recipe.model_dump()) == []
+    assert recipe.threshold.method == "footprint"
+
+
+@pytest.mark.parametrize("folder", [V1, V2])
+def test_run_record(folder):
+    stored = json.loads((folder / "run.json").read_text("utf-8"))
+    table = folder / "inspections.csv"
+    assert lost(stored["recipe"], recorded_recipe(table).model_dump(mode="json")) == []
+    assert lost(stored["model"], recorded_models(table)["tension-regular"].model_dump(mode="json")) == []
+
+
+@pytest.mark.parametrize(
+    ("folder", "definition", "reading", "when_written"),
+    [
+        (V1, "dark_area", "80000,0.13", (0.330092, 0.401589, 0.48857)),
+        (V2, "footprint", "40000,0.26", (0.33896, 0.401502, 0.475578)),
+    ],
+)
+def test_calibrated_model(tmp_path, folder, definition, reading, when_written):
+    model = relief.load_model(folder / "lab.toml")
+    assert lost(tomllib.loads((folder / "lab.toml").read_text("utf-8")), model.model_dump()) == []
+    assert model.D_definition == definition
+    (tmp_path / "new.csv").write_text(f"sensor,cycles,D\nA,{reading}")
     found = relief.estimate_life(tmp_path / "new.csv", model=model).sensors[0].latest
-    when_written = (0.330092, 0.401589, 0.48857)  # how the tables are interpolated may move a fourth digit
+    # How the tables are interpolated may move a fourth digit.
     assert (found.life_used_low, found.life_used, found.life_used_high) == pytest.approx(when_written, 1e-3)
 
 
@@ -46,12 +70,13 @@ def test_edits():
 
 
 @pytest.mark.parametrize("files", [["inspections.csv"], ["inspections.csv", "run.json"]])
-def test_inspections_give_their_own_estimates_again(run, rows, tmp_path, files):
+@pytest.mark.parametrize("folder", [V1, V2])
+def test_inspections_give_their_own_estimates_again(run, rows, tmp_path, folder, files):
     for name in files:
-        shutil.copy(V1 / name, tmp_path)
+        shutil.copy(folder / name, tmp_path)
     result = run("life", tmp_path / "inspections.csv", "--horizon", 20000, "--out", tmp_path / "again")
     assert result.exit_code == 0
-    for stored, again in zip(rows(V1 / files[0]), rows(tmp_path / "again/inspections.csv"), strict=True):
+    for stored, again in zip(rows(folder / files[0]), rows(tmp_path / "again/inspections.csv"), strict=True):
         # No model uses these three, so `life` does not carry them over. Messages may be reworded.
         for column in stored.keys() - {"Sa_um", "Sdr_percent", "delta_Ra_um", "message"}:
             if stored[column] != again[column]:

@@ -110,7 +110,7 @@ def saved(folder, data):
 @given(RECIPES, ENCODINGS, LINE_ENDS, st.booleans())
 def test_a_recipe_is_read_exactly(folder, table, encoding, end, multiline):
     text = tomli_w.dumps(table, multiline_strings=multiline).replace("\n", end)
-    expected = Recipe().model_dump()
+    expected = Recipe(format_version=table.get("format_version", 1)).model_dump()
     for key, value in table.items():
         expected[key] = expected[key] | value if isinstance(value, dict) else value
     assert load_recipe(saved(folder, text.encode(encoding))).model_dump() == expected
@@ -120,7 +120,8 @@ def test_a_recipe_is_read_exactly(folder, table, encoding, end, multiline):
 def test_a_model_is_read_exactly(folder, table, notes, limit, encoding, end):
     table = table | {"name": "ours", "notes": notes, "limit_D": limit, "source": "", "scatter": ""}
     data = tomli_w.dumps(table).replace("\n", end).encode(encoding)
-    assert load_model(saved(folder, data)).model_dump(mode="json", exclude_unset=True) == table
+    implied = {"D_definition": "dark_area"} if table["curve"]["form"] == "calibrated" else {}
+    assert load_model(saved(folder, data)).model_dump(mode="json", exclude_unset=True) == table | implied
 
 
 @given(st.text(" \t\r\n", max_size=4), ENCODINGS)
