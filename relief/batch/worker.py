@@ -75,5 +75,6 @@ def _measure_image(data: bytes, outcome: Outcome, job: Job) -> tuple[Outcome, li
     picture = decode_image(data, job.file)
     measured, masks = inspect_image(picture, job)
     shown = to_grey(picture.grey, picture.white)
-    pictures = [mask_png(masks.relief, masks.inspected), overlay_jpeg(shown, masks.relief, masks.inspected)]
+    overlay = overlay_jpeg(shown, masks.relief, masks.inspected, masks.dark, masks.crack)
+    pictures = [mask_png(masks.relief, masks.inspected), overlay]
     return replace(measured, sha256=outcome.sha256), pictures

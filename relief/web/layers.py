@@ -11,7 +11,7 @@ from PIL import Image
 from relief.io.images import Picture
 from relief.micrograph.prepare import to_grey
 from relief.micrograph.segment import Segmentation
-from relief.report.overlay import LEFT_OUT_RGB, OUTLINE_RGB
+from relief.report.overlay import CRACK_RGB, LEFT_OUT_RGB, OUTLINE_RGB, PALE_RGB
 
 MOST_LOSSLESS_PX = 6_000_000  # beyond this, PNG takes seconds. Measuring always uses the file itself.
 JPEG_QUALITY, JPEG_MOST_SIDE_PX = 92, 65_500
@@ -31,13 +31,17 @@ def photograph(picture: Picture) -> tuple[bytes, str]:
 
 
 def mask_uri(masks: Segmentation) -> str:
-    """Relief and what was left out in the report's colours, on a clear ground, pixel for pixel."""
+    """Relief, a crack and what was left out in the report's colours, on a clear ground, pixel for pixel."""
     classes = masks.relief.astype(np.uint8)
     if masks.inspected is not None:
         classes[~masks.inspected] = 2
+    if masks.dark is not None:
+        classes[masks.relief & ~masks.dark] = 3
+    if masks.crack is not None:
+        classes[masks.crack] = 4
     image, stream = Image.fromarray(classes), io.BytesIO()
-    image.putpalette([0, 0, 0, *OUTLINE_RGB, *LEFT_OUT_RGB])
-    image.save(stream, "PNG", bits=2, transparency=0, compress_level=1)
+    image.putpalette([0, 0, 0, *OUTLINE_RGB, *LEFT_OUT_RGB, *PALE_RGB, *CRACK_RGB])
+    image.save(stream, "PNG", bits=4, transparency=0, compress_level=1)
     return f"data:image/png;base64,{base64.b64encode(stream.getvalue()).decode('ascii')}"
 
 

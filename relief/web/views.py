@@ -58,6 +58,7 @@ def image(now: Snapshot, result: ImageResult) -> Json:
         "size": found and (found.width_px, found.height_px),
         "edit": now.edit_of(result.file).model_dump(),
         "baselines": [source.sha256 for source in now.jobs[result.file].baselines],
+        "method": now.jobs[result.file].setup.recipe.threshold.method,
         "is_stale": "stale_edit" in result.flags,
         "error": None if found else " ".join(result.messages),
         "html": _image_html(now, result),
@@ -77,7 +78,7 @@ def _slider(now: Snapshot, shown: Preview) -> Json | None:
     masks = shown.masks
     if masks.levels is None:
         return None
-    if now.study.recipe.threshold.method == "auto":
+    if now.study.recipe.threshold.method in ("footprint", "auto"):
         share = masks.levels.threshold / METAL
         return {"metal": METAL, "rest": share, "automatic": fixed(share)}
     # Other methods have their own units, so the slider rests where it would mark as many pixels.

@@ -53,7 +53,17 @@ def test_the_picture_is_the_file_and_the_mask_is_D(client, folder):
     answer = client.post(f"{IMAGE}/preview", json=edit).json
     mask = np.array(Image.open(io.BytesIO(base64.b64decode(answer["mask"].partition(",")[2]))))
     assert (mask[:, 128:] == 2).all()
-    assert f'id="D">{(mask == 1).sum() / (mask != 2).sum():.3f}<' in answer["html"]["reading"]
+    assert f'id="D">{np.isin(mask, (1, 3)).sum() / (mask != 2).sum():.3f}<' in answer["html"]["reading"]
+
+
+def test_a_threshold_previews_the_dark_area_as_the_sketch_draws_it(client):
+    assert "footprint" in client.post(f"{IMAGE}/preview", json={}).json["html"]["reading"]
+    answer = client.post(f"{IMAGE}/preview", json={"threshold": 0.7}).json
+    assert "dark area" in answer["html"]["reading"]
+    mask = np.array(Image.open(io.BytesIO(base64.b64decode(answer["mask"].partition(",")[2]))))
+    levels = np.array(Image.open(io.BytesIO(client.get(f"{IMAGE}/levels").data)))
+    assert not (mask == 3).any()
+    assert ((mask == 1) != (levels < 0.7 * answer["slider"]["metal"])).mean() < 0.002  # the specks
 
 
 def test_an_unreadable_file_is_listed_with_its_cause(client):

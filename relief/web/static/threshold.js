@@ -16,11 +16,13 @@ function show() {
   $("threshold-box").disabled = !state.slider;
   $("threshold-value").textContent = value?.toFixed(3) ?? "–";
   $("threshold-automatic").textContent = state.slider ? `automatic ${own ? state.slider.automatic : ""}` : "";
+  $("threshold-hint").hidden = !state.slider || state.image?.method !== "footprint";
   if (value && !state.isSliding) slider.value = value;
 }
 
 async function loadLevels() {
-  const key = JSON.stringify([state.imageId, state.edit.sha256, state.edit.region, state.edit.exclusions]);
+  const { sha256, region, exclusions } = state.edit;
+  const key = JSON.stringify([state.imageId, state.image.method, sha256, region, exclusions]);
   if (levels.key === key) return;
   const mine = (levels = { key, pixels: null });
   const response = await fetch(`/api/images/${state.imageId}/levels`);
