@@ -24,6 +24,7 @@ class _Extent:
     inspections: int
     fields: int
     size: int
+    aperture: float | None = None  # without one, relief is painted solid
 
 
 # The lab's studies have many pictures, so they are small.
@@ -54,6 +55,16 @@ def _help(text: str, name: str) -> str:
 )
 @click.option("--fields", type=COUNT, metavar="N", help=_help("Pictures at each inspection.", "fields"))
 @click.option("--size", type=SIZE_PX, metavar="PX", help=_help("Side of each picture.", "size"))
+@click.option(
+    "--aperture",
+    type=click.FloatRange(0.1, 0.75),
+    default=0.4,
+    metavar="NA",
+    help="Of the objective. A wider one shows the same relief paler.",
+)
+@click.option(
+    "--solid", is_flag=True, help="Paint the relief solid, in place of computing it by wave optics."
+)
 @click.option("--no-height-maps", is_flag=True, help="Leave out the height maps and the white-light stack.")
 def command(
     folder: Path | None,
@@ -61,6 +72,8 @@ def command(
     seed: int,
     calibration: bool,
     lab: bool,
+    aperture: float,
+    solid: bool,
     no_height_maps: bool,
     **given: int | None,
 ) -> None:
@@ -77,9 +90,14 @@ def command(
     folder = folder or out or DEFAULT_FOLDER
     kind = "--calibration" if calibration else "--lab" if lab else ""
     extent = replace(EXTENTS[kind], **{name: value for name, value in given.items() if value is not None})
-    words = [f"--{name} {value}" for name, value in {"seed": seed, **asdict(extent)}.items()]
-    words += filter(None, [kind, "--no-height-maps" * no_height_maps])
+    words = [
+        f"--{name} {value}" for name, value in {"seed": seed, **asdict(extent)}.items() if value is not None
+    ]
+    words += filter(
+        None, ["--solid" if solid else f"--aperture {aperture:g}", kind, "--no-height-maps" * no_height_maps]
+    )
     made_by = f"relief simulate FOLDER {' '.join(words)}"
+    extent = replace(extent, aperture=None if solid else aperture)
     if kind:
         _lab_study(folder, seed, extent, made_by, calibration)
     else:
@@ -121,16 +139,18 @@ def _pictures(plan: "Sequence[Sensor]", extent: _Extent) -> "Iterable[Picture]":
     from rich.progress import track
 
     from relief.cli._screen import console
-    from relief.simulate.study import photograph
+    from relief.simulate.study import STUDY_OPTICS, photograph
+    from relief.simulate.waves import Objective
 
-    pictures, screen = photograph(plan, extent.fields, extent.size), console(stderr=True)
+    optics = replace(STUDY_OPTICS, objective=Objective(extent.aperture) if extent.aperture else None)
+    pictures, screen = photograph(plan, extent.fields, extent.size, optics), console(stderr=True)
     total = _count(plan, extent)
     return track(pictures, "Drawing", total, console=screen, transient=True, disable=not screen.is_terminal)
 
 
 def _announce(folder: Path, plan: "Sequence[Sensor]", extent: _Extent) -> str:
     """Say what was written, and return the command that measures it."""
-    from relief.simulate.study import PIXEL_SIZE_UM
+    from relief.simulate.surface import PIXEL_SIZE_UM
 
     click.echo(f"Synthetic pictures written: {_count(plan, extent)}. True values: {folder / 'truth.csv'}")
     return f'relief analyze "{folder}" --pixel-size {PIXEL_SIZE_UM}'

@@ -11,7 +11,8 @@ from relief.io.csv_out import write_table
 from relief.simulate import height_files
 from relief.simulate.lab import LabSensor, life_rows
 from relief.simulate.plan import GROWTH_EXPONENT, SATURATION_AT_CRACK
-from relief.simulate.study import PIXEL_SIZE_UM, Picture
+from relief.simulate.study import Picture
+from relief.simulate.surface import PIXEL_SIZE_UM
 
 FORMAT_VERSION = 1
 TRUTH_COLUMNS = ("file", "sensor", "cycles", "D", "life_used", "cycles_to_crack", "residual_cycles")

@@ -8,7 +8,8 @@ import numpy as np
 from relief.recipe import SurfaceSettings
 from relief.simulate.noise import smooth_noise, stream
 from relief.simulate.plan import Sensor
-from relief.simulate.study import PIXEL_SIZE_UM, Picture
+from relief.simulate.study import Picture
+from relief.simulate.surface import PIXEL_SIZE_UM
 from relief.surface.measure import measure_surface
 
 ROWS, COLUMNS = 120, 160  # half the usual sampling, which keeps the samples small

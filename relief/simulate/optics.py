@@ -1,6 +1,9 @@
 """How a surface is lit and photographed, and what is on it besides relief."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from relief.simulate.slip import Slip
+from relief.simulate.waves import Objective
 
 
 @dataclass(frozen=True)
@@ -21,3 +24,6 @@ class Optics:
     dust: int = 0  # dark marks that were there before loading
     shift_px: tuple[float, float] = (0.0, 0.0)  # the picture moves right and down by this much
     rotation_deg: float = 0.0  # the picture turns anticlockwise about its centre
+    objective: Objective | None = None  # computes relief by wave optics, in place of painting it solid
+    slip: Slip = field(default_factory=Slip)  # what the objective looks at
+    cracks: int = 0  # jagged black lines that run in from the frame's edge

@@ -10,7 +10,8 @@ import numpy as np
 from relief.simulate import marks
 from relief.simulate.noise import Seed, smooth_noise, stream
 from relief.simulate.optics import Optics
-from relief.simulate.surface import GRAIN_PX, MARGIN_PX, Surface, in_frame, make_surface
+from relief.simulate.slip import RoughSurface
+from relief.simulate.surface import DASHES, GRAIN_PX, MARGIN_PX, Pattern, Surface, in_frame, make_surface
 
 __all__ = ["Optics", "Scene", "Surface", "make_scene", "make_surface", "render"]
 
@@ -27,6 +28,8 @@ class _Purpose(IntEnum):
     SCRATCHES = 2
     DUST = 3
     CAMERA = 4
+    SLIP = 5
+    CRACKS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,9 +48,10 @@ def make_scene(
     size: tuple[int, int] = (800, 800),
     optics: Optics = CLEAN,
     grain_px: float = GRAIN_PX,
+    pattern: Pattern = DASHES,
 ) -> Scene:
     """One picture of `size` (rows, columns). The same seed and size give the same grains and marks."""
-    return render(make_surface(seed, size, grain_px), saturation, optics)
+    return render(make_surface(seed, size, grain_px, pattern), saturation, optics)
 
 
 def render(surface: Surface, saturation: float, optics: Optics = CLEAN, exposure: int = 0) -> Scene:
@@ -56,8 +60,9 @@ def render(surface: Surface, saturation: float, optics: Optics = CLEAN, exposure
     A moved stage shows slightly different metal, so `D` then differs a little from `saturation`.
     """
     metal = marks.metal_beside_hole(surface.propensity.shape, MARGIN_PX, optics.hole)
-    relief = (surface.propensity > surface.level(saturation, in_frame(metal))) & metal
-    light = _view(_reflectance(surface, relief, metal, optics), optics, cv2.INTER_LINEAR)
+    level = surface.level(saturation, in_frame(metal))
+    relief = (surface.propensity > level) & metal
+    light = _view(_reflectance(surface, level, metal, optics), optics, cv2.INTER_LINEAR)
     light = light * _illumination(surface.size, optics)
     if optics.blur_px > 0:
         light = cv2.GaussianBlur(light, (0, 0), optics.blur_px)
@@ -68,15 +73,20 @@ def render(surface: Surface, saturation: float, optics: Optics = CLEAN, exposure
     return Scene(image, relief, metal, int(relief.sum()) / max(int(metal.sum()), 1))
 
 
-def _reflectance(surface: Surface, relief: np.ndarray, metal: np.ndarray, optics: Optics) -> np.ndarray:
-    seed, shape, grain_px = surface.seed, relief.shape, surface.grain_px
-    texture = smooth_noise(stream(seed, _Purpose.TEXTURE), shape, TEXTURE_SIZE * grain_px)
-    lost = (optics.contrast * (1 + optics.texture * texture)).clip(0, 1) * relief
-    if optics.scratches or optics.dust:
+def _reflectance(surface: Surface, level: float, metal: np.ndarray, optics: Optics) -> np.ndarray:
+    seed, shape, grain_px = surface.seed, metal.shape, surface.grain_px
+    if optics.objective is None:
+        texture = smooth_noise(stream(seed, _Purpose.TEXTURE), shape, TEXTURE_SIZE * grain_px)
+        lost = (optics.contrast * (1 + optics.texture * texture)).clip(0, 1) * (surface.propensity > level)
+    else:
+        rough = RoughSurface(surface, level, optics.slip, stream(seed, _Purpose.SLIP))
+        lost = 1 - rough.brightness(optics.objective)
+    if optics.scratches or optics.dust or optics.cracks:
         darkness = np.zeros(shape, np.uint8)
         marks.draw_scratches(darkness, stream(seed, _Purpose.SCRATCHES), optics.scratches)
         marks.draw_dust(in_frame(darkness), stream(seed, _Purpose.DUST), optics.dust)
-        lost = np.maximum(lost, darkness / np.float32(255))
+        marks.draw_cracks(in_frame(darkness), stream(seed, _Purpose.CRACKS), optics.cracks)
+        lost = np.where(darkness > 0, np.maximum(lost, darkness / np.float32(255)), lost)
     mottle = smooth_noise(stream(seed, _Purpose.MOTTLE), shape, MOTTLE_SIZE * grain_px)
     reflectance = (1 - lost) * (1 + optics.mottle * mottle)
     reflectance[~metal] = HOLE_REFLECTANCE

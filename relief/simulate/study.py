@@ -9,11 +9,12 @@ from relief.simulate.noise import stream
 from relief.simulate.optics import Optics
 from relief.simulate.plan import Sensor
 from relief.simulate.scene import Scene, render
-from relief.simulate.surface import make_surface
+from relief.simulate.slip import Slip
+from relief.simulate.surface import DASHES, LONG_BANDS, make_surface
+from relief.simulate.waves import Objective
 
-PIXEL_SIZE_UM = 0.375  # the usual 0.3 mm field on 800 pixels
 # What every picture shares. Set `scratches`, `dust`, `hole`, `shift_px` or `rotation_deg` here to add them.
-STUDY_OPTICS = Optics()
+STUDY_OPTICS = Optics(objective=Objective(), slip=Slip(young_um=0.04, old_um=0.13, grooves=0.15))
 # The microscope is set up anew for each inspection, within what a careful operator would accept.
 SETUP_RANGES = {
     "brightness": (170.0, 220.0),
@@ -40,9 +41,10 @@ def photograph(
     plan: Iterable[Sensor], fields: int, size_px: int, optics: Optics = STUDY_OPTICS
 ) -> Iterator[Picture]:
     """Every picture of the study. A field keeps its grains and marks from one inspection to the next."""
+    pattern = DASHES if optics.objective is None else LONG_BANDS
     for sensor in plan:
         for field in range(1, fields + 1):
-            surface = make_surface((*sensor.seed, field), (size_px, size_px))
+            surface = make_surface((*sensor.seed, field), (size_px, size_px), pattern=pattern)
             for cycles in sensor.inspections:
                 setup = _set_up(optics, stream(sensor.seed, cycles))
                 yield Picture(sensor, cycles, field, render(surface, sensor.saturation(cycles), setup))
@@ -50,6 +52,8 @@ def photograph(
 
 def _set_up(optics: Optics, rng: np.random.Generator) -> Optics:
     drawn: dict = {name: float(rng.uniform(*limits)) for name, limits in SETUP_RANGES.items()}
+    if optics.objective is not None:
+        drawn["blur_px"] = 0.0  # the lens does its own
     shift_x_px, shift_y_px = optics.shift_px
     # The stage never returns to the same place: the given shift and rotation are its largest errors.
     right, down, turn = rng.uniform(-1, 1, 3).tolist()
