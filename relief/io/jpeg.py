@@ -3,6 +3,7 @@
 import io
 import re
 import struct
+from itertools import pairwise
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -18,6 +19,9 @@ _PICTURE_LIST_TAG = 0xB002
 _COMPANION_CLASSES = (1, 5)  # previews and gain maps, in the Multi-Picture Format
 # libjpeg's warnings that pixels were lost. Its other warnings concern untidy headers.
 _LOST_PIXELS = re.compile(r"premature end|bad \w+ code|instead of RST|progression|extraneous", re.I)
+_BLOCK_ROWS = 8
+_SEAM = 1.5  # times the usual step between two rows
+_TOO_ROUGH = 30  # grey levels; such steps would hide a seam
 _LEFT_OVER = re.compile(r"(\d+) extraneous bytes before marker 0xd9")
 
 
@@ -27,11 +31,16 @@ def decode_jpeg(data: bytes, name: str) -> Picture:
         check_size(image.width, image.height, name)
         # An interrupted copy can end in zeros, which would decode as picture.
         end = data.index(_END_OF_IMAGE, stream.tell())
-        samples = _strict_samples(data, image.mode, end)
+        samples, spare_bytes = _strict_samples(data, image.mode, end)
         if samples is None or image.mode == "CMYK":
             samples = np.asarray(image if image.mode in ("L", "RGB") else image.convert("RGB"))
         exif, width = image.info.get("exif"), image.width
         notes = pages_note(stated(_picture_count, image.info.get("mp")) or 1)
+    if spare_bytes:
+        if _may_have_seam(samples):
+            raise ValueError("the decoder lost its place")
+        text = f"The file has {spare_bytes} spare bytes after its picture. Check that the picture is whole."
+        notes = (*notes, ("spare_bytes", text))
     picture = to_picture(upright(samples, exif_orientation(exif)), name, notes=notes)
     return with_size(picture, stated(_pixel_size, exif, width) if exif else None)
 
@@ -48,22 +57,39 @@ def _open(stream: BinaryIO) -> Any:
     return JpegImageFile(stream)
 
 
-def _strict_samples(data: bytes, mode: str, end: int) -> np.ndarray | None:
-    """Raise on a damaged stream, which Pillow would paint over. None if the file is only unusual."""
+def _strict_samples(data: bytes, mode: str, end: int) -> tuple[np.ndarray | None, int]:
+    """The samples, or None if the file is unusual, and the number of bytes that were left over.
+
+    Raises on a damaged stream, which Pillow would paint over.
+    """
     import simplejpeg
 
     if stated(simplejpeg.decode_jpeg_header, data) is None:
-        return None
+        return None, 0
     try:
         samples = simplejpeg.decode_jpeg(data, {"L": "GRAY"}.get(mode, mode), strict=True)
     except ValueError as error:
-        left_over = _LEFT_OVER.search(str(error))
-        # Some cameras pad the stream with zeros; anything else means that the decoder lost its place.
-        padded = left_over and not any(data[end - int(left_over[1]) : end])
-        if _LOST_PIXELS.search(str(error)) and not padded:
+        if left_over := _LEFT_OVER.search(str(error)):
+            count = int(left_over[1])
+            return None, count if any(data[end - count : end]) else 0  # zeros are only padding
+        if _LOST_PIXELS.search(str(error)):
             raise
-        return None
-    return samples[..., 0] if mode == "L" else samples
+        return None, 0
+    return samples[..., 0] if mode == "L" else samples, 0
+
+
+def _may_have_seam(samples: np.ndarray) -> bool:
+    """Whether the picture may break between two rows of blocks.
+
+    Bytes are also left over when damage makes the decoder finish early, and all below it is then displaced.
+    """
+    starts = np.arange(_BLOCK_ROWS, len(samples) - 1, _BLOCK_ROWS)
+    if not starts.size:
+        return False
+    rows = [samples[starts + offset].astype(np.int16).reshape(starts.size, -1) for offset in (-2, -1, 0, 1)]
+    above, across, below = (np.abs(one - other).mean(axis=1) for one, other in pairwise(rows))
+    usual = np.maximum(np.maximum(above, below), np.median(across))
+    return bool(np.median(across) > _TOO_ROUGH or np.any(across > _SEAM * usual + 0.5))
 
 
 def _picture_count(block: bytes) -> int:

@@ -15,6 +15,7 @@ from PIL import Image, ImageOps
 
 from relief.errors import InputError
 from relief.io.images import IMAGE_SUFFIXES, decode_image, peek_pixels
+from relief.simulate.scene import make_scene
 
 GREY = np.random.default_rng(1).integers(0, 256, (21, 30), dtype=np.uint8)
 RGB = np.dstack([GREY, GREY[::-1], GREY[:, ::-1]])
@@ -228,6 +229,17 @@ def test_a_padded_jpeg_is_whole():
         data[:-2] + bytes(99) + data[-2:],
     ):
         assert np.array_equal(decode_image(padded, "a").colour, Image.open(io.BytesIO(data)))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_spare_bytes_in_a_jpeg_are_told_from_a_decoder_that_lost_its_place(seed):
+    data = saved(make_scene(seed, 0.2, (240, 320)).image, "JPEG", quality=90)
+    spare = np.random.default_rng(seed).integers(1, 255, 700, np.uint8).tobytes()
+    picture = decode_image(data[:-2] + spare + data[-2:], "a")
+    assert np.array_equal(picture.grey, Image.open(io.BytesIO(data)))
+    assert [flag for flag, _ in picture.notes] == ["spare_bytes"]
+    with pytest.raises(InputError, match="damaged"):
+        decode_image(data[:9000] + data[8000:], "a")
 
 
 def with_tags(data, **values):
