@@ -1,97 +1,74 @@
-"""Error in D of the default recipe, Otsu and Sauvola on the same scenes, and stability on real images.
+"""Error in D on textured and solid scenes, the finding of cracks, and stability on real images.
 
-python benchmarks/accuracy.py [--seed N]
+python -m benchmarks.accuracy [--seed N]
 
 Scenes are generated. With RELIEF_REFERENCE_DATA set, the reference scenes and micrographs are used too.
 """
 
 import argparse
-import csv
 import os
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
-import cv2
 import numpy as np
 from skimage.filters import threshold_otsu, threshold_sauvola
 
+from benchmarks import scenes
+from benchmarks.scenes import Case
 from relief.io.images import decode_image
+from relief.library import load_recipe
 from relief.micrograph.measure import measure
-from relief.micrograph.segment import Aids
 from relief.recipe import Recipe
-from relief.simulate.scene import Optics, make_scene
 
-Case = tuple[str, np.ndarray, float]
-METHODS = {
-    "Default": lambda image: measure(image, 255, Recipe())[0].D,
+DARK_AREA = load_recipe("dark-area")
+OTHERS = {
+    "`dark-area`": lambda image: measure(image, 255, DARK_AREA)[0].D,
     "Otsu": lambda image: np.mean(image <= threshold_otsu(image)),
     "Sauvola": lambda image: np.mean(image < threshold_sauvola(image, window_size=101, k=0.2)),
 }
 
 
-def reference_scenes(folder: Path) -> Iterator[Case]:
-    with (folder / "scenes/expected.csv").open() as file:
-        for row in csv.DictReader(file):
-            image = cv2.imread(str(folder / "scenes/images" / row["file"]), cv2.IMREAD_GRAYSCALE)
-            yield row["condition"], image, float(row["D"])
-
-
-def generated_scenes(seed: int, count: int = 200) -> Iterator[Case]:
-    """Every fault at once, each at a random strength."""
-    rng = np.random.default_rng(seed)
-    for index in range(count):
-        size = (int(rng.integers(400, 1300)), int(rng.integers(400, 1600)))
-        optics = Optics(
-            brightness=rng.uniform(80, 230),
-            contrast=rng.uniform(0.2, 0.85),
-            blur_px=rng.uniform(0.5, 2),
-            noise=rng.uniform(1, 7),
-            vignette=rng.uniform(0, 0.45),
-            side_light=rng.uniform(0, 0.4),
-            side_light_deg=rng.uniform(0, 360),
-            scratches=int(rng.integers(1, 10)) * (index % 4 in (1, 3)),
-            hole=rng.uniform(0.08, 0.4) * (index % 4 in (2, 3)),
-        )
-        saturation = (0, 0.03, 0.2, 0.4, 0.6)[index % 5]
-        scene = make_scene(seed * count + index, saturation, size, optics, rng.uniform(40, 110))
-        yield ("plain", "scratched", "hole", "scratched, hole")[index % 4], scene.image, scene.D
-
-
-def relit(image: np.ndarray) -> dict[str, tuple[np.ndarray, int]]:
-    """The same field as another lamp or camera would give it, with its full scale."""
-    y, x = np.meshgrid(*(np.linspace(-1, 1, side) for side in image.shape[:2]), indexing="ij")
-    gains = {"dimmed": 0.55 + 0 * x, "vignetted": 1 - 0.2 * (x * x + y * y), "side-lit": 0.775 + 0.225 * x}
-    forms = {name: (np.rint((image.T * gain.T).T).astype(np.uint8), 255) for name, gain in gains.items()}
-    jpeg = cv2.imencode(".jpg", image, [cv2.IMWRITE_JPEG_QUALITY, 75])[1]
-    return forms | {
-        "turned": (np.ascontiguousarray(np.rot90(image)), 255),
-        "JPEG": (cv2.imdecode(jpeg, cv2.IMREAD_UNCHANGED), 255),
-        "12-bit": (image.astype(np.uint16) * 16, 4095),
-    }
-
-
 def print_errors(title: str, cases: Iterable[Case]) -> None:
-    errors = defaultdict(list)
-    for condition, image, true in cases:
-        errors[condition].append([abs(method(image) - true) for method in METHODS.values()])
+    errors, views, doubts, alarms = defaultdict(list), defaultdict(list), [], []
+    for case in cases:
+        found = measure(case.image, 255, Recipe())[0]
+        values = [found.D, *(method(case.image) for method in OTHERS.values())]
+        errors[case.condition].append(np.abs(np.array(values) - case.D))
+        views[case.surface].append(found.D)
+        alarms.append("possible_crack" in found.flags)
+        if case.D:
+            doubts.append((abs(found.D - case.D), found.D_uncertainty))
     errors["all"] = [row for rows in errors.values() for row in rows]
-    print(f"\n| {title} | Images | {' | '.join(METHODS)} |\n|---|---|---|---|---|")
+    print(f"\n| {title} | Images | Default | {' | '.join(OTHERS)} |\n|---|---|---|---|---|---|")
     for condition, rows in errors.items():
         cells = (f"{column.mean():.4f} / {column.max():.4f}" for column in np.array(rows).T)
         print(f"| {condition} | {len(rows)} | {' | '.join(cells)} |")
+    error, doubt = np.array(doubts).T
+    print(
+        f"\nOne surface's views differ by up to {max(map(np.ptp, views.values())):.3f}. Twice the "
+        f"uncertainty covers {np.mean(error <= 2 * doubt):.0%}; its median is {np.median(doubt):.4f}. "
+        f"False cracks: {sum(alarms)}."
+    )
+
+
+def print_cracks(seed: int) -> None:
+    cases = scenes.generated_textured(seed + 1, surfaces=15, cracks=1)
+    found = ["possible_crack" in measure(case.image, 255, Recipe())[0].flags for case in cases]
+    print(f"\nGenerated cracks found: {sum(found)} of {len(found)}.")
 
 
 def print_stability(folder: Path) -> None:
-    print("\n| Micrograph | D | Largest change | When |\n|---|---|---|---|")
+    print("\n| Micrograph | D | Dark area | Largest change | When |\n|---|---|---|---|---|")
     for path in sorted((folder / "micrographs").iterdir()):
-        picture = decode_image(path.read_bytes(), path.name)
-        first = measure(picture.grey, picture.white, Recipe(), Aids(picture.colour))[0].D
+        image = decode_image(path.read_bytes(), path.name).grey
+        first, dark = (measure(image, 255, recipe)[0].D for recipe in (Recipe(), DARK_AREA))
         moves = {
-            name: abs(measure(*form, Recipe())[0].D - first) for name, form in relit(picture.grey).items()
+            name: abs(measure(*form, Recipe())[0].D - first) for name, form in scenes.relit(image).items()
         }
         worst = max(moves, key=moves.__getitem__)
-        print(f"| {path.stem} | {first:.3f} | {moves[worst]:.4f} | {worst} |")
+        print(f"| {path.stem} | {first:.3f} | {dark:.3f} | {moves[worst]:.4f} | {worst} |")
 
 
 if __name__ == "__main__":
@@ -99,7 +76,19 @@ if __name__ == "__main__":
     parser.add_argument("--seed", type=int, default=7)
     seed = parser.parse_args().seed
     print("Error in D, mean / worst")
-    if reference := os.environ.get("RELIEF_REFERENCE_DATA"):
-        print_errors("Reference scenes", reference_scenes(Path(reference)))
-        print_stability(Path(reference))
-    print_errors("Generated scenes", generated_scenes(seed))
+    if name := os.environ.get("RELIEF_REFERENCE_DATA"):
+        textured = list(scenes.reference_textured(Path(name)))
+        print_errors("Reference, textured", textured)
+        print_errors(
+            "The same, finer",
+            (
+                replace(c, condition=f"{k} times", image=scenes.finer(c.image, k))
+                for k in (2, 3)
+                for c in textured
+            ),
+        )
+        print_errors("Reference, solid", scenes.reference_solid(Path(name)))
+        print_stability(Path(name))
+    print_errors("Generated, textured", scenes.generated_textured(seed))
+    print_errors("Generated, solid", scenes.generated_solid(seed))
+    print_cracks(seed)

@@ -35,13 +35,16 @@ MIN_COLOUR_VALUE = 50  # darker pixels have no reliable hue
 MAX_DRAWN = 0.15  # of the frame; more colour than this belongs to the specimen
 
 
-def find_bars(grey: Grey, colour: NDArray[np.uint8] | None) -> Mask | None:
-    """Return the drawings and a margin around them; None if there are none."""
+def find_bars(grey: Grey, colour: NDArray[np.uint8] | None, wary: bool) -> Mask | None:
+    """Return the drawings and a margin around them; None if there are none.
+
+    If `wary`, a pure colour is taken for ink only where the metal itself could not have it.
+    """
     samples = sample(grey)[::4, ::4]
     middle = samples[len(samples) // 4 : -len(samples) // 4, len(samples) // 4 : -len(samples) // 4]
     metal = float(rank(middle, 0.9))
     boxes = [*_level_boxes(grey, metal), *(box[::-1] for box in _level_boxes(grey.T, metal))]
-    drawn = None if colour is None else _coloured(colour)
+    drawn = None if colour is None else _coloured(colour, wary)
     for box in boxes:
         drawn = np.zeros(grey.shape, bool) if drawn is None else drawn
         drawn[box] = True
@@ -144,7 +147,7 @@ def _with_label(grey: Grey, y: int, left: int, right: int, ink: float, metal: fl
     return rows, slice(max(left - room // 3, 0), right + room // 3)
 
 
-def _coloured(colour: NDArray[np.uint8]) -> Mask | None:
+def _coloured(colour: NDArray[np.uint8], wary: bool) -> Mask | None:
     """Boxes around everything in a pure colour, if some of it is a bar."""
     factor = reduction(colour.shape, 4 * COLUMNS)
     hsv = cv2.cvtColor(reduce(colour, factor), cv2.COLOR_RGB2HSV)
@@ -155,8 +158,20 @@ def _coloured(colour: NDArray[np.uint8]) -> Mask | None:
     line = np.ones((1, max(int(MIN_BAR * side), 8)), np.uint8)
     if not (cv2.erode(pure, line).any() or cv2.erode(pure, line.T).any()):
         return None
+    if wary and not _is_drawn(pure, line):
+        return None
     words = cv2.dilate(pure, square(int(LABEL * side / 4) | 1))
     drawn = np.zeros_like(pure)
     for contour in cv2.findContours(words, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]:
         cv2.rectangle(drawn, cv2.boundingRect(contour), (1,), cv2.FILLED)
     return enlarge(drawn, factor, colour.shape)
+
+
+def _is_drawn(pure: NDArray, line: NDArray[np.uint8]) -> bool:
+    """Whether the colour keeps out of the middle of the frame, and has one long, exactly level edge."""
+    top, left = (int(BORDER_ZONE * side) for side in pure.shape)
+    if np.mean(pure[top : len(pure) - top, left : pure.shape[1] - left] > 0) > RARE_INK:
+        return False
+    # JPEG keeps colour at half the resolution, so the edge may take two rows.
+    edges = (cv2.absdiff(plane[2:], plane[:-2]) for plane in (pure, np.ascontiguousarray(pure.T)))
+    return any(cv2.erode(edge, line, borderValue=(0,)).any() for edge in edges if edge is not None)

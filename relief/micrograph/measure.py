@@ -12,13 +12,23 @@ from relief.micrograph.baseline import Baseline, locate_marks
 from relief.micrograph.boxes import box_dimensions
 from relief.micrograph.clusters import find_clusters
 from relief.micrograph.flags import UNUSABLE
+from relief.micrograph.footprint import Look, find_footprint
 from relief.micrograph.greylevel import grey_dimension
 from relief.micrograph.grid import grid_saturation
 from relief.micrograph.levels import METAL, histogram
 from relief.micrograph.manual import counted_saturation, left_out_by
 from relief.micrograph.prepare import require_same_size
-from relief.micrograph.records import Measurement
-from relief.micrograph.segment import NO_AIDS, Aids, Segmentation, by_levels, leave_out, segment
+from relief.micrograph.records import ClusterStatistics, Mask, Measurement
+from relief.micrograph.segment import (
+    AUTOMATIC,
+    NO_AIDS,
+    Aids,
+    Segmentation,
+    automatic_levels,
+    by_levels,
+    leave_out,
+    segment,
+)
 from relief.micrograph.threshold import find_levels
 from relief.recipe import Recipe
 
@@ -43,37 +53,48 @@ def measure(
         aids = replace(aids, left_out=drawn if aids.left_out is None else drawn | aids.left_out)
     masks = segment(image, white, recipe, aids)
     masks, flags = _discount_marks(masks, baselines, recipe) if baselines else (masks, [])
-    found, masks = _describe(masks, recipe)
-    # The image is judged by the automatic mask: an operator's threshold cannot put it out of focus.
-    flags = [*quality.judge(image, white, masks, found, recipe), *flags]
+    masks, clusters = _without_specks(masks, recipe)
+    wants_footprint, D_dark = recipe.threshold.method == "footprint", _share(masks.relief, masks.inspected)
+    seen = find_footprint(masks) if wants_footprint and masks.levels else None
+    # The image is judged by the automatic masks: an operator's threshold cannot put it out of focus.
+    flags = [*quality.judge(image, white, masks, clusters, seen, recipe), *masks.flags, *flags]
+    is_footprint = wants_footprint and (seen is None or seen.look is not Look.UNPOLISHED)
     if edit and edit.threshold and masks.levels:
-        levels = replace(masks.levels, threshold=edit.threshold * METAL)
-        chosen = by_levels(masks.even, masks.inspected, masks.counts, levels)
-        found, masks = _describe(replace(chosen, levels=masks.levels, threshold=edit.threshold), recipe)
-    found = replace(found, flags=tuple(flags))
-    return (_overruled(found, masks, edit) if edit else found), masks
-
-
-def _describe(masks: Segmentation, recipe: Recipe) -> tuple[Measurement, Segmentation]:
-    """Drop the specks, and measure what is left."""
-    inspected, settings, is_mask = masks.inspected, recipe.clusters, masks.levels is None
-    relief, clusters = find_clusters(
-        masks.relief, inspected, settings.grouping_px, 1 if is_mask else settings.min_area_px
-    )
-    area = relief.size if inspected is None else np.count_nonzero(inspected)
+        chosen = by_levels(masks, replace(masks.levels, threshold=edit.threshold * METAL))
+        crack = seen.masks.crack if seen else None
+        chosen = replace(chosen, levels=masks.levels, threshold=edit.threshold, crack=crack)
+        masks, clusters = _without_specks(chosen, recipe)
+        is_footprint, D_dark = False, _share(masks.relief, masks.inspected)
+    elif seen:
+        is_dark_area = seen.masks.relief is masks.relief
+        masks, clusters = (seen.masks, clusters) if is_dark_area else _without_specks(seen.masks, recipe)
+    relief, inspected = masks.relief, masks.inspected
     found = Measurement(
-        D=float(np.count_nonzero(relief) / area),
+        D=_share(relief, inspected),
         D_uncertainty=masks.uncertainty,
-        D_grid=grid_saturation(relief, inspected, settings.grid_cell_px),
-        grey_dimension=None if is_mask else grey_dimension(masks.even, inspected),
+        D_grid=grid_saturation(relief, inspected, recipe.clusters.grid_cell_px),
+        grey_dimension=None if masks.levels is None else grey_dimension(masks.even, inspected),
         boxes=box_dimensions(relief, inspected),
         clusters=clusters,
         threshold=masks.threshold,
-        excluded_fraction=float(1 - area / relief.size),
+        excluded_fraction=0.0 if inspected is None else 1 - _share(inspected, None),
         width_px=relief.shape[1],
         height_px=relief.shape[0],
+        flags=tuple(flags),
+        D_dark=D_dark,
+        D_definition="footprint" if is_footprint else "dark_area",
     )
-    return found, replace(masks, relief=relief)
+    return (_overruled(found, masks, edit) if edit else found), masks
+
+
+def _without_specks(masks: Segmentation, recipe: Recipe) -> tuple[Segmentation, ClusterStatistics]:
+    least_px = 1 if masks.levels is None else recipe.clusters.min_area_px
+    relief, clusters = find_clusters(masks.relief, masks.inspected, recipe.clusters.grouping_px, least_px)
+    return replace(masks, relief=relief), clusters
+
+
+def _share(mask: Mask, inspected: Mask | None) -> float:
+    return float(np.count_nonzero(mask) / (mask.size if inspected is None else np.count_nonzero(inspected)))
 
 
 def _overruled(found: Measurement, masks: Segmentation, edit: ImageEdit) -> Measurement:
@@ -106,7 +127,7 @@ def _discount_marks(
     inspected = leave_out(masks.inspected, located.marks)
     counts = histogram(masks.even, inspected)
     masks = replace(masks, relief=masks.relief & ~located.marks, inspected=inspected, counts=counts)
-    if masks.levels is not None and recipe.threshold.method in ("auto", "footprint"):
+    if masks.levels is not None and recipe.threshold.method in AUTOMATIC:
         # Black dust would otherwise pull the threshold away from paler relief.
-        masks = by_levels(masks.even, inspected, counts, find_levels(counts))
+        masks = by_levels(masks, automatic_levels(masks, find_levels(counts), recipe))
     return masks, ["marks_discounted", *["many_marks"] * (baseline.mark_fraction > MANY_MARKS)]

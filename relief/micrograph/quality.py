@@ -5,16 +5,16 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from relief.micrograph.footprint import SOME_RELIEF, USUAL_MARKS, Footprint, Look
 from relief.micrograph.levels import EDGES, cumulative
-from relief.micrograph.records import Measurement
-from relief.micrograph.segment import Segmentation
+from relief.micrograph.records import ClusterStatistics
+from relief.micrograph.segment import AUTOMATIC, Segmentation
 from relief.micrograph.threshold import Levels
 from relief.recipe import Recipe
 
 EXPOSURE_SAMPLES = 100  # a side
 CLIPPED = 0.1  # share of the metal at full scale above which faint relief may be lost
 UNDEREXPOSED = 0.2  # of full scale, which leaves relief about 25 grey levels
-SOME_RELIEF = 0.005  # below this D there are too few edges to judge focus or contrast by
 MIN_CONTRAST = 0.16  # of the metal's brightness; below it the threshold nears its least depth
 MIN_CONTRAST_TO_NOISE = 5.5  # below this, noise keeps the threshold from its half-way level
 MAX_BLANK_NOISE = 0.05  # of the metal's brightness; more could be a mixture of metal and faint relief
@@ -31,33 +31,74 @@ HIDDEN_DEPTH = 0.015  # of the metal's brightness; less is left over from lighti
 HIDDEN_SHARE = 0.02  # this much darker than noise explains, yet too faint to mark, may be relief
 
 
-def judge(image: NDArray, white: float, masks: Segmentation, found: Measurement, recipe: Recipe) -> list[str]:
-    """Return the flags of an image with full scale `white`."""
+def judge(
+    image: NDArray,
+    white: float,
+    masks: Segmentation,
+    clusters: ClusterStatistics,
+    seen: Footprint | None,
+    recipe: Recipe,
+) -> list[str]:
+    """Return the flags of an image with full scale `white`. `masks` and `clusters` are of its dark area."""
     region = recipe.image.region_px
-    chosen = 1.0 if region is None else region[2] * region[3] / image.size
+    chosen_px = image.size if region is None else region[2] * region[3]
+    is_unpolished = seen is not None and seen.look is Look.UNPOLISHED
     is_flat = np.count_nonzero(masks.counts) == 1
-    checks = {"uniform": is_flat, "mostly_excluded": 1 - found.excluded_fraction < MOSTLY * chosen}
-    levels = masks.levels
-    if levels is None:
+    checks = {"uniform": is_flat, "mostly_excluded": masks.counts.sum() < MOSTLY * chosen_px}
+    if masks.levels is None:
         checks["mask_input"] = True
     else:
-        shares = masks.counts / masks.counts.sum()
-        stands_out = shares[: math.ceil(levels.threshold)].sum()
-        checks |= _exposure(image, white, masks, recipe.image.dark_field)
-        if stands_out < SOME_RELIEF:
-            checks["relief_unseen"] = checks["low_contrast"] = _may_hide_relief(shares, levels)
-        else:
-            needed = max(MIN_CONTRAST * levels.metal, MIN_CONTRAST_TO_NOISE * levels.noise)
-            checks["low_contrast"] = levels.contrast < needed
-        checks["out_of_focus"] = recipe.threshold.method in ("auto", "footprint") and _is_blurred(masks, levels, found)
-        checks["uncertain"] = found.D_uncertainty > MAX_UNCERTAINTY
-        bright = _bright_share(shares, levels)
-        # Beside bright marks, dark patches without sharp edges are only lighting that was misread.
-        checks["bright_relief"] = bright > (0 if checks["out_of_focus"] else BRIGHT_TO_DARK * stands_out)
-        odd = bright > 0 or (stands_out > MOSTLY and _dark_is_smoother(shares, levels))
-        checks["maybe_dark_field"] = odd and not checks["bright_relief"]
-        checks["threshold_in_noise"] = NOISE_ONLY_D + 3 * stands_out < found.D
+        final = seen.masks if seen else masks
+        checks |= _exposure(image, white, final, recipe.image.dark_field)
+        checks |= _sharpness(masks, masks.levels, clusters, seen, recipe)
+        # Without clear metal, this flag would say the same again with the wrong advice.
+        checks["uncertain"] = final.uncertainty > MAX_UNCERTAINTY and not is_unpolished
+        checks |= _polarity(masks, masks.levels, seen, checks["out_of_focus"])
+        D_dark = clusters.total_area_px / masks.counts.sum()
+        checks["threshold_in_noise"] = NOISE_ONLY_D + 3 * _standing_out(masks, masks.levels) < D_dark
+    if seen:
+        checks |= {"no_clear_metal": is_unpolished, "possible_crack": seen.masks.crack is not None}
     return [flag for flag, raised in checks.items() if raised]
+
+
+def _standing_out(masks: Segmentation, levels: Levels) -> float:
+    """The share of the inspected area below the automatic threshold."""
+    return float(masks.counts[: math.ceil(levels.threshold)].sum() / masks.counts.sum())
+
+
+def _sharpness(
+    masks: Segmentation, levels: Levels, clusters: ClusterStatistics, seen: Footprint | None, recipe: Recipe
+) -> dict[str, bool]:
+    """Whether contrast and focus are enough to tell relief by."""
+    limit_px, stands_out = MAX_BLUR * max(math.sqrt(masks.even.size), 800), _standing_out(masks, levels)
+    if seen and seen.look is Look.ROUGH and seen.is_mottled:
+        # Mottled relief is pale and has no edges to measure, however good the picture.
+        return {"out_of_focus": seen.oversampling > limit_px}
+    if stands_out < SOME_RELIEF or (seen and seen.look is Look.CLEAR and stands_out < USUAL_MARKS):
+        may_hide = stands_out < SOME_RELIEF and _may_hide_relief(masks.counts / masks.counts.sum(), levels)
+        return {"relief_unseen": may_hide, "low_contrast": may_hide, "out_of_focus": False}
+    has_edges = (
+        recipe.threshold.method in AUTOMATIC and clusters.total_area_px >= SOME_RELIEF * masks.counts.sum()
+    )
+    return {
+        "low_contrast": levels.contrast
+        < max(MIN_CONTRAST * levels.metal, MIN_CONTRAST_TO_NOISE * levels.noise),
+        "out_of_focus": has_edges and blur_px(masks, levels, clusters.perimeter_px) > limit_px,
+    }
+
+
+def _polarity(
+    masks: Segmentation, levels: Levels, seen: Footprint | None, is_blurred: bool
+) -> dict[str, bool]:
+    """Whether the relief seems to be the bright part of the picture."""
+    shares, stands_out = masks.counts / masks.counts.sum(), _standing_out(masks, levels)
+    bright = _bright_share(shares, levels)
+    if seen and bright < stands_out and (seen.is_mottled or seen.look is Look.UNPOLISHED):
+        bright = 0.0  # rough metal has bright fringes, though fewer than dark ones
+    # Beside bright marks, dark patches without sharp edges are only lighting that was misread.
+    is_bright = bright > (0 if is_blurred else BRIGHT_TO_DARK * stands_out)
+    odd = bright > 0 or (stands_out > MOSTLY and _dark_is_smoother(shares, levels))
+    return {"bright_relief": is_bright, "maybe_dark_field": odd and not is_bright}
 
 
 def _exposure(image: NDArray, white: float, masks: Segmentation, dark_field: bool) -> dict[str, bool]:
@@ -90,11 +131,6 @@ def blur_px(masks: Segmentation, levels: Levels, perimeter_px: float) -> float:
         [levels.threshold - reach, levels.threshold + reach], EDGES, cumulative(masks.counts)
     )
     return float(high - low) / max(perimeter_px, 1) / MID_BAND_SIGMAS
-
-
-def _is_blurred(masks: Segmentation, levels: Levels, found: Measurement) -> bool:
-    limit_px = MAX_BLUR * max(math.sqrt(masks.even.size), 800)
-    return found.D >= SOME_RELIEF and blur_px(masks, levels, found.clusters.perimeter_px) > limit_px
 
 
 def _bright_share(shares: NDArray, levels: Levels) -> float:

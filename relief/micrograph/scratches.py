@@ -48,13 +48,19 @@ class _Scratch:
         return (self.stop - self.start) / np.linalg.norm(self.stop - self.start)
 
 
-def find_scratches(even: Grey, levels: Levels, inspected: Mask | None, min_length: float) -> Mask | None:
-    """Return scratches of at least `min_length`, a share of the frame's side; None if there are none."""
+def find_scratches(
+    even: Grey, levels: Levels, inspected: Mask | None, min_length: float, keep_families: bool
+) -> tuple[Mask | None, bool]:
+    """Return scratches of at least `min_length`, a share of the frame's side; None if there are none.
+
+    With `keep_families`, close parallel lines are slip bands even if they cross the whole frame.
+    Also returns whether there were such.
+    """
     factor = reduction(even.shape, WORK_PX)
     image = reduce(even, factor)
     shortest = max(min_length * math.sqrt(image.size), MIN_LENGTH_PX)
     if levels.relief is None or math.hypot(*image.shape) < shortest or min(image.shape) < 2 * HALF_STRIP:
-        return None
+        return None, False
     level = min(levels.metal - FAINT * levels.contrast, levels.metal - 3 * levels.noise)
     level = max(level, levels.threshold)
     points, turns = _edges(image, level, inspected, factor)
@@ -63,7 +69,9 @@ def find_scratches(even: Grey, levels: Levels, inspected: Mask | None, min_lengt
         if not any(_covers(scratch, centre, direction) for scratch in found):
             found += _follow(image, centre, direction, level, shortest)
     found = [scratch for scratch in found if not _is_slip_band(scratch, found, image.shape)]
-    return _draw(found, factor, even.shape) if found else None
+    members = [line for line in found if keep_families and _has_family(line, found, image.shape)]
+    found = [line for line in found if not any(_is_parallel(line, member) for member in members)]
+    return _draw(found, factor, even.shape) if found else None, bool(members)
 
 
 def _edges(image: Grey, level: float, inspected: Mask | None, factor: int) -> tuple[NDArray, NDArray]:
@@ -178,15 +186,17 @@ def _is_slip_band(scratch: _Scratch, found: list[_Scratch], shape: tuple[int, ..
         ends = np.array([line.start, line.stop])
         return bool(((ends > HALF_STRIP) & (ends < np.array(shape[::-1]) - HALF_STRIP)).all(axis=1).any())
 
+    return ends_inside(scratch) and _has_family(scratch, list(filter(ends_inside, found)), shape)
+
+
+def _has_family(line: _Scratch, found: list[_Scratch], shape: tuple[int, ...]) -> bool:
     reach = FAMILY_REACH * math.sqrt(shape[0] * shape[1])
-    family = [
-        other
-        for other in found
-        if abs(other.direction @ scratch.direction) > FAMILY_COSINE
-        and _distance(scratch, (other.start + other.stop) / 2) < reach
-        and ends_inside(other)
-    ]
-    return len(family) >= FAMILY_SIZE and ends_inside(scratch)
+    near = (other for other in found if _distance(line, (other.start + other.stop) / 2) < reach)
+    return sum(_is_parallel(line, other) for other in near) >= FAMILY_SIZE
+
+
+def _is_parallel(line: _Scratch, other: _Scratch) -> bool:
+    return bool(abs(other.direction @ line.direction) > FAMILY_COSINE)
 
 
 def _draw(found: list[_Scratch], factor: int, shape: tuple[int, ...]) -> Mask:

@@ -1,22 +1,24 @@
-"""From a grey image to the masks of relief and of the inspected area."""
+"""From a grey image to the masks of the dark area and of the inspected area."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
 from relief.errors import DataError
-from relief.micrograph import lighting, prepare, threshold
+from relief.micrograph import lighting, prepare, soiling, threshold
 from relief.micrograph.bars import find_bars
 from relief.micrograph.levels import METAL, Histogram, histogram
+from relief.micrograph.mosaic import without_mosaic
 from relief.micrograph.records import Grey, Mask
 from relief.micrograph.scratches import find_scratches
 from relief.micrograph.threshold import Levels
-from relief.micrograph.voids import find_lit_voids, find_voids
+from relief.micrograph.voids import find_bands, find_lit_voids, find_voids
 from relief.recipe import Recipe
 
+AUTOMATIC = ("footprint", "auto")  # the methods that find their own threshold
 NOISE_MARGIN = 5  # wanted distance from metal to threshold, in standard deviations of noise
 # With the darkest scratches gone, what is left may be paler, and then needs a pass of its own.
 SCRATCH_PASSES, PALER = 3, 0.85
@@ -53,49 +55,83 @@ class Segmentation:
     uncertainty: float = 0.0
     dark: Mask | None = None  # what the threshold marks, when `relief` is the footprint
     crack: Mask | None = None
+    unsmoothed: Grey | None = None  # `even` before any smoothing for noise
+    flags: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class _Evened:
+    """An evenly lit image, and the levels of its inspected part."""
+
+    even: Grey
+    counts: Histogram
+    levels: Levels
+    unsmoothed: Grey
 
 
 def segment(image: NDArray, white: float, recipe: Recipe, aids: Aids = NO_AIDS) -> Segmentation:
-    """Find the relief in a 2-D image whose full scale is `white`. Specks are still in the mask."""
-    dark_field = recipe.image.dark_field
-    grey = prepare.to_grey(image, white, keep_scale=dark_field or not recipe.lighting.correct)
+    """Find the dark area in a 2-D image whose full scale is `white`. Specks are still in the mask.
+
+    Stored recipes must measure as they did, so only the footprint's recipe is guarded against sensor
+    patterns, coloured metal, black bands, stains, dirt and long slip bands.
+    """
+    dark_field, guarded, flags = recipe.image.dark_field, recipe.threshold.method == "footprint", []
+    keep_scale = dark_field or not recipe.lighting.correct
+    grey = prepare.to_grey(image, white, keep_scale)
     inspected = _chosen_area(grey, recipe, aids)
     if prepare.is_two_tone(grey):
         relief = _within(grey > grey.min() if dark_field else grey < max(int(grey.max()), 1), inspected)
         return Segmentation(relief, inspected, grey, histogram(grey, inspected))
+    if guarded and (plain := without_mosaic(grey)) is not None:
+        grey, flags = plain, ["sensor_pattern"]
     if recipe.exclude.bars:
-        inspected = leave_out(inspected, find_bars(~grey if dark_field else grey, aids.colour))
+        inspected = leave_out(inspected, find_bars(~grey if dark_field else grey, aids.colour, guarded))
     if recipe.exclude.edges and not dark_field:
         inspected = leave_out(inspected, find_lit_voids(grey))
     if aids.gain is not None:
         grey = prepare.apply_gain(grey, aids.gain)
     if dark_field:
         grey = ~grey
-    even, counts, levels = _even_out(grey, inspected, recipe)
-    if recipe.exclude.edges and (voids := find_voids(even, levels, inspected)) is not None:
+    lit = _even_out(grey, inspected, recipe)
+    if recipe.exclude.edges and (voids := find_voids(lit.even, lit.levels, inspected)) is not None:
         inspected = leave_out(inspected, voids)
-        even, counts, levels = _even_out(grey, inspected, recipe)
-    for _ in range(SCRATCH_PASSES * recipe.exclude.scratches):
-        if (lines := find_scratches(even, levels, inspected, recipe.exclude.scratch_length)) is None:
-            break
-        inspected = leave_out(inspected, lines)
-        counts = histogram(even, inspected)
-        before, levels = levels, threshold.find_levels(counts)
-        if levels.contrast > PALER * before.contrast:
-            break
-        even, counts, levels = _even_out(grey, inspected, recipe)
-    if recipe.threshold.method in ("auto", "footprint"):
-        return by_levels(even, inspected, counts, levels)
-    dark, share, doubt = _chosen_threshold(grey, even, levels, inspected, recipe)
-    return Segmentation(_within(dark, inspected), inspected, even, counts, levels, share, doubt)
+        lit = _even_out(grey, inspected, recipe)
+    if guarded and recipe.exclude.edges and (bands := find_bands(lit.even, inspected)) is not None:
+        inspected = leave_out(inspected, bands)
+        lit = _even_out(grey, inspected, recipe)
+    if guarded and (shade := soiling.find_stain_shade(lit.even, lit.levels.noise, inspected)) is not None:
+        grey, flags = lighting.flatten(grey, shade), [*flags, "stain"]
+        lit = _even_out(grey, inspected, recipe)
+    if recipe.exclude.scratches:
+        inspected, lit, has_family = _without_scratches(grey, lit, inspected, recipe)
+        flags += ["parallel_lines"] if has_family else []
+    if recipe.threshold.method in AUTOMATIC:
+        masks = Segmentation(np.empty(0, bool), inspected, lit.even, lit.counts)
+        masks = by_levels(masks, automatic_levels(masks, lit.levels, recipe))
+    else:
+        dark, share, doubt = _chosen_threshold(grey, lit.even, lit.levels, inspected, recipe)
+        masks = Segmentation(
+            _within(dark, inspected), inspected, lit.even, lit.counts, lit.levels, share, doubt
+        )
+    return replace(masks, unsmoothed=lit.unsmoothed, flags=tuple(flags))
 
 
-def by_levels(even: Grey, inspected: Mask | None, counts: Histogram, levels: Levels) -> Segmentation:
-    """Apply the automatic threshold."""
-    relief = _within(even < math.ceil(levels.threshold), inspected)
-    share = None if levels.relief is None else levels.threshold / METAL
-    doubt = threshold.sensitivity(counts, levels.threshold, levels.contrast)
-    return Segmentation(relief, inspected, even, counts, levels, share, doubt)
+def automatic_levels(masks: Segmentation, levels: Levels, recipe: Recipe) -> Levels:
+    """The histogram's `levels`, unless the recipe guards against dirt and some has dragged them."""
+    if recipe.threshold.method != "footprint":
+        return levels
+    return soiling.levels_beside_dirt(masks.even, masks.counts, levels, masks.inspected)
+
+
+def by_levels(masks: Segmentation, levels: Levels) -> Segmentation:
+    """Apply a threshold to the evenly lit image."""
+    return replace(
+        masks,
+        relief=_within(masks.even < math.ceil(levels.threshold), masks.inspected),
+        levels=levels,
+        threshold=None if levels.relief is None else levels.threshold / METAL,
+        uncertainty=threshold.sensitivity(masks.counts, levels.threshold, levels.contrast),
+    )
 
 
 def leave_out(inspected: Mask | None, area: Mask | None) -> Mask | None:
@@ -128,24 +164,45 @@ def _chosen_area(grey: Grey, recipe: Recipe, aids: Aids) -> Mask | None:
     return leave_out(inspected, aids.left_out)
 
 
-def _even_out(grey: Grey, inspected: Mask | None, recipe: Recipe) -> tuple[Grey, Histogram, Levels]:
+def _without_scratches(
+    grey: Grey, lit: _Evened, inspected: Mask | None, recipe: Recipe
+) -> tuple[Mask | None, _Evened, bool]:
+    """Leave out the scratches. Also tells whether a family of lines across the frame was kept as relief."""
+    keep_families, any_family = recipe.threshold.method == "footprint", False
+    for _ in range(SCRATCH_PASSES):
+        length = recipe.exclude.scratch_length
+        lines, has_family = find_scratches(lit.even, lit.levels, inspected, length, keep_families)
+        any_family |= has_family
+        if lines is None:
+            break
+        inspected, before = leave_out(inspected, lines), lit.levels
+        counts = histogram(lit.even, inspected)
+        lit = replace(lit, counts=counts, levels=threshold.find_levels(counts))
+        if lit.levels.contrast > PALER * before.contrast:
+            break
+        lit = _even_out(grey, inspected, recipe)
+    return inspected, lit, any_family
+
+
+def _even_out(grey: Grey, inspected: Mask | None, recipe: Recipe) -> _Evened:
     """Correct the lighting, and smooth only as far as the noise demands."""
 
-    def attempt(image: Grey) -> tuple[Grey, Histogram, Levels]:
+    def attempt(image: Grey) -> _Evened:
         field = lighting.estimate_lighting(image, inspected)
         if not recipe.lighting.correct:
             field = np.full_like(field, np.median(field))
         even = lighting.flatten(image, field)
         counts = histogram(even, inspected)
-        return even, counts, threshold.find_levels(counts)
+        return _Evened(even, counts, threshold.find_levels(counts), even)
 
-    even, counts, levels = attempt(grey)
-    tolerable = max(levels.contrast / 2, threshold.MIN_DEPTH * METAL) / NOISE_MARGIN
+    lit = attempt(grey)
+    tolerable = max(lit.levels.contrast / 2, threshold.MIN_DEPTH * METAL) / NOISE_MARGIN
     # A Gaussian of width σ divides white noise by 2σ√π.
-    blur_px = levels.noise / tolerable / (2 * math.sqrt(math.pi))
-    if blur_px < BLUR_RANGE_PX[0] or recipe.threshold.method not in ("auto", "footprint"):
-        return even, counts, levels
-    return attempt(np.asarray(cv2.GaussianBlur(grey, (0, 0), min(blur_px, BLUR_RANGE_PX[1])), np.uint8))
+    blur_px = lit.levels.noise / tolerable / (2 * math.sqrt(math.pi))
+    if blur_px < BLUR_RANGE_PX[0] or recipe.threshold.method not in AUTOMATIC:
+        return lit
+    smooth = np.asarray(cv2.GaussianBlur(grey, (0, 0), min(blur_px, BLUR_RANGE_PX[1])), np.uint8)
+    return replace(attempt(smooth), unsmoothed=lit.even)
 
 
 def _chosen_threshold(

@@ -29,6 +29,10 @@ MOSTLY_FLAT = 0.7
 MIN_CONTACT = 0.3  # of a side: the length of frame along which an edge must run
 MIN_HOLE = 0.015  # of the frame; smaller round spots inside it are pores or dirt
 ROUND = 0.85  # share of its enclosing circle that a hole fills
+BAND_LEVEL = 0.45 * METAL
+BAND_SPAN = 0.9  # of a side of the frame; no relief is black along so much of it
+BAND_LINES = 64  # a band's width is read on this many lines across it
+BAND_MARGIN = 0.004  # of the frame's side, for the band's blurred rim
 SMOOTH_RIM = 0.8  # rms distance of a machined edge from its circle or line
 
 
@@ -86,6 +90,23 @@ def find_lit_voids(grey: Grey) -> Mask | None:
         if len(outlines) == 1 and rim.size and np.quantile(rim, 0.9) < LIT_RIM and _is_void(region, METAL):
             found |= mask
     return enlarge(cv2.dilate(found, MARGIN), factor, grey.shape) if found.any() else None
+
+
+def find_bands(even: Grey, inspected: Mask | None) -> Mask | None:
+    """Return black bands along whole sides of the frame, however thin, as a shutter or a stop leaves."""
+    found, margin = np.zeros(even.shape, bool), math.ceil(BAND_MARGIN * math.sqrt(even.size))
+    for turns in range(4):
+        turned = np.rot90(even, turns)
+        rows = np.linspace(0, len(turned) - 1, BAND_LINES).astype(int)
+        if np.mean(turned[rows, 0] < BAND_LEVEL) >= BAND_SPAN:
+            widths = np.argmin(turned[rows] < BAND_LEVEL, axis=1)
+            # Relief that touches the band widens it on a line or two, which the median passes over.
+            steady = np.median(np.lib.stride_tricks.sliding_window_view(np.pad(widths, 4, "edge"), 9), axis=1)
+            reach = np.interp(np.arange(len(turned)), rows, steady) + margin
+            np.rot90(found, turns)[...] |= np.arange(turned.shape[1]) < reach[:, None]
+    rest = ~found if inspected is None else inspected & ~found
+    is_new = found.any() if inspected is None else (found & inspected & (even < BAND_LEVEL)).any()
+    return found if is_new and rest.any() else None
 
 
 def _cores(seeds: Mask) -> list[Mask]:

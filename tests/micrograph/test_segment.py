@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 import pytest
 
-from benchmarks.accuracy import relit
+from benchmarks.scenes import relit
 from relief.errors import DataError
 from relief.io.images import decode_image
 from relief.micrograph.measure import measure

@@ -1,0 +1,43 @@
+"""Finds possible cracks: long, thin, black and jagged lines."""
+
+import cv2
+import numpy as np
+
+from relief.micrograph.records import Grey, Mask
+from relief.micrograph.scaling import square
+
+# Lengths are in the cells of the network's map of cracks, each two usual pixels, or 0.75 µm.
+FAINT, SURE = 64, 160  # chances of 255: a crack is followed where it is faint, if enough of it is sure
+SURE_SHARE = 0.5  # of its length
+BRIDGE = square(5)  # dark relief may hide a short stretch
+MIN_LENGTH = 55  # longer than a grain, which a slip band is not
+MIN_WANDER = 1.2  # rms distance of its middle from a straight line, which a scratch keeps to
+STEP = 4  # along the line, between the points of its middle
+
+
+def find_cracks(chances: Grey) -> Mask | None:
+    """The cells that belong to a possible crack; None if there is none."""
+    if np.count_nonzero(chances >= SURE) < SURE_SHARE * MIN_LENGTH:
+        return None
+    faint = chances >= FAINT
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(cv2.dilate(faint.view(np.uint8), BRIDGE))
+    spans = np.hypot(stats[1:, cv2.CC_STAT_WIDTH], stats[1:, cv2.CC_STAT_HEIGHT])
+    found = np.zeros(chances.shape, bool)
+    for label in 1 + np.flatnonzero(spans >= MIN_LENGTH):
+        left, top, width, height = stats[label, :4]
+        box = np.s_[top : top + height, left : left + width]
+        line = (labels[box] == label) & faint[box]
+        if _is_crack(np.argwhere(line), chances[box][line]):
+            found[box] |= line
+    return found if found.any() else None
+
+
+def _is_crack(points: np.ndarray, chances: np.ndarray) -> bool:
+    centred = points - points.mean(axis=0)
+    across, along = (centred @ np.linalg.eigh(centred.T @ centred)[1]).T
+    steps = ((along - along.min()) // STEP).astype(int)
+    counts = np.bincount(steps)
+    middle = np.bincount(steps, across)[counts > 0] / counts[counts > 0]
+    sure_length = STEP * np.unique(steps[chances >= SURE]).size
+    length = np.ptp(along)
+    return bool(length >= MIN_LENGTH and sure_length >= SURE_SHARE * length and middle.std() >= MIN_WANDER)

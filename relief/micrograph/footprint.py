@@ -1,0 +1,112 @@
+"""From the dark area to the footprint: all the area that relief occupies, pale and mottled parts included."""
+
+import math
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+
+import cv2
+import numpy as np
+
+from relief.micrograph import detail
+from relief.micrograph.cracks import find_cracks
+from relief.micrograph.network import look_at
+from relief.micrograph.records import Grey, Mask
+from relief.micrograph.segment import Segmentation
+
+SOME_RELIEF = 0.005  # below this D there are too few edges to judge focus or contrast by
+USUAL_MARKS = 0.025  # of well polished metal, a threshold may mark this much
+UNPOLISHED = 0.5  # share of the ground that the network finds too textured
+# Less will do if even the quietest metal varies by so many grey levels, which no polished metal does.
+UNPOLISHED_IF_NOISY, NOISY_METAL = 0.1, 12.0
+MOSTLY_RELIEF = 0.8  # above this D, too little clear metal is left to read the lighting from
+# Plain shapes keep their thresholded area, which is exact for them, if the network finds no more than this:
+SOME_ROUGH = 0.25  # of its relief rough,
+MORE_THAN_DARK = (0.003, 0.12)  # and this share of the frame, plus this share of the dark area, beyond it.
+SEEN_SHARE = 0.4  # of the dark area it must see as relief; otherwise that is dust and polishing marks
+# The standard uncertainty of D, fitted on simulated scenes that the network was not trained on.
+LEAST_UNCERTAINTY = 0.001
+DOUBT_SHARE = 0.1  # of the area over which the network hesitates
+WIDE_UNCERTAINTY = 0.1  # a third of a life
+
+
+class Look(Enum):
+    """What kind of picture it is."""
+
+    ROUGH = auto()  # mottled relief on polished metal
+    CLEAR = auto()  # polished metal, with at most dust and polishing marks
+    SOLID = auto()  # plain dark shapes on a clean ground
+    UNPOLISHED = auto()  # texture everywhere
+
+
+@dataclass(frozen=True)
+class Footprint:
+    """The masks, with the thresholded one as `dark`, and what was seen on the way to them."""
+
+    masks: Segmentation
+    look: Look
+    is_mottled: bool
+    oversampling: float
+
+
+def find_footprint(dark: Segmentation) -> Footprint:
+    """Find the footprint in an image that has been evenly lit and thresholded."""
+    even, inspected = dark.even if dark.unsmoothed is None else dark.unsmoothed, dark.inspected
+    factor = detail.oversampling(even, inspected)
+    small = detail.resample(even, factor)
+    counted = None if inspected is None else _resized(inspected, small.shape)
+    quiet = detail.quiet_level(small, counted)
+    chances = look_at(small, quiet)
+
+    relief = _resized(chances.relief, even.shape)
+    if inspected is not None:
+        relief &= inspected
+    area = even.size if inspected is None else np.count_nonzero(inspected)
+    D, D_dark = (float(np.count_nonzero(mask) / area) for mask in (relief, dark.relief))
+    # Averaging over its squares gives the chance of relief where the kinds of surface are known.
+    covered = cv2.resize(chances.relief, chances.solid.shape[::-1], interpolation=cv2.INTER_AREA) / 255
+    weights = 1.0 if counted is None else _resized(counted, covered.shape)
+    rough = _mean(1 - chances.solid / 255, (covered > 0.5) * weights)
+    unpolished = _mean(chances.unpolished / 255, (1 - covered) * weights)
+
+    if unpolished > (UNPOLISHED_IF_NOISY if quiet > NOISY_METAL else UNPOLISHED):
+        look, relief, uncertainty = Look.UNPOLISHED, dark.relief, abs(D - D_dark)
+    elif rough < SOME_ROUGH and SEEN_SHARE * D_dark <= D <= D_dark + np.dot(MORE_THAN_DARK, (1, D_dark)):
+        look, relief, uncertainty = Look.SOLID, dark.relief, dark.uncertainty
+    else:
+        look = Look.ROUGH if D >= SOME_RELIEF else Look.CLEAR
+        # Much that is dark, yet was not taken for relief, may be relief of a kind unknown to the network.
+        uncertainty = math.hypot(_uncertainty(chances.relief, counted), max(D_dark - D - USUAL_MARKS, 0) / 2)
+    has_clear_metal = look is not Look.UNPOLISHED and (look is Look.SOLID or D < MOSTLY_RELIEF)
+    masks = replace(
+        dark,
+        relief=relief,
+        dark=dark.relief,
+        crack=_cracks(chances.crack, dark),
+        uncertainty=float(uncertainty if has_clear_metal else max(uncertainty, WIDE_UNCERTAINTY)),
+    )
+    return Footprint(masks, look, rough >= SOME_ROUGH, factor)
+
+
+def _uncertainty(chances: Grey, counted: Mask | None) -> float:
+    counts = cv2.calcHist(
+        [chances], [0], None if counted is None else counted.view(np.uint8), [256], [0, 256]
+    )
+    chance = np.arange(256) / 255
+    return math.hypot(LEAST_UNCERTAINTY, DOUBT_SHARE * _mean(4 * chance * (1 - chance), counts.ravel()))
+
+
+def _cracks(chances: Grey, dark: Segmentation) -> Mask | None:
+    if dark.inspected is not None:
+        chances = chances * _resized(dark.inspected, chances.shape)
+    found = find_cracks(chances)
+    return None if found is None else _resized(found, dark.even.shape)
+
+
+def _resized(plane: Grey | Mask, shape: tuple[int, ...]) -> Mask:
+    """A mask, or the likelier side of chances, on another grid."""
+    levels = plane.view(np.uint8) * np.uint8(255 if plane.dtype == bool else 1)
+    return np.asarray(cv2.resize(levels, shape[::-1]) > 127)
+
+
+def _mean(values: np.ndarray, weights: np.ndarray) -> float:
+    return float(np.sum(values * weights) / max(np.sum(weights), 1e-9))

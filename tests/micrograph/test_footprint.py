@@ -1,0 +1,142 @@
+"""The footprint, on scenes that the network was not trained on."""
+
+from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
+
+import cv2
+import numpy as np
+import pytest
+
+from benchmarks import scenes
+from relief.edits import ImageEdit, Shape
+from relief.library import load_recipe
+from relief.micrograph import network
+from relief.micrograph.measure import measure
+from relief.recipe import Recipe
+from relief.simulate.scene import Optics, make_scene
+from relief.simulate.surface import LONG_BANDS
+from relief.simulate.waves import Objective
+
+
+def measured(image, **more):
+    return measure(np.ascontiguousarray(image), 255, Recipe(), **more)
+
+
+def textured(saturation, aperture=0.4, seed=5, size=(400, 400), **optics):
+    optics = Optics(objective=Objective(aperture), blur_px=0, **optics)
+    return make_scene(seed, saturation, size, optics, 60, LONG_BANDS)
+
+
+def check_accuracy(cases, camera=np.asarray):
+    found = [measured(camera(case.image))[0] for case in cases]
+    errors = np.abs([one.D - case.D for one, case in zip(found, cases, strict=True)])
+    assert errors.mean() <= 0.012 and errors.max() <= 0.04
+    views = defaultdict(list)
+    for one, case in zip(found, cases, strict=True):
+        views[case.surface].append(one.D)
+    assert max(map(np.ptp, views.values())) <= 0.035
+    doubts, with_relief = np.array([one.D_uncertainty for one in found]), [case.D > 0 for case in cases]
+    assert np.mean((errors <= 2 * doubts)[with_relief]) >= 0.85
+    assert np.median(doubts[with_relief]) <= 0.015
+    assert np.mean([bool(one.flags) for one in found]) <= 0.06
+
+
+@pytest.mark.parametrize(
+    "camera",
+    [np.asarray, scenes.as_jpeg, lambda image: scenes.with_gamma(image, 0.7), lambda i: scenes.finer(i, 2.5)],
+    ids=["as taken", "JPEG", "gamma", "finer pixels"],
+)
+def test_reference_scenes(reference, camera):
+    cases = list(scenes.reference_textured(reference))
+    assert len(cases) == 64
+    check_accuracy(cases, camera)
+
+
+def test_generated_scenes():
+    check_accuracy(list(scenes.generated_textured(seed=21, surfaces=4)))
+
+
+def test_a_wide_aperture_shrinks_the_dark_area_but_not_D():
+    narrow, wide = (measured(textured(0.3, aperture).image)[0] for aperture in (0.25, 0.65))
+    assert wide.D_dark < narrow.D_dark - 0.08
+    assert pytest.approx([0.3, 0.3], abs=0.02) == [narrow.D, wide.D]
+    assert wide.D_definition == "footprint"
+
+
+def test_everything_is_measured_on_the_footprint():
+    scene = textured(0.3, 0.65)
+    found, masks = measured(scene.image)
+    true = measured(np.where(scene.relief, 0, 255).astype(np.uint8))[0]
+    assert np.mean(masks.relief == scene.relief) > 0.92
+    assert found.clusters.total_area_px == masks.relief.sum()
+    assert found.boxes.Dps == pytest.approx(true.boxes.Dps, abs=0.06)
+    assert found.D_dark == masks.dark.mean() == measure(scene.image, 255, load_recipe("dark-area"))[0].D
+
+
+@pytest.mark.parametrize("level", [10, 70, 130])
+@pytest.mark.parametrize("radius", [9, 30, 90])
+def test_plain_shapes_give_their_plain_area(level, radius):
+    shapes = np.zeros((500, 640), np.uint8)
+    for x in range(radius + 30, 620 - radius, 3 * radius + 30):
+        cv2.circle(shapes, (x, 130), radius, 1, cv2.FILLED)
+        cv2.rectangle(shapes, (x - radius, 280), (x + radius, 280 + radius), 1, cv2.FILLED)
+    light = cv2.GaussianBlur(np.where(shapes, level, 205.0), (0, 0), 0.8)
+    image = np.rint(light + np.random.default_rng(0).normal(0, 2, light.shape)).clip(0).astype(np.uint8)
+    exclude = {"edges": False, "bars": False}
+    found = measure(image, 255, Recipe.model_validate({"exclude": exclude}))[0]
+    assert pytest.approx(shapes.mean(), abs=0.002) == found.D
+
+
+@pytest.mark.parametrize("kind", ["all relief", "speckle", "grinding"])
+def test_texture_everywhere_is_never_a_confident_D(kind):
+    noise = np.random.default_rng(1).normal(0, 1, (400, 400))
+    ground = cv2.GaussianBlur(noise, (0, 0), 1.2, sigmaY=14 if kind == "grinding" else 1.2)
+    image = textured(0.97).image if kind == "all relief" else (170 + 22 * ground / ground.std()).clip(0, 255)
+    found = measured(image.astype(np.uint8))[0]
+    assert {"no_clear_metal", "uncertain"} & {*found.flags} and found.D_uncertainty >= 0.1
+
+
+def test_tiles_and_threads_change_nothing(monkeypatch):
+    image = textured(0.3, size=(530, 700)).image
+    whole = network.look_at(image, 1.5)
+    with ThreadPoolExecutor(3) as pool:
+        assert all(
+            np.array_equal(c.relief, whole.relief) for c in pool.map(network.look_at, [image] * 3, [1.5] * 3)
+        )
+    monkeypatch.setattr(network, "TILE_PX", 200)
+    tiled = network.look_at(image, 1.5)
+    for name, chances in vars(whole).items():
+        assert cv2.absdiff(chances, getattr(tiled, name)).max() <= 1
+
+
+def test_reference_cracks_in_any_direction(reference):
+    images = [
+        cv2.imread(str(path), cv2.IMREAD_GRAYSCALE) for path in (reference / "textured/cracked").iterdir()
+    ]
+    turns = [cv2.getRotationMatrix2D((240, 240), angle, 1) for angle in (0, 45, 90, 200)]
+    turned = [
+        cv2.warpAffine(i, turn, i.shape, borderMode=cv2.BORDER_REFLECT) for i in images for turn in turns
+    ]
+    assert len(turned) == 32
+    assert np.mean(["possible_crack" in measured(image)[0].flags for image in turned]) >= 0.85
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_crack_is_drawn_where_it_is_and_can_be_left_out(seed):
+    cracked, sound = (textured(0.2, seed=seed, cracks=count).image for count in (1, 0))
+    found, masks = measured(cracked)
+    assert "possible_crack" in found.flags and "possible_crack" not in measured(sound)[0].flags
+    line = cv2.dilate((cv2.absdiff(cracked, sound) > 20).view(np.uint8), np.ones((9, 9), np.uint8)) > 0
+    assert line[masks.crack].mean() > 0.85
+    assert "possible_crack" in measured(cracked, edit=ImageEdit(threshold=0.6))[0].flags
+    outline = cv2.convexHull(cv2.findNonZero(line.view(np.uint8))).reshape(-1, 2).astype(float).tolist()
+    assert (
+        "possible_crack"
+        not in measured(cracked, edit=ImageEdit(exclusions=(Shape(points=outline),)))[0].flags
+    )
+
+
+def test_straight_scratches_are_no_cracks():
+    assert all(
+        "possible_crack" not in measured(textured(0.2, seed=s, scratches=4).image)[0].flags for s in range(4)
+    )
