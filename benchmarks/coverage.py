@@ -14,11 +14,11 @@ from pathlib import Path
 
 import numpy as np
 
+from relief.inputs.records import Reading
 from relief.life.calibration.data import Specimen
 from relief.life.calibration.result import calibrate_specimens
 from relief.life.estimate import estimate_history
 from relief.life.model import LifeModel
-from relief.life.records import Reading
 
 Curve = Callable[[np.ndarray], np.ndarray]
 CURVES: dict[str, Curve] = {

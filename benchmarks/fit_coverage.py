@@ -7,7 +7,7 @@ from scipy.stats import weibull_min
 
 from relief.errors import DataError
 from relief.stats._censored import Bounds
-from relief.stats.distributions import fit_life
+from relief.stats.lives.distributions import fit_life
 
 TRIALS = 1000
 # Specimens, and the share that fails before the test is stopped.

@@ -12,7 +12,7 @@ from contextlib import suppress
 
 import psutil
 
-from relief.stats.msd import rivet_row_life
+from relief.stats.cracks.msd import rivet_row_life
 
 ROWS = 100_000
 LIMIT_S = 10

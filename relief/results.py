@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+from relief.inputs.records import HeldDefinition
 from relief.life.definitions import common_definition
 from relief.life.model import LifeModel
-from relief.life.records import Estimate, HeldDefinition
+from relief.life.records import Estimate
 from relief.micrograph.records import Measurement
 from relief.recipe import Recipe
 from relief.surface.records import Roughness

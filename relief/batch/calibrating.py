@@ -12,10 +12,10 @@ import tomli_w
 
 from relief._version import __version__
 from relief.batch.definitions import definition_of, measuring_by
-from relief.batch.earlier_run import find_readings, frame_side_px, recorded_recipe
 from relief.batch.options import PathLike, choose_recipe
-from relief.batch.specimens import feature_names, read_specimens
+from relief.batch.store.earlier_run import find_readings, frame_side_px, recorded_recipe
 from relief.errors import DataError, InputError, OutputError
+from relief.inputs.specimens import feature_names, read_specimens
 from relief.io.atomic import write_text
 from relief.library import published_models
 from relief.life.calibration.data import Specimen

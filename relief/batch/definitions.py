@@ -5,9 +5,9 @@ from collections.abc import Callable
 from functools import cache
 from typing import get_args
 
+from relief.inputs.records import HeldDefinition
 from relief.io.tables import Row, Table
 from relief.library import DEFAULT_RECIPE, load_recipe
-from relief.life.records import HeldDefinition
 from relief.micrograph.records import Definition
 from relief.recipe import Recipe
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from relief.batch.definitions import measuring_by
-from relief.batch.witnesses import read_pairs
 from relief.errors import InputError
+from relief.inputs.witnesses import read_pairs
 from relief.library import DEFAULT_MODEL, DEFAULT_RECIPE, load_model, load_recipe
 from relief.life.model import LifeModel, normal_z
 from relief.life.pairs import PUBLISHED, Pairs
@@ -18,7 +18,7 @@ PathLike = str | os.PathLike[str]
 
 
 @dataclass(frozen=True)
-class Judging:
+class LifeSettings:
     """How readings become verdicts. `conditions` hold for every sensor that states none of its own."""
 
     model: LifeModel
@@ -36,7 +36,7 @@ class Options:
     folder: Path
     out: Path
     recipe: Recipe
-    judging: Judging
+    life_settings: LifeSettings
     manifest: Path | None = None
     jobs: int | None = None
     force: bool = False
@@ -86,19 +86,19 @@ def choose_recipe(
     )
 
 
-def choose_judging(
+def choose_life_settings(
     model: PathLike | LifeModel | None,
     confidence: float,
     limits: VerdictLimits,
     stress_mpa: float | None = None,
     stress_ratio: float | None = None,
     witness_pairs: PathLike | None = None,
-) -> Judging:
+) -> LifeSettings:
     """Load the model and check the numbers."""
     normal_z(confidence)
     conditions = {"stress_mpa": stress_mpa, "R": stress_ratio}
     path = None if witness_pairs is None else Path(witness_pairs)
-    return Judging(
+    return LifeSettings(
         model if isinstance(model, LifeModel) else load_model(model or DEFAULT_MODEL),
         confidence,
         limits,

@@ -4,7 +4,13 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from relief.batch.columns import (
+from relief.batch.collect.sensors import models_used, sensor_history
+from relief.batch.definitions import definition_reader
+from relief.batch.options import LifeSettings
+from relief.batch.store.earlier_run import recorded_models
+from relief.errors import InputError
+from relief.grouping import group
+from relief.inputs.columns import (
     ALIASES,
     KNOWN_FEATURES,
     SURFACE_FEATURES,
@@ -14,21 +20,16 @@ from relief.batch.columns import (
     sensor_name,
     sensor_names,
 )
-from relief.batch.definitions import definition_reader
-from relief.batch.earlier_run import recorded_models
-from relief.batch.manifest import model_beside
-from relief.batch.options import Judging
-from relief.batch.sensors import Field, group, models_used, sensor_history
-from relief.batch.witnesses import amplifications
-from relief.errors import InputError
+from relief.inputs.manifest import model_beside
+from relief.inputs.records import Field, HeldDefinition, Reading
+from relief.inputs.witnesses import amplifications
 from relief.io.tables import Row, Table, read_table
 from relief.library import load_model
 from relief.life import cracks
-from relief.life.checks import Note
 from relief.life.estimate import urgency
 from relief.life.model import LifeModel
 from relief.life.opinions import companions
-from relief.life.records import HeldDefinition, Reading
+from relief.notes import Note
 from relief.recipe import Recipe
 from relief.results import SensorResult, Study
 
@@ -38,7 +39,7 @@ _NO_CYCLES = (
 )
 
 
-def study_from_readings(path: Path, recipe: Recipe, judging: Judging, model_given: bool) -> Study:
+def study_from_readings(path: Path, recipe: Recipe, life_settings: LifeSettings, model_given: bool) -> Study:
     """Rows with the same sensor and cycles are fields of one inspection.
 
     Unless `model_given`, a `model` column chooses each sensor's model.
@@ -48,12 +49,14 @@ def study_from_readings(path: Path, recipe: Recipe, judging: Judging, model_give
         raise InputError(f"{path}: has column names but no readings.")
     names = sensor_names(table)
     models = {} if model_given else _named_models(table, path)
-    check_columns(table, [name for model in (judging.model, *models.values()) for name in model.features])
+    check_columns(
+        table, [name for model in (life_settings.model, *models.values()) for name in model.features]
+    )
     witnesses, sensors = amplifications(table, names), []
     definition = definition_reader(table)
     for name, rows in group(table.rows, sensor_name).items():
-        model = models.get(name, judging.model)
-        absent = [f for f in model.features if not table.has(f) and f not in judging.conditions]
+        model = models.get(name, life_settings.model)
+        absent = [f for f in model.features if not table.has(f) and f not in life_settings.conditions]
         if absent:
             raise InputError(
                 f"{path}: has no column {', '.join(absent)}, which the model {model.name} needs. "
@@ -64,11 +67,11 @@ def study_from_readings(path: Path, recipe: Recipe, judging: Judging, model_give
             reading = row_reading(row, (*model.features, *model.ranges), definition(row))
             reading = replace(reading, features={**reading.features, **witnesses.get(name, {})})
             fields.append(Field(reading, notes=_crack_notes(row, path)))
-        sensors.append(SensorResult(name, sensor_history(fields, model, judging)))
+        sensors.append(SensorResult(name, sensor_history(fields, model, life_settings)))
     return Study(
         name=path.name,
         recipe=recipe,
-        models=models_used(sensors, (judging.model, *models.values())),
+        models=models_used(sensors, (life_settings.model, *models.values())),
         sensors=tuple(sorted(sensors, key=lambda sensor: urgency(sensor.latest))),
         images=(),
         messages=() if table.has("cycles") else (_NO_CYCLES,),

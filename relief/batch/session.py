@@ -4,18 +4,18 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from relief.batch.assemble import Assembler
-from relief.batch.discover import find_files
-from relief.batch.edit_file import EDITS_FILE, load_edits
-from relief.batch.locking import claim
-from relief.batch.manifest import model_beside, read_manifest
-from relief.batch.measuring import Measurer, Progress, Stamp
-from relief.batch.options import Judging, Options
-from relief.batch.output import Report, file_hashes, protect_input, write_study
-from relief.batch.plan import Entry, plan_entries
-from relief.batch.sensors import assign_models
+from relief.batch.collect.assemble import Assembler
+from relief.batch.collect.sensors import assign_models
+from relief.batch.find.discover import find_files
+from relief.batch.find.plan import Entry, plan_entries
+from relief.batch.measure.measurer import Measurer, Progress, Stamp
+from relief.batch.options import LifeSettings, Options
+from relief.batch.store.edit_file import EDITS_FILE, load_edits
+from relief.batch.store.locking import claim
+from relief.batch.store.output import Report, file_hashes, protect_input, write_study
 from relief.edits import Edits
 from relief.errors import InputError
+from relief.inputs.manifest import model_beside, read_manifest
 from relief.library import load_model
 from relief.report.tables import Tables
 from relief.results import Study
@@ -57,7 +57,7 @@ class Session:
         self.entries: list[Entry] = []
         self.edits = Edits()
         self._tables = Tables()
-        self.assembler = Assembler(options, options.judging, {})
+        self.assembler = Assembler(options, options.life_settings, {})
 
     def measure(
         self,
@@ -69,16 +69,16 @@ class Session:
         """Read the edits, and measure what is new or changed."""
         self.edits = load_edits(self.options.folder)
         models = assign_models(((entry.sensor, entry.model) for entry in entries), self.options.manifest)
-        judging = self._judging()
-        if (judging, models) != (self.assembler.judging, self.assembler.models):
-            self.assembler = Assembler(self.options, judging, models)
+        life_settings = self._life_settings()
+        if (life_settings, models) != (self.assembler.life_settings, self.assembler.models):
+            self.assembler = Assembler(self.options, life_settings, models)
         recipes = self.assembler.recipes(entry.sensor for entry in entries)
         self.entries = self.measurer.update(entries, stamps, self.edits, recipes, save, progress)
 
     def study(self, messages: Sequence[str] = (), without: Collection[str] = ()) -> Study:
         """Estimate every sensor from what has been measured, leaving out the files in `without`."""
         entries = [entry for entry in self.entries if entry.file not in without]
-        chosen, used = self.edits.model, self.assembler.judging.model
+        chosen, used = self.edits.model, self.assembler.life_settings.model
         if chosen and self.options.model_given and Path(chosen).stem != used.name:
             messages = [*messages, f"--model {used.name} replaces {chosen}, which was chosen in review."]
         return self.assembler.study(entries, self.measurer.outcomes, messages)
@@ -87,18 +87,18 @@ class Session:
         """Write the tables and the run record, and the report unless it must wait."""
         edits = self.options.folder / EDITS_FILE
         inputs = {result.file: result.sha256 for result in study.files}
-        inputs |= {source.path.name: source.sha256 for source in self.measurer.setup.sources}
+        inputs |= {source.path.name: source.sha256 for source in self.measurer.loaded.sources}
         inputs |= file_hashes(self.options.manifest, edits if edits.exists() else None)
         report: Report = "skip" if not with_report else "write" if self.measurer.measured else "if changed"
-        write_study(study, self.assembler.judging, inputs, self.options.out, self._tables, report)
+        write_study(study, self.assembler.life_settings, inputs, self.options.out, self._tables, report)
         if with_report:
             self.measurer.tidy()
 
-    def _judging(self) -> Judging:
+    def _life_settings(self) -> LifeSettings:
         if self.edits.model is None or self.options.model_given:
-            return self.options.judging
+            return self.options.life_settings
         name = model_beside(self.options.folder / EDITS_FILE, self.edits.model)
-        return replace(self.options.judging, model=load_model(name or self.edits.model))
+        return replace(self.options.life_settings, model=load_model(name or self.edits.model))
 
 
 def run_study(options: Options, progress: Progress | None = None) -> tuple[Study, int]:

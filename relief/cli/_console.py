@@ -11,9 +11,9 @@ from rich import box
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 from rich.table import Table
 
-from relief.batch.plan import Entry
-from relief.batch.sensors import group
+from relief.batch.find.plan import Entry
 from relief.cli._screen import console
+from relief.grouping import group
 from relief.life.definitions import WORDS, common_definition
 from relief.life.records import Estimate, Verdict
 from relief.recipe import VerdictLimits

@@ -7,8 +7,8 @@ from typing import Any, get_args
 
 import click
 
-from relief.batch.discover import DEFAULT_OUTPUT
-from relief.batch.options import Options, choose_judging, choose_recipe
+from relief.batch.find.discover import DEFAULT_OUTPUT
+from relief.batch.options import Options, choose_life_settings, choose_recipe
 from relief.library import DEFAULT_MODEL
 from relief.recipe import LengthUnit
 
@@ -91,7 +91,7 @@ def read_options(given: dict[str, Any]) -> Options:
         .with_settings("surface", height_unit=given["height_unit"], xy_unit=given["xy_unit"])
         .with_settings("surface", step_um=given["height_step"], cladding_um=given["cladding"])
     )
-    judging = choose_judging(
+    life_settings = choose_life_settings(
         given["model"],
         given["confidence"],
         recipe.verdict,
@@ -102,4 +102,4 @@ def read_options(given: dict[str, Any]) -> Options:
     out = given["out"] or given["folder"] / DEFAULT_OUTPUT
     chosen = {key: given[key] for key in ("manifest", "jobs", "force")}
     chosen |= {"model_given": bool(given["model"]), "recipe_given": given["pipeline"] is not None}
-    return Options(given["folder"], out, recipe, judging, may_spawn=True, **chosen)
+    return Options(given["folder"], out, recipe, life_settings, may_spawn=True, **chosen)

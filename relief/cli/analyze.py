@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from relief.batch.discover import REPORT
+from relief.batch.find.discover import REPORT
 from relief.batch.session import plan_study, run_study
 from relief.cli import EXIT_NOTHING_DONE, EXIT_SOME_FAILED
 from relief.cli._console import progress_bar, show_grouping, show_plan, show_study

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from relief.api import estimate_life
-from relief.batch.discover import REPORT
+from relief.batch.find.discover import REPORT
 from relief.batch.options import choose_recipe
 from relief.cli._console import show_study
 from relief.cli._options import PATH, RECIPE_OVERRIDES, life_options

@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 
-from relief.batch.review import Review
-from relief.batch.watching import POLL_S, RETRY_S
+from relief.batch.live.review import Review
+from relief.batch.live.watching import POLL_S, RETRY_S
 from relief.cli._options import read_options, study_options
 from relief.errors import OutputError
 from relief.web.server import serving

@@ -5,10 +5,10 @@ from typing import Any
 
 import click
 
-from relief.batch.discover import REPORT
-from relief.batch.locking import claim
+from relief.batch.find.discover import REPORT
+from relief.batch.live.watching import POLL_S, RETRY_S, Publisher, Watcher
 from relief.batch.session import Session, find_inputs
-from relief.batch.watching import POLL_S, RETRY_S, Publisher, Watcher
+from relief.batch.store.locking import claim
 from relief.cli._console import progress_bar, show_news, show_study
 from relief.cli._options import read_options, study_options
 from relief.errors import ReliefError

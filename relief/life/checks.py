@@ -1,11 +1,11 @@
 """Reasons why a reading cannot be put through a model, each as a flag and a sentence."""
 
 import math
-from typing import NamedTuple
 
+from relief.inputs.records import Reading
 from relief.life.calibrated import CalibratedCurve
 from relief.life.model import LifeModel
-from relief.life.records import Reading
+from relief.notes import Note
 
 # Box counting on a few specks can stray outside 1..2, so only values no image can give are refused.
 POSSIBLE = {"D": (0.0, 1.0), "Dp": (0.0, 3.0), "Ds": (0.0, 3.0), "Dps": (0.0, 10.0)}
@@ -15,13 +15,6 @@ FROM_IMAGES = DIMENSIONS | {"D"}
 MAX_PIXEL_RATIO = 2.0
 CALIBRATED_PIXEL_RATIO = 1.05  # a calibration holds for the objective that it was made with
 EXTRAPOLATION = 0.5  # of a feature's calibrated span
-
-
-class Note(NamedTuple):
-    """A word for scripts and a sentence for people."""
-
-    flag: str
-    message: str
 
 
 def is_possible(name: str, value: float) -> bool:

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from relief.life.checks import Note
 from relief.life.records import Estimate
+from relief.notes import Note
 
 SEEN, EARLIER = "possible_crack", "possible_crack_earlier"
 _TEXTS = {

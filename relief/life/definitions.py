@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 
-from relief.life.checks import FROM_IMAGES, Note
+from relief.inputs.records import HeldDefinition
+from relief.life.checks import FROM_IMAGES
 from relief.life.model import LifeModel
-from relief.life.records import Estimate, HeldDefinition
+from relief.life.records import Estimate
+from relief.notes import Note
 
 WORDS = {"footprint": "the footprint", "dark_area": "the dark area", "mixed": "both footprint and dark area"}
 MIXED = Note(

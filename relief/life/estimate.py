@@ -4,11 +4,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from relief.inputs.records import Reading
 from relief.life import history, outlook
-from relief.life.checks import Note, has_cycles
+from relief.life.checks import has_cycles
 from relief.life.findings import Finding, examine
 from relief.life.model import LifeModel, normal_z
-from relief.life.records import Estimate, Reading, Verdict
+from relief.life.records import Estimate, Verdict
+from relief.notes import Note
 from relief.recipe import VerdictLimits
 
 DEFAULT_LIMITS = VerdictLimits()

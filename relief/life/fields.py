@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 
 from relief.errors import DataError
+from relief.inputs.records import Reading
 from relief.life.checks import is_possible
 from relief.life.definitions import common_definition
-from relief.life.records import Reading
 
 # Student's t over the normal quantile, for a 90 % interval, at 1, 2 and 3 degrees of freedom.
 FEW_FIELDS_FACTOR = {1: 3.8385, 2: 1.7752, 3: 1.4307}

@@ -3,12 +3,13 @@
 import math
 from dataclasses import dataclass, replace
 
+from relief.inputs.records import Reading
 from relief.life import checks
-from relief.life.checks import Note
 from relief.life.curves import ResidualPercent, StressPowerCurve
 from relief.life.interval import LifeSpan, life_span
 from relief.life.model import LifeModel
-from relief.life.records import Reading, Verdict
+from relief.life.records import Verdict
+from relief.notes import Note
 
 # D is measured to about 0.01, so less than that cannot be told from dust on a clear surface.
 SLIGHT_BELOW_D = 0.01

@@ -3,10 +3,12 @@
 import math
 from collections.abc import Sequence
 
-from relief.life.checks import Note, has_cycles, is_possible
+from relief.inputs.records import Reading
+from relief.life.checks import has_cycles, is_possible
 from relief.life.findings import SPENT, Finding
 from relief.life.interval import LifeSpan
-from relief.life.records import Reading, Verdict
+from relief.life.records import Verdict
+from relief.notes import Note
 
 # A reading's standard uncertainty is taken as at least this: half the accuracy to which D is measured.
 NOISE_FLOOR_D = 0.005

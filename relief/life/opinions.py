@@ -4,11 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from relief.inputs.records import Reading
 from relief.life.checks import FROM_IMAGES, is_possible
 from relief.life.curves import StressPowerCurve
 from relief.life.estimate import estimate_history
 from relief.life.model import LifeModel, normal_z
-from relief.life.records import Estimate, Reading, Verdict
+from relief.life.records import Estimate, Verdict
 from relief.recipe import VerdictLimits
 
 MIN_D_FOR_STRESS = 0.03  # below it the error in D alone would move the stress by a fifth

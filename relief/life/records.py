@@ -1,29 +1,11 @@
-"""What goes into a life estimate, and what comes out."""
+"""What comes out of a life estimate."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Literal
 
-WITNESS_K = "witness_k"  # the feature that marks a witness: its stress over the structure's
-# What the D of an inspection is. Its fields may differ.
-HeldDefinition = Literal["footprint", "dark_area", "mixed"]
-
-
-@dataclass(frozen=True)
-class Reading:
-    """One sensor at one inspection.
-
-    `features` holds what is known, by column name: `D`, `Dps`, `stress_mpa`, `R` and so on.
-    `uncertainties` holds the standard uncertainty of those that have one.
-    `D_definition` is None if there is no D, or its source does not say how it was measured.
-    """
-
-    sensor: str
-    cycles: float | None
-    features: Mapping[str, float]
-    uncertainties: Mapping[str, float] = field(default_factory=dict)
-    D_definition: HeldDefinition | None = None
+from relief.inputs.records import WITNESS_K, Reading
 
 
 class Verdict(StrEnum):

@@ -4,10 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from relief.life.checks import EXTRAPOLATION, Note, has_cycles
+from relief.inputs.records import WITNESS_K, Reading
+from relief.life.checks import EXTRAPOLATION, has_cycles
 from relief.life.model import LifeModel
 from relief.life.pairs import PUBLISHED_STRESS_MPA, Pairs
-from relief.life.records import WITNESS_K, Estimate, Reading, Verdict
+from relief.life.records import Estimate, Verdict
+from relief.notes import Note
 
 NO_RELIEF_MPA = 40.0  # none formed at this stress in the published tests
 YIELD_MPA = 280.0  # of D16AT

@@ -21,8 +21,8 @@ from relief.micrograph.prepare import require_same_size
 from relief.micrograph.records import ClusterStatistics, Mask, Measurement
 from relief.micrograph.segment import (
     AUTOMATIC,
-    NO_AIDS,
-    Aids,
+    NO_CONTEXT,
+    ImageContext,
     Segmentation,
     automatic_levels,
     by_levels,
@@ -39,7 +39,7 @@ def measure(
     image: NDArray,
     white: float,
     recipe: Recipe,
-    aids: Aids = NO_AIDS,
+    context: ImageContext = NO_CONTEXT,
     baselines: Sequence[Baseline] = (),
     edit: ImageEdit | None = None,
 ) -> tuple[Measurement, Segmentation]:
@@ -48,10 +48,10 @@ def measure(
     `baselines` are zero-cycle images that may show the same field, the likeliest first.
     """
     if edit and (drawn := left_out_by(edit, image.shape)) is not None:
-        if aids.left_out is not None:
-            require_same_size(aids.left_out, image, "exclusion mask")
-        aids = replace(aids, left_out=drawn if aids.left_out is None else drawn | aids.left_out)
-    masks = segment(image, white, recipe, aids)
+        if context.left_out is not None:
+            require_same_size(context.left_out, image, "exclusion mask")
+        context = replace(context, left_out=drawn if context.left_out is None else drawn | context.left_out)
+    masks = segment(image, white, recipe, context)
     masks, flags = _discount_marks(masks, baselines, recipe) if baselines else (masks, [])
     masks, clusters = _without_specks(masks, recipe)
     wants_footprint, D_dark = recipe.threshold.method == "footprint", _share(masks.relief, masks.inspected)
@@ -108,10 +108,12 @@ def _overruled(found: Measurement, masks: Segmentation, edit: ImageEdit) -> Meas
     return replace(found, flags=tuple(flag for flag in found.flags if flag not in UNUSABLE))
 
 
-def make_baseline(image: NDArray, white: float, recipe: Recipe, aids: Aids = NO_AIDS) -> Baseline:
+def make_baseline(
+    image: NDArray, white: float, recipe: Recipe, context: ImageContext = NO_CONTEXT
+) -> Baseline:
     """Prepare a zero-cycle image for `measure`. Its scratches stay in, as good marks to register on."""
     exclude = recipe.exclude.model_copy(update={"scratches": False})
-    masks = segment(image, white, recipe.model_copy(update={"exclude": exclude}), aids)
+    masks = segment(image, white, recipe.model_copy(update={"exclude": exclude}), context)
     marks, _ = find_clusters(masks.relief, masks.inspected, 0, recipe.clusters.min_area_px)
     return Baseline.from_image(masks.even, marks, masks.inspected)
 

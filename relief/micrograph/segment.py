@@ -26,7 +26,7 @@ BLUR_RANGE_PX = (0.4, 1.5)  # a weaker blur does nothing, and a stronger one era
 
 
 @dataclass(frozen=True)
-class Aids:
+class ImageContext:
     """What is known of an image beside its grey levels."""
 
     colour: NDArray[np.uint8] | None = None
@@ -35,7 +35,7 @@ class Aids:
     left_out: Mask | None = None  # by the user
 
 
-NO_AIDS = Aids()
+NO_CONTEXT = ImageContext()
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class _Evened:
     unsmoothed: Grey
 
 
-def segment(image: NDArray, white: float, recipe: Recipe, aids: Aids = NO_AIDS) -> Segmentation:
+def segment(image: NDArray, white: float, recipe: Recipe, context: ImageContext = NO_CONTEXT) -> Segmentation:
     """Find the dark area in a 2-D image whose full scale is `white`. Specks are still in the mask.
 
     Stored recipes must measure as they did, so only the footprint's recipe is guarded against sensor
@@ -78,18 +78,18 @@ def segment(image: NDArray, white: float, recipe: Recipe, aids: Aids = NO_AIDS) 
     dark_field, guarded, flags = recipe.image.dark_field, recipe.threshold.method == "footprint", []
     keep_scale = dark_field or not recipe.lighting.correct
     grey = prepare.to_grey(image, white, keep_scale)
-    inspected = _chosen_area(grey, recipe, aids)
+    inspected = _chosen_area(grey, recipe, context)
     if prepare.is_two_tone(grey):
         relief = _within(grey > grey.min() if dark_field else grey < max(int(grey.max()), 1), inspected)
         return Segmentation(relief, inspected, grey, histogram(grey, inspected))
     if guarded and (plain := without_mosaic(grey)) is not None:
         grey, flags = plain, ["sensor_pattern"]
     if recipe.exclude.bars:
-        inspected = leave_out(inspected, find_bars(~grey if dark_field else grey, aids.colour, guarded))
+        inspected = leave_out(inspected, find_bars(~grey if dark_field else grey, context.colour, guarded))
     if recipe.exclude.edges and not dark_field:
         inspected = leave_out(inspected, find_lit_voids(grey))
-    if aids.gain is not None:
-        grey = prepare.apply_gain(grey, aids.gain)
+    if context.gain is not None:
+        grey = prepare.apply_gain(grey, context.gain)
     if dark_field:
         grey = ~grey
     lit = _even_out(grey, inspected, recipe)
@@ -144,7 +144,7 @@ def leave_out(inspected: Mask | None, area: Mask | None) -> Mask | None:
     return rest
 
 
-def _chosen_area(grey: Grey, recipe: Recipe, aids: Aids) -> Mask | None:
+def _chosen_area(grey: Grey, recipe: Recipe, context: ImageContext) -> Mask | None:
     """The area that the user and the file's metadata leave in."""
     height, width = grey.shape
     left, top, across, down = recipe.image.region_px or (0, 0, width, height)
@@ -153,15 +153,15 @@ def _chosen_area(grey: Grey, recipe: Recipe, aids: Aids) -> Mask | None:
             f"the recipe's image.region_px reaches outside this image of {width}×{height} pixels. "
             "Correct the region."
         )
-    bottom = min(top + down, height - aids.data_bar_rows * recipe.exclude.bars)
+    bottom = min(top + down, height - context.data_bar_rows * recipe.exclude.bars)
     inspected = None
     if (across, bottom - top) != (width, height):
         outside = np.ones(grey.shape, bool)
         outside[top:bottom, left : left + across] = False
         inspected = leave_out(None, outside)
-    if aids.left_out is not None:
-        prepare.require_same_size(aids.left_out, grey, "exclusion mask")
-    return leave_out(inspected, aids.left_out)
+    if context.left_out is not None:
+        prepare.require_same_size(context.left_out, grey, "exclusion mask")
+    return leave_out(inspected, context.left_out)
 
 
 def _without_scratches(

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from relief.io.png_out import encode_png
+from relief.io.images.png_out import encode_png
 from relief.micrograph.records import Grey, Mask
 from relief.micrograph.scaling import reduce
 

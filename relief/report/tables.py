@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import TypeVar
 
-from relief.io.csv_out import csv_line, table_text
+from relief.io.tables.csv_out import csv_line, table_text
 from relief.life.records import Estimate
 from relief.micrograph.records import ClusterStatistics, Measurement
 from relief.recipe import VerdictLimits

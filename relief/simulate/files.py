@@ -7,7 +7,7 @@ import cv2
 
 from relief.errors import OutputError
 from relief.io import atomic
-from relief.io.csv_out import write_table
+from relief.io.tables.csv_out import write_table
 from relief.simulate import height_files
 from relief.simulate.lab import LabSensor, life_rows
 from relief.simulate.plan import GROWTH_EXPONENT, SATURATION_AT_CRACK

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relief.errors import DataError
-from relief.surface.records import Note
+from relief.notes import Note
 
 CHUNK_SAMPLES = 2_000_000  # 8 MB as floats, so that only the stack itself takes much memory
 MIN_MEASURED_SHARE = 0.005  # fewer points than this are chance, not a surface

@@ -7,11 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from relief.errors import DataError
+from relief.notes import Note
 from relief.recipe import SurfaceSettings
 from relief.surface.filters import find_spikes, gaussian_highpass, gaussian_lowpass
 from relief.surface.levelling import level
 from relief.surface.parameters import height_parameters, line_averaged_ra, slope_parameters
-from relief.surface.records import Note, Roughness
+from relief.surface.records import Roughness
 
 MIN_POINTS = 9  # a 3×3 patch
 MIN_POINTS_PER_TERM = 3  # with fewer, the fitted form swallows much of the roughness

@@ -3,8 +3,8 @@
 import numpy as np
 
 from relief.errors import DataError
+from relief.notes import Note
 from relief.surface.fringes import Reconstruction, chunks, finish, local_mean, require_points
-from relief.surface.records import Note
 from relief.surface.unwrapping import torn, unwrap
 
 UNKNOWNS = 3  # background, amplitude and phase

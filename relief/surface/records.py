@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-Note = tuple[str, str]  # a flag, and a sentence for the user
-
 
 @dataclass(frozen=True)
 class Roughness:

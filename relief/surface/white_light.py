@@ -3,10 +3,10 @@
 import numpy as np
 
 from relief.errors import DataError
+from relief.notes import Note
 from relief.surface.carrier import PERIOD_TOLERANCE, find_carrier
 from relief.surface.envelope import Demodulator
 from relief.surface.fringes import Reconstruction, chunks, finish, local_mean, require_points, wrap
-from relief.surface.records import Note
 
 MIN_FRAMES = 12  # the shortest white-light envelope, with some background on each side
 MIN_SIGNAL_TO_NOISE = 7.0  # noise alone gets this high in fewer than one pixel in a million

@@ -8,7 +8,7 @@ from flask import Flask, Response, abort, request
 from pydantic import BaseModel, ValidationError
 from werkzeug.exceptions import HTTPException
 
-from relief.batch.review import Review
+from relief.batch.live.review import Review
 from relief.edits import ImageEdit
 from relief.errors import ReliefError
 from relief.web import layers, views

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from flask import abort
 
-from relief.batch.preview import Snapshot
-from relief.batch.review import Review
+from relief.batch.live.preview import Snapshot
+from relief.batch.live.review import Review
 from relief.results import ImageResult, SensorResult
 
 STRAYS = "strays"  # the id of the unreadable files that belong to no sensor

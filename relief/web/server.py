@@ -9,7 +9,7 @@ from typing import Any
 
 from waitress import create_server, wasyncore
 
-from relief.batch.review import Review
+from relief.batch.live.review import Review
 from relief.errors import InputError
 from relief.web.app import create_app
 from relief.web.guards import LOOPBACK

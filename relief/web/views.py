@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from relief.batch.preview import Preview, Snapshot
-from relief.batch.review import Review
+from relief.batch.live.preview import Preview, Snapshot
+from relief.batch.live.review import Review
 from relief.micrograph.levels import EDGES, METAL, cumulative
 from relief.report.figures import growth_figure
 from relief.report.numbers import fixed, is_number, percent, plain
@@ -32,7 +32,7 @@ def status(review: Review) -> Json:
 def study(review: Review, catalogue: Catalogue) -> Json:
     """The sensors, worst first, and the models on offer."""
     now = catalogue.now
-    models = [{"key": "", "label": f"{review.options.judging.model.name} (as started)"}]
+    models = [{"key": "", "label": f"{review.options.life_settings.model.name} (as started)"}]
     models += [{"key": key, "label": f"{key}: {model.title}"} for key, model in review.models().items()]
     if now.chosen_model and all(model["key"] != now.chosen_model for model in models):
         models.append({"key": now.chosen_model, "label": now.chosen_model})
@@ -58,7 +58,7 @@ def image(now: Snapshot, result: ImageResult) -> Json:
         "size": found and (found.width_px, found.height_px),
         "edit": now.edit_of(result.file).model_dump(),
         "baselines": [source.sha256 for source in now.jobs[result.file].baselines],
-        "method": now.jobs[result.file].setup.recipe.threshold.method,
+        "method": now.jobs[result.file].loaded.recipe.threshold.method,
         "is_stale": "stale_edit" in result.flags,
         "error": None if found else " ".join(result.messages),
         "html": _image_html(now, result),

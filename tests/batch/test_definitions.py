@@ -10,12 +10,12 @@ from pathlib import Path
 import pytest
 
 import relief
-from relief.batch.baselines import Baselines
-from relief.batch.edit_file import save_edits
-from relief.batch.jobs import Outcome
-from relief.batch.options import Options, choose_judging
-from relief.batch.plan import Entry
-from relief.batch.review import Review
+from relief.batch.find.plan import Entry
+from relief.batch.live.review import Review
+from relief.batch.measure.baselines import Baselines
+from relief.batch.measure.jobs import MeasuredFile
+from relief.batch.options import Options, choose_life_settings
+from relief.batch.store.edit_file import save_edits
 from relief.edits import Edits, ImageEdit
 from relief.recipe import Recipe, ThresholdSettings
 
@@ -120,10 +120,10 @@ def test_a_recipe_that_is_asked_for_is_used_with_a_warning(folder):
 
 
 def test_a_model_chosen_in_review_has_the_images_measured_again(folder, monkeypatch, as_released):
-    monkeypatch.setattr("relief.batch.watching.SETTLE_S", 0)
+    monkeypatch.setattr("relief.batch.live.watching.SETTLE_S", 0)
     recipe = Recipe()
     review = Review(
-        Options(folder, folder / "relief-results", recipe, choose_judging(None, 0.9, recipe.verdict))
+        Options(folder, folder / "relief-results", recipe, choose_life_settings(None, 0.9, recipe.verdict))
     )
     review.poll()
     review.choose_model("lab.toml")
@@ -162,7 +162,7 @@ def test_the_cache_of_the_release_is_not_reused_and_leaves_no_pictures(run, fold
 @pytest.mark.parametrize(("footprint", "dark", "count"), [(0.0, 0.01, 1), (0.01, 0.0, 0)])
 def test_zero_cycle_marks_are_told_by_the_dark_area(tmp_path, footprint, dark, count):
     found = relief.Measurement(footprint, 0, None, None, None, None, None, 0, 9, 9, (), dark, "footprint")
-    baselines = Baselines(tmp_path, [Entry("0.png", "A", 0)], {"0.png": Outcome("hash", found)})
+    baselines = Baselines(tmp_path, [Entry("0.png", "A", 0)], {"0.png": MeasuredFile("hash", found)})
     assert len(baselines.of(Entry("1.png", "A", 1000))) == count
 
 

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import relief
-from relief.batch.earlier_run import recorded_models, recorded_recipe
-from relief.batch.edit_file import load_edits
+from relief.batch.store.earlier_run import recorded_models, recorded_recipe
+from relief.batch.store.edit_file import load_edits
 from relief.io.heights import decode_height_map
 
 V1 = Path(__file__).with_name("v1")

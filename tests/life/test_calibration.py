@@ -5,10 +5,10 @@ import pytest
 
 from benchmarks.coverage import CURVES, lab_coverage, simulated, stopped, virkler, virkler_coverage
 from relief.errors import DataError
+from relief.inputs.records import Reading
 from relief.life.calibration.data import Specimen
 from relief.life.calibration.result import calibrate_specimens
 from relief.life.estimate import estimate_history
-from relief.life.records import Reading
 
 
 def lab(features, size=12, seed=0):

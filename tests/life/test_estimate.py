@@ -6,9 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from relief.errors import InputError
+from relief.inputs.records import Reading
 from relief.library import load_model, published_models
 from relief.life.estimate import estimate_history, urgency
-from relief.life.records import Reading, Verdict
+from relief.life.records import Verdict
 from relief.recipe import VerdictLimits
 
 MODELS = published_models()

@@ -2,8 +2,8 @@ import pytest
 from scipy import stats
 
 from relief.errors import DataError
+from relief.inputs.records import Reading
 from relief.life.fields import combine
-from relief.life.records import Reading
 
 
 def field(u=0.0, **features):

@@ -3,9 +3,9 @@ from statistics import NormalDist
 
 import pytest
 
+from relief.inputs.records import Reading
 from relief.library import load_model
 from relief.life.estimate import estimate_history
-from relief.life.records import Reading
 from relief.recipe import VerdictLimits
 
 # By the logarithmic model, the life to a crack is lognormal.

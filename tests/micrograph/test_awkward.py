@@ -8,7 +8,7 @@ from relief.io.images import decode_image
 from relief.library import load_recipe
 from relief.micrograph.flags import UNUSABLE
 from relief.micrograph.measure import measure
-from relief.micrograph.segment import Aids
+from relief.micrograph.segment import ImageContext
 from relief.recipe import Recipe
 from relief.simulate.scene import Optics, make_scene
 from relief.simulate.waves import Objective
@@ -18,7 +18,7 @@ KINDS = {"solid": Optics(contrast=0.3), "rough": Optics(objective=Objective(), b
 
 
 def measured(image, colour=None):
-    return measure(np.rint(image).clip(0, 255).astype(np.uint8), 255, Recipe(), Aids(colour))
+    return measure(np.rint(image).clip(0, 255).astype(np.uint8), 255, Recipe(), ImageContext(colour))
 
 
 @pytest.fixture(scope="module", params=KINDS)

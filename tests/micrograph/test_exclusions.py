@@ -4,7 +4,7 @@ import pytest
 
 from relief.io.images import decode_image
 from relief.micrograph.measure import measure
-from relief.micrograph.segment import Aids
+from relief.micrograph.segment import ImageContext
 from relief.recipe import Recipe
 from relief.simulate.scene import Optics, make_scene
 
@@ -97,6 +97,6 @@ def test_a_data_bar(scene):
 )
 def test_real_edges_and_scale_bars(reference, name, points):
     picture = decode_image((reference / "micrographs" / name).read_bytes(), name)
-    found, masks = measure(picture.grey, picture.white, Recipe(), Aids(picture.colour))
+    found, masks = measure(picture.grey, picture.white, Recipe(), ImageContext(picture.colour))
     assert not any(masks.inspected[point] for point in points)
     assert found.excluded_fraction < 0.12

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from relief.batch.naming import identify, parse_cycles
+from relief.batch.find.naming import identify, parse_cycles
 
 pytestmark = pytest.mark.filterwarnings("error")
 

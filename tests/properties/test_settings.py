@@ -10,10 +10,10 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from relief import SettingsError, load_model, load_recipe
-from relief.batch.naming import identify
+from relief.batch.find.naming import identify
+from relief.inputs.records import Reading
 from relief.library import published_models
 from relief.life.estimate import estimate_history
-from relief.life.records import Reading
 from relief.recipe import Recipe
 from tests.properties.damage import ENCODINGS, EXTREMES, LINE_ENDS, damaged
 

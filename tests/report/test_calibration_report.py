@@ -3,9 +3,9 @@ from dataclasses import replace
 
 import pytest
 
+from relief.inputs.records import Reading
 from relief.life.calibration.data import Specimen
 from relief.life.calibration.result import calibrate_specimens
-from relief.life.records import Reading
 from relief.report.calibration import render_calibration
 from relief.simulate.lab import plan_calibration
 from relief.simulate.noise import stream

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from relief.batch.edit_file import EDITS_FILE
-from relief.batch.options import Options, choose_judging
-from relief.batch.review import Review
+from relief.batch.live.review import Review
+from relief.batch.options import Options, choose_life_settings
+from relief.batch.store.edit_file import EDITS_FILE
 from relief.recipe import Recipe
 from relief.web.app import create_app
 from relief.web.catalogue import id_of
@@ -21,8 +21,8 @@ IMAGE = f"/api/images/{id_of(FILE)}"
 
 @pytest.fixture
 def folder(tmp_path, save_scene, monkeypatch):
-    monkeypatch.setattr("relief.batch.watching.SETTLE_S", 0)
-    monkeypatch.setattr("relief.batch.watching.PATIENCE_S", 0)
+    monkeypatch.setattr("relief.batch.live.watching.SETTLE_S", 0)
+    monkeypatch.setattr("relief.batch.live.watching.PATIENCE_S", 0)
     save_scene(tmp_path / "in" / FILE, 0.1)
     save_scene(tmp_path / "in/Z_1000.png", 0.3)
     (tmp_path / "in/broken.png").write_bytes(b"no image")
@@ -32,7 +32,9 @@ def folder(tmp_path, save_scene, monkeypatch):
 @pytest.fixture
 def client(folder):
     recipe = Recipe()
-    review = Review(Options(folder, folder.parent / "out", recipe, choose_judging(None, 0.9, recipe.verdict)))
+    review = Review(
+        Options(folder, folder.parent / "out", recipe, choose_life_settings(None, 0.9, recipe.verdict))
+    )
     review.poll()
     client = create_app(review, 80).test_client()
     token = re.search(r'name="token" content="(.+?)"', client.get("/").text)[1]

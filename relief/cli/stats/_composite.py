@@ -9,9 +9,9 @@ from relief.cli.stats._output import Cell, Listing
 from relief.errors import DataError, InputError
 from relief.io.tables import read_table
 from relief.report.plots.composite import Cycling
-from relief.stats.composite import CompositeFatigue, StaticStrength
-from relief.stats.composite_strength import StrengthFit, fit_static_strength, residual_strength
-from relief.stats.kachanov import KachanovDamage, kachanov_damage
+from relief.stats.composites.curves import CompositeFatigue, StaticStrength
+from relief.stats.composites.kachanov import KachanovDamage, kachanov_damage
+from relief.stats.composites.strength import StrengthFit, fit_static_strength, residual_strength
 
 PUBLISHED = StaticStrength(178.790, 986.127, 1.968)
 STRENGTH_NAMES = dict.fromkeys(("static strength", "прочность", "предел прочности"), "strength_mpa")

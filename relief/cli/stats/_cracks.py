@@ -5,8 +5,8 @@ from pathlib import Path
 
 from relief.cli.stats._input import answer, listed, typed_as
 from relief.errors import InputError
-from relief.io.headers import fold, split_unit
 from relief.io.tables import Row, Table, read_table
+from relief.io.tables.headers import fold, split_unit
 
 _UNITS = {
     fold(spelling): spellings.split()[0]

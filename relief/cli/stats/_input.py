@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from relief.errors import DataError, InputError
-from relief.io.headers import fold, split_unit
 from relief.io.tables import Row, Table
+from relief.io.tables.headers import fold, split_unit
 
 YES = {"1", "true", "yes", "y", "failed", "failure", "hit", "found", "да", "истина"}
 NO = {"0", "false", "no", "n", "runout", "run-out", "censored", "suspended", "miss", "missed", "нет", "ложь"}

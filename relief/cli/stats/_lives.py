@@ -7,14 +7,14 @@ from pathlib import Path
 
 import click
 
-from relief.batch.columns import ALIASES, sensor_name, sensor_names
-from relief.batch.sensors import group
-from relief.batch.specimens import LIFE, SURVIVED, specimen_life
 from relief.cli.stats._input import listed, numbers, require_rows, typed_as
 from relief.cli.stats._outcomes import Outcomes, refuse_unread_marks
 from relief.errors import InputError
-from relief.io.headers import fold, split_unit, unit_factor
+from relief.grouping import group
+from relief.inputs.columns import ALIASES, sensor_name, sensor_names
+from relief.inputs.specimens import LIFE, SURVIVED, specimen_life
 from relief.io.tables import Row, Table, read_table
+from relief.io.tables.headers import fold, split_unit, unit_factor
 
 _LIFE_NAMES = (
     *("life", "lives", "cycles_to_failure", "Nf", "долговечность"),

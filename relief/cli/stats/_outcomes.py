@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from relief.cli.stats._input import NO, YES, answer
 from relief.errors import InputError
-from relief.io.headers import fold
 from relief.io.tables import Row, Table
+from relief.io.tables.headers import fold
 
 
 def _pattern(stems: str) -> re.Pattern[str]:

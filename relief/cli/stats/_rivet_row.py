@@ -13,9 +13,9 @@ from relief.cli.stats._input import naming
 from relief.cli.stats._output import JSON_FORMAT_VERSION
 from relief.errors import InputError
 from relief.io.text import decode_text, read_bytes
-from relief.stats.crack_growth import Growth, ParisGrowth, PowerGrowth
-from relief.stats.crack_start import NormalStart, Start, WeibullStart
-from relief.stats.ligament import RivetRow
+from relief.stats.cracks.growth import Growth, ParisGrowth, PowerGrowth
+from relief.stats.cracks.ligament import RivetRow
+from relief.stats.cracks.start import NormalStart, Start, WeibullStart
 
 # Flag, the class and field that it sets, and its help.
 _NUMBERS: tuple[tuple[str, type, str, str], ...] = (

@@ -4,11 +4,11 @@ from dataclasses import astuple
 from typing import Any
 
 from relief.cli.stats._output import Cell, Listing, text
-from relief.stats.crack_growth import ParisGrowth
-from relief.stats.crack_start import WeibullStart
-from relief.stats.fleet import FleetLife
-from relief.stats.ligament import RivetRow
-from relief.stats.msd import RowReliability
+from relief.stats.cracks.fleet import FleetLife
+from relief.stats.cracks.growth import ParisGrowth
+from relief.stats.cracks.ligament import RivetRow
+from relief.stats.cracks.msd import RowReliability
+from relief.stats.cracks.start import WeibullStart
 
 
 def row_table(row: RivetRow, mean_start: float) -> Listing:

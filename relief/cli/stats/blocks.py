@@ -11,8 +11,8 @@ from relief.cli.stats._output import Cell, Listing, json_option, plain, plot_opt
 from relief.errors import DataError, InputError
 from relief.io.tables import read_table
 from relief.report.plots.blocks import draw
-from relief.stats.blocks import BlockLife, BlockStrength, block_life
-from relief.stats.secondary_curves import SecondaryCurve, StepnovCurve, secondary_curve
+from relief.stats.loads.blocks import BlockLife, BlockStrength, block_life
+from relief.stats.loads.secondary_curves import SecondaryCurve, StepnovCurve, secondary_curve
 
 ALIASES = {
     **dict.fromkeys(("amplitude", "amplitude_mpa", "stress_amplitude_mpa", "напряжение"), "stress_mpa"),

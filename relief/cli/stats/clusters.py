@@ -8,7 +8,7 @@ import click
 
 from relief.cli.stats._output import Listing, json_option, plot_option, show
 from relief.report.plots.clusters import plot_clusters
-from relief.stats.clusters import CONCENTRATIONS, LATTICES, compare_clusters
+from relief.stats.cracks.clusters import CONCENTRATIONS, LATTICES, compare_clusters
 
 
 @click.command(context_settings={"show_default": True})

@@ -10,7 +10,7 @@ from relief.cli.stats._composite import Section, at_stress, damage, strengths
 from relief.cli.stats._output import Listing, json_option, plain, plot_option, show
 from relief.errors import InputError
 from relief.report.plots.composite import draw
-from relief.stats.composite import H_COMPRESSION, H_TENSION, RATIO_EXPONENT, CompositeFatigue
+from relief.stats.composites.curves import H_COMPRESSION, H_TENSION, RATIO_EXPONENT, CompositeFatigue
 
 CYCLES = (10, 1e3, 1e6)
 WEIBULL: dict[str, Any] = {"type": (float, float, float), "metavar": "THRESHOLD SCALE SHAPE"}

@@ -13,8 +13,8 @@ from relief.cli.stats._output import Cell, Listing, json_option, plot_option, sh
 from relief.errors import InputError
 from relief.report.plots.demonstrate import plot_demonstration
 from relief.stats import checks
-from relief.stats.demonstrate import LifeLaw, demonstrate_life
-from relief.stats.sample import sample_intervals, summary_intervals
+from relief.stats.lives.demonstrate import LifeLaw, demonstrate_life
+from relief.stats.lives.sample import sample_intervals, summary_intervals
 
 _PUBLISHED = {"articles": 3, "test_cycles": 12000.0, "service_cycles": 5000.0}
 _LABELS = {

@@ -13,7 +13,7 @@ from relief.cli.stats._lives import life_columns, mixed_loading, read_lives
 from relief.cli.stats._output import Listing, json_option, plot_option, show
 from relief.report.plots.fit import CURVE_PERCENTS, plot_fit
 from relief.stats._censored import Bounds
-from relief.stats.distributions import B_PERCENTS, Distribution, Method, fit_life
+from relief.stats.lives.distributions import B_PERCENTS, Distribution, Method, fit_life
 
 bounds_option = click.option(
     "--bounds",

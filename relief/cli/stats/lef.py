@@ -7,7 +7,7 @@ import click
 
 from relief.cli.stats._output import Cell, Listing, json_option, plain, plot_option, show
 from relief.report.plots.lef import draw
-from relief.stats.lef import LIFE_SHAPE, LIFETIMES, STRENGTH_SHAPE, load_enhancement
+from relief.stats.composites.lef import LIFE_SHAPE, LIFETIMES, STRENGTH_SHAPE, load_enhancement
 
 
 @click.command(context_settings={"show_default": True})

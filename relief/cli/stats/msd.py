@@ -14,12 +14,12 @@ from relief.cli.stats._rivet_tables import crack_tables, fleet_table, life_table
 from relief.errors import InputError
 from relief.report.plots.msd import plot_rivet_row
 from relief.stats._float_range import within_range
-from relief.stats.crack_growth import ParisGrowth
-from relief.stats.fleet import SHAPES, SHARES, scale_to_fleet
-from relief.stats.initial_flaws import equivalent_initial_flaws
-from relief.stats.ligament import RivetRow
-from relief.stats.msd import METHODS, PROBABILITIES, RowReliability, rivet_row_life
-from relief.stats.msd_published import exponential_link_up
+from relief.stats.cracks.fleet import SHAPES, SHARES, scale_to_fleet
+from relief.stats.cracks.growth import ParisGrowth
+from relief.stats.cracks.initial_flaws import equivalent_initial_flaws
+from relief.stats.cracks.ligament import RivetRow
+from relief.stats.cracks.msd import METHODS, PROBABILITIES, RowReliability, rivet_row_life
+from relief.stats.cracks.msd_published import exponential_link_up
 
 LISTED_LENGTHS = 4
 

@@ -12,9 +12,9 @@ from relief.cli.stats._input import naming
 from relief.cli.stats._output import Cell, Listing, json_option, plot_option, show, text
 from relief.errors import DataError, InputError
 from relief.report.plots.pod import plot_pod
-from relief.stats.pod import PodBounds, PodFit, fit_pod
-from relief.stats.pod_curve import PodCurve, PodModel
-from relief.stats.pod_inverse import (
+from relief.stats.cracks.pod import PodBounds, PodFit, fit_pod
+from relief.stats.cracks.pod_curve import PodCurve, PodModel
+from relief.stats.cracks.pod_inverse import (
     BOOK_MU,
     BOOK_SHAPE,
     MissedCracks,

@@ -12,12 +12,12 @@ from relief.cli.stats._input import naming, require_rows
 from relief.cli.stats._output import Cell, Listing, json_option, plot_option, show, text
 from relief.cli.stats._overwrite import refuse_overwrite
 from relief.errors import InputError
-from relief.io.csv_out import write_table
-from relief.io.numerals import parse_number, split_number
 from relief.io.tables import Table, read_table
+from relief.io.tables.csv_out import write_table
+from relief.io.tables.numerals import parse_number, split_number
 from relief.report.plots.rainflow import plot_rainflow
-from relief.stats.cycle_counting import CycleCount, count_rainflow
-from relief.stats.miner import CHI, SN_EXPONENT, miner_sum, oding_stress
+from relief.stats.loads.cycle_counting import CycleCount, count_rainflow
+from relief.stats.loads.miner import CHI, SN_EXPONENT, miner_sum, oding_stress
 
 ALIASES = {"stress": "stress_mpa", "напряжение": "stress_mpa", "load": "load", "нагрузка": "load"}
 LISTED_RANGES = 16  # more are put into this many classes, to fit a screen

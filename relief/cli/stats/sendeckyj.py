@@ -11,8 +11,12 @@ from relief.cli.stats._output import Listing, json_option, plain, plot_option, s
 from relief.cli.stats._specimens import Series, read_series
 from relief.errors import DataError, InputError
 from relief.report.plots.sendeckyj import draw
-from relief.stats.sendeckyj import FEW_SERIES, SendeckyjFit, fit_sendeckyj, modal_shape
-from relief.stats.sendeckyj_threshold import THRESHOLD_CYCLES, CompositeThreshold, composite_threshold
+from relief.stats.composites.sendeckyj import FEW_SERIES, SendeckyjFit, fit_sendeckyj, modal_shape
+from relief.stats.composites.sendeckyj_threshold import (
+    THRESHOLD_CYCLES,
+    CompositeThreshold,
+    composite_threshold,
+)
 
 MOST_PANELS = 12
 CAUTION = "N95/95 and the threshold take the fitted shapes as known, so their true confidence is below 95 %."

@@ -13,11 +13,11 @@ from relief.cli.stats._lives import Lives, life_columns, read_lives
 from relief.cli.stats._output import Cell, Listing, json_option, plot_option, show, text
 from relief.cli.stats.fit import bounds_option
 from relief.errors import InputError
-from relief.io.headers import split_unit, unit_factor
 from relief.io.tables import Row, Table
+from relief.io.tables.headers import split_unit, unit_factor
 from relief.report.plots.sn import curve_stresses, plot_sn
 from relief.stats._censored import Bounds
-from relief.stats.sn import PERCENTS, THRESHOLD_CYCLES, Scatter, SnFit, fit_sn
+from relief.stats.lives.sn import PERCENTS, THRESHOLD_CYCLES, Scatter, SnFit, fit_sn
 
 _STRESS_NAMES = ("stress_max", "max_stress", "stress_amplitude", "stress_range")
 

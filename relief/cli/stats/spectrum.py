@@ -10,9 +10,9 @@ import click
 from relief.cli._options import PATH
 from relief.cli.stats._output import Listing, json_option, plot_option, show
 from relief.io.atomic import write_text
-from relief.io.csv_out import csv_line, table_text
+from relief.io.tables.csv_out import csv_line, table_text
 from relief.report.plots.spectrum import plot_spectrum
-from relief.stats.spectrum import GROUND_RATIO, PROGRAMMES, LoadSpectrum, flight_spectrum
+from relief.stats.loads.spectrum import GROUND_RATIO, PROGRAMMES, LoadSpectrum, flight_spectrum
 
 NAMES = {"minitwist": "MiniTWIST", "twist": "TWIST"}
 

@@ -7,8 +7,8 @@ import click
 
 from relief.cli.stats._output import Listing, json_option, plot_option, show, text
 from relief.report.plots.weakest import plot_weakest
-from relief.stats.demonstrate import LifeLaw
-from relief.stats.weakest import weakest_link
+from relief.stats.lives.demonstrate import LifeLaw
+from relief.stats.lives.weakest import weakest_link
 
 _PUBLISHED = {"mean": 800.0, "deviation": 400.0}
 _PUBLISHED_ELEMENTS = (1, 2, 3, 4, 8, 12, 24)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relief.errors import InputError
-from relief.io.numerals import is_blank, parse_number
+from relief.io.tables.numerals import is_blank, parse_number
 
 RULER_EVENNESS = 0.2  # of a step; printed coordinates are rounded
 _MARK = re.compile(

@@ -13,7 +13,7 @@ from relief.io.heights.missing import without_marks
 from relief.io.heights.model import HeightMap, Hints, Raw
 from relief.io.heights.plausible import checked
 from relief.io.heights.text import read_text
-from relief.io.picture import TIFF_SIGNATURES
+from relief.io.images.picture import TIFF_SIGNATURES
 
 _NO_HINTS = Hints()
 

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from relief.io.heights.lengths import stated_height_unit_um, unit_um
-from relief.io.numerals import parse_number
+from relief.io.tables.numerals import parse_number
 
 _SETTING = re.compile(r'[#%/\s"]*([^:=,;\t"]+)[:=,;\t"\s]*(.*)')
 _QUANTITY = re.compile(r"([-+]?[0-9]*[.,]?[0-9]+(?:[eE][-+]?[0-9]+)?)[\s,;\"(\[]*([^\W\d]*)")

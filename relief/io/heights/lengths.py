@@ -7,7 +7,7 @@ import numpy as np
 
 from relief.errors import InputError
 from relief.io.heights.model import HeightMap, Hints, Raw
-from relief.io.scale import UNITS_UM
+from relief.io.images.scale import UNITS_UM
 
 ASK_HEIGHT_UNIT = "the unit of its heights (--height-unit m|mm|um|nm)"
 ASK_STEP = "the distance between its points in µm (--height-step UM)"

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-Note = tuple[str, str]  # a flag, and a sentence for the user
+from relief.notes import Note
 
 
 @dataclass(frozen=True, eq=False)

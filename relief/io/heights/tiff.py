@@ -8,13 +8,14 @@ import numpy as np
 
 from relief.errors import InputError
 from relief.io.heights.lengths import stated_height_unit_um, unit_um
-from relief.io.heights.model import Hints, Note, Raw
+from relief.io.heights.model import Hints, Raw
 from relief.io.heights.plausible import DOUBTFUL_SLOPE, typical_slope
-from relief.io.metadata import pixel_size, resolution, stated
-from relief.io.picture import TIFF_SIGNATURES, check_size
-from relief.io.quiet import logged_errors_raise
-from relief.io.scale import Size, length_um
-from relief.io.tiff import open_tiff
+from relief.io.images.metadata import pixel_size, resolution, stated
+from relief.io.images.picture import TIFF_SIGNATURES, check_size
+from relief.io.images.quiet import logged_errors_raise
+from relief.io.images.scale import Size, length_um
+from relief.io.images.tiff import open_tiff
+from relief.notes import Note
 
 FORMAT_VERSION = 1
 _VERSION_KEY = "relief_height_format"

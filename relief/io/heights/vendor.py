@@ -10,7 +10,8 @@ import numpy as np
 
 from relief.errors import InputError
 from relief.io.heights.lengths import unit_um
-from relief.io.heights.model import Note, Raw
+from relief.io.heights.model import Raw
+from relief.notes import Note
 
 # Suffixes, by the library's name for their format.
 _SUFFIXES = {

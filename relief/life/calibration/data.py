@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relief.errors import DataError
+from relief.inputs.records import Reading
 from relief.life.calibrated import Array
 from relief.life.checks import is_possible
 from relief.life.findings import SLIGHT_BELOW_D
-from relief.life.records import Reading
 
 FEWEST_CRACKED = 4  # with one held out, three remain to give a scatter
 ENOUGH_CRACKED = 10  # with fewer, the scatter itself is uncertain by more than a quarter

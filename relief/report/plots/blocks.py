@@ -6,8 +6,8 @@ import numpy as np
 
 from relief.report.plots import panels
 from relief.stats._float_range import in_range
-from relief.stats.blocks import BlockLife, BlockStrength
-from relief.stats.secondary_curves import SecondaryCurve, StepnovCurve
+from relief.stats.loads.blocks import BlockLife, BlockStrength
+from relief.stats.loads.secondary_curves import SecondaryCurve, StepnovCurve
 
 LONGEST_DRAWN = 1e12  # cycles; a step near the limit would squeeze the rest into a corner
 

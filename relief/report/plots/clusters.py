@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from relief.report.plots import panels
-from relief.stats.clusters import ClusterComparison
+from relief.stats.cracks.clusters import ClusterComparison
 
 
 def plot_clusters(path: Path, found: ClusterComparison) -> None:

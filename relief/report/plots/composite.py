@@ -8,9 +8,9 @@ import numpy as np
 
 from relief.report.plots import panels
 from relief.stats._float_range import in_range
-from relief.stats.composite import CompositeFatigue, StaticStrength
-from relief.stats.composite_strength import residual_strength
-from relief.stats.kachanov import KachanovDamage
+from relief.stats.composites.curves import CompositeFatigue, StaticStrength
+from relief.stats.composites.kachanov import KachanovDamage
+from relief.stats.composites.strength import residual_strength
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,7 +8,7 @@ import numpy as np
 from relief.errors import DataError
 from relief.report.plots import panels
 from relief.report.plots._ticks import plain_log_ticks
-from relief.stats.demonstrate import Demonstration, demonstrate_life
+from relief.stats.lives.demonstrate import Demonstration, demonstrate_life
 
 LEAST_ARTICLES_SHOWN = 30
 

@@ -8,8 +8,8 @@ import numpy as np
 from relief.report.plots import literal, panels
 from relief.report.plots._ticks import plain_log_ticks
 from relief.stats._censored import Family, standard_quantile
-from relief.stats._ranks import median_ranks
-from relief.stats.distributions import LifeFit
+from relief.stats.lives._ranks import median_ranks
+from relief.stats.lives.distributions import LifeFit
 
 CURVE_PERCENTS = (0.01, 0.1, 0.3, 1, 2, 5, 10, 20, 35, 50, 70, 90, 99, 99.9)
 TICK_PERCENTS = (0.01, 0.1, 1, 2, 5, 10, 20, 50, 80, 95, 99, 99.9)

@@ -6,7 +6,7 @@ import numpy as np
 
 from relief.report.plots import panels
 from relief.stats._float_range import in_range
-from relief.stats.lef import LoadEnhancement, load_enhancement
+from relief.stats.composites.lef import LoadEnhancement, load_enhancement
 
 
 @in_range

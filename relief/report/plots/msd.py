@@ -6,8 +6,8 @@ import numpy as np
 
 from relief.report.plots import panels
 from relief.stats._float_range import within_range
-from relief.stats.ligament import RivetRow
-from relief.stats.msd import RowReliability, rivet_row_life
+from relief.stats.cracks.ligament import RivetRow
+from relief.stats.cracks.msd import RowReliability, rivet_row_life
 
 POINTS = 200
 

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from relief.report.plots import literal, panels
-from relief.stats.pod import PodFit
-from relief.stats.pod_curve import PodCurve
-from relief.stats.pod_inverse import MissedCracks
+from relief.stats.cracks.pod import PodFit
+from relief.stats.cracks.pod_curve import PodCurve
+from relief.stats.cracks.pod_inverse import MissedCracks
 
 
 def plot_pod(

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from relief.report.plots import panels
-from relief.stats.cycle_counting import CycleCount
+from relief.stats.loads.cycle_counting import CycleCount
 
 
 def plot_rainflow(path: Path, cycles: CycleCount, unit: str) -> None:

@@ -7,8 +7,8 @@ import numpy as np
 
 from relief.report.plots import literal, panels
 from relief.stats._float_range import in_range
-from relief.stats.sendeckyj import SendeckyjFit
-from relief.stats.sendeckyj_threshold import CompositeThreshold
+from relief.stats.composites.sendeckyj import SendeckyjFit
+from relief.stats.composites.sendeckyj_threshold import CompositeThreshold
 
 
 @in_range

@@ -9,7 +9,7 @@ import numpy as np
 from relief.report.plots import literal, panels
 from relief.report.plots._ticks import plain_log_ticks
 from relief.stats.checks import Floats
-from relief.stats.sn import SnFit
+from relief.stats.lives.sn import SnFit
 
 CURVE_POINTS = 12
 MARGIN = 1.04  # of stress, beyond the data

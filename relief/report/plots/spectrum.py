@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from relief.report.plots import panels
-from relief.stats.spectrum import LoadSpectrum
+from relief.stats.loads.spectrum import LoadSpectrum
 
 SHOWN_POINTS = 200  # rounded up to whole flights; many more would merge into a band
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from relief.report.plots import panels
-from relief.stats.weakest import WeakestLink, _element
+from relief.stats.lives.weakest import WeakestLink, _element
 
 
 def plot_weakest(path: Path, result: WeakestLink, parameters: dict[str, float | None]) -> None:

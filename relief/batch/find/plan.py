@@ -1,0 +1,47 @@
+"""Decides which sensor and inspection each file belongs to."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from relief.batch.find.naming import HOW_TO_NAME, identify
+from relief.edits import ImageEdit
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One input file, with what is known of it before it is read."""
+
+    file: str
+    sensor: str
+    cycles: float | None
+    field_name: str = ""
+    conditions: Mapping[str, float] = field(default_factory=dict)
+    model: str | None = None
+    pixel_size_um: float | None = None
+    notes: tuple[tuple[str, str], ...] = ()
+    edit: ImageEdit | None = None
+
+
+def plan_entries(files: Sequence[str], pattern: str | None, listed: Sequence[Entry] = ()) -> list[Entry]:
+    """Group by path, except for the files that a manifest lists."""
+    entries = {entry.file: entry for entry in listed}
+    unnamed = []
+    for file in files:
+        if file in entries:
+            continue
+        identity = identify(file, pattern)
+        notes: tuple[tuple[str, str], ...] = ()
+        if identity.doubt:
+            text = f"The name is ambiguous: {identity.doubt}. {HOW_TO_NAME}"
+            notes = (("ambiguous_name", text),)
+        sensor = identity.sensor or file.rpartition(".")[0]
+        entries[file] = Entry(file, sensor, identity.cycles, identity.field, notes=notes)
+        if identity.sensor is None:
+            unnamed.append(file)
+    # A file that fits no form is a sensor of its own, so it must not share a name.
+    uses = Counter(entry.sensor for entry in entries.values())
+    for file in unnamed:
+        if uses[entries[file].sensor] > 1:
+            entries[file] = replace(entries[file], sensor=file)
+    return [entries[file] for file in sorted(entries)]

@@ -1,0 +1,1 @@
+"""Repeats the steps as a folder changes, for `watch` and `review`."""

@@ -1,0 +1,126 @@
+"""What an image and its sensor would show with an edit, worked out without saving anything."""
+
+import copy
+import hashlib
+import threading
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from pathlib import Path
+
+from relief.batch.collect.assemble import Assembler
+from relief.batch.collect.images import automatic_pixel_size_um
+from relief.batch.find.plan import Entry
+from relief.batch.measure.jobs import Job, MeasuredFile
+from relief.batch.measure.worker import inspect_image
+from relief.batch.session import Session
+from relief.edits import ImageEdit
+from relief.errors import DataError, InputError
+from relief.io.images import Picture, decode_image
+from relief.io.text import read_bytes
+from relief.micrograph.segment import Segmentation
+from relief.results import ImageResult, SensorResult, Study
+
+# At 20 megapixels each of these holds some 60 MB.
+KEPT_PICTURES, KEPT_MASKS = 2, 3
+_CHANGED = "the image has changed since it was opened. Look at it again."
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """A study at one moment, with what it was made from. `version` is 0 until the folder has been read."""
+
+    version: int
+    study: Study
+    chosen_model: str | None  # on the page, and in force
+    entries: Mapping[str, Entry]
+    outcomes: Mapping[str, MeasuredFile]
+    jobs: Mapping[str, Job] = field(compare=False)
+    assembler: Assembler = field(compare=False)
+
+    @classmethod
+    def of(cls, session: Session, study: Study, version: int) -> "Snapshot":
+        entries, measurer = {entry.file: entry for entry in session.entries}, session.measurer
+        chosen = None if session.options.model_given else session.edits.model
+        made_from = (entries, dict(measurer.outcomes), dict(measurer.jobs), copy.copy(session.assembler))
+        return cls(version, study, chosen, *made_from)
+
+    def edit_of(self, file: str) -> ImageEdit:
+        """The edit in force, or an empty one, tied to the image's present content."""
+        edit = self.entries[file].edit or ImageEdit()
+        return edit.model_copy(update={"sha256": self.outcomes[file].sha256 or ""})
+
+    def content_of(self, file: str, edit: ImageEdit | None = None) -> str:
+        """The hash of one of the study's micrographs, which must be the one that `edit` was made on."""
+        outcome = self.outcomes.get(file)
+        if outcome is None or outcome.is_surface:
+            raise InputError(f"{file}: is not a micrograph of this study.")
+        if outcome.sha256 is None:
+            raise InputError(str(outcome.error))
+        if edit and edit.sha256 not in ("", outcome.sha256):
+            raise InputError(f"{file}: {_CHANGED}")
+        return outcome.sha256
+
+    def automatic_pixel_size_um(self, file: str) -> float | None:
+        given = self.study.recipe.image.pixel_size_um
+        return automatic_pixel_size_um(self.entries[file], self.outcomes[file], given)
+
+
+@dataclass(frozen=True)
+class Preview:
+    """An image with an edit, and its sensor."""
+
+    image: ImageResult
+    sensor: SensorResult
+    masks: Segmentation
+
+
+class Previewer:
+    """Remembers the last few images, and measures one at a time, which bounds the memory."""
+
+    def __init__(self) -> None:
+        self._decoding, self._measuring = threading.Lock(), threading.Lock()
+        self._decoded = lru_cache(KEPT_PICTURES)(_decode)
+        self._measured = lru_cache(KEPT_MASKS)(self._measure)
+
+    def picture(self, now: Snapshot, file: str) -> Picture:
+        """Decode one of the study's images. Any other path is refused."""
+        sha256 = now.content_of(file)
+        return self._picture(now.jobs[file], sha256)
+
+    def preview(self, now: Snapshot, file: str, edit: ImageEdit) -> Preview:
+        """Raises DataError if the edit leaves nothing to inspect, or could have no effect."""
+        sha256, known = now.content_of(file, edit), now.outcomes[file]
+        job = replace(now.jobs[file], out=None, edit=edit.of_the_mask())
+        automatic_D = known.automatic_D
+        if known.measurement and now.edit_of(file).of_the_mask() is None:
+            automatic_D = known.measurement.D
+        with self._measuring:
+            outcome, masks = self._measured(job, sha256, automatic_D)
+        if edit.threshold and masks.levels is None:
+            raise DataError(f"{file}: is black and white already, so it has no threshold to set.")
+        # The whole study is assembled, since an image's scale is judged against all the others.
+        entries = {**now.entries, file: replace(now.entries[file], edit=edit)}
+        study = copy.copy(now.assembler).study(list(entries.values()), {**now.outcomes, file: outcome})
+        sensor = next(sensor for sensor in study.sensors if sensor.name == entries[file].sensor)
+        return Preview(next(image for image in sensor.images if image.file == file), sensor, masks)
+
+    def _picture(self, job: Job, sha256: str) -> Picture:
+        with self._decoding:
+            return self._decoded(job.folder, job.file, sha256)
+
+    def _measure(self, job: Job, sha256: str, automatic_D: float | None) -> tuple[MeasuredFile, Segmentation]:
+        try:
+            outcome, masks = inspect_image(self._picture(job, sha256), job, automatic_D)
+        except DataError as error:
+            raise DataError(f"{job.file}: {error}") from error
+        except MemoryError as error:
+            raise DataError(f"{job.file}: out of memory. Close other programs.") from error
+        return replace(outcome, sha256=sha256), masks
+
+
+def _decode(folder: Path, file: str, sha256: str) -> Picture:
+    data = read_bytes(folder / file)
+    if hashlib.sha256(data).hexdigest() != sha256:
+        raise InputError(f"{file}: {_CHANGED}")
+    return decode_image(data, file)

@@ -1,0 +1,104 @@
+"""Follows a folder by polling, which works alike on local disks and network shares."""
+
+import os
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from relief.batch.measure.measurer import Progress, Stamp
+from relief.batch.session import Session, find_inputs, plan_files
+from relief.batch.store.edit_file import EDITS_FILE
+from relief.results import Study
+
+POLL_S = 0.15
+RETRY_S = 1.0  # after a locked table, a lost share or a half-typed manifest
+SETTLE_S = 0.25  # a file must keep its size and time this long before it is read
+PATIENCE_S = 5.0  # a camera may pause while writing; only then does an unreadable file become an error
+QUICK_REPORT, QUIET_S = 1000, 3.0  # files, and the pause that a larger study's report waits for
+
+
+class Watcher:
+    """Brings a session's study up to date with the files that have finished being written."""
+
+    def __init__(self, session: Session, clock: Callable[[], float] = time.monotonic) -> None:
+        self.session, self._clock = session, clock
+        self._seen: dict[str, tuple[Stamp, float]] = {}  # each file's stamp, and since when
+        self._ready: dict[str, Stamp] = {}
+        self._messages: list[str] = []
+        self._done: object = None
+        self._pending: set[str] = set()
+
+    def scan(self) -> bool:
+        """Look at the folder, and return whether `update` has something to do."""
+        options, now = self.session.options, self._clock()
+        files, self._messages = find_inputs(options)
+        seen, ready = {}, {}
+        for file in files:
+            if (stamp := _stamp(f"{options.folder}/{file}")) is None:
+                continue
+            before = self._seen.get(file)
+            seen[file] = before if before and before[0] == stamp else (stamp, now)
+            if now - seen[file][1] >= SETTLE_S:
+                ready[file] = stamp
+            elif file in self._ready:
+                ready[file] = self._ready[file]  # the old result stands until the new file is whole
+        is_first = self._done is None and len(ready) < len(seen) and not ready
+        # A rename shows as a loss and a newcomer. Waiting for the newcomer lets it take the old outcome.
+        is_renaming = any(file not in seen for file in self._ready) and len(ready) < len(seen)
+        self._seen = seen
+        if is_first or (
+            is_renaming and {seen[f][0] for f in seen.keys() - ready.keys()} & {*self._ready.values()}
+        ):
+            return False
+        self._ready = ready
+        return self._state() != self._done or self._pending != self._unfinished()
+
+    def update(self, progress: Progress | None = None, save: bool = True) -> Study:
+        """Measure what the last scan found. After an error, the next scan asks for another try."""
+        state = self._state()
+        entries, messages = plan_files(self.session.options, list(self._ready))
+        self.session.measure(entries, self._ready, progress, save)
+        self._done, self._pending = state, self._unfinished()
+        return self.session.study([*self._messages, *messages], without=self._pending)
+
+    def _state(self) -> object:
+        options = self.session.options
+        settings = [_stamp(path) for path in (options.folder / EDITS_FILE, options.manifest) if path]
+        # A file that could not be opened, as when the camera still holds it, is tried again each second.
+        locked = any(
+            o.sha256 is None and file in self._ready for file, o in self.session.measurer.outcomes.items()
+        )
+        return self._ready, settings, self._messages, locked and self._clock() // 1
+
+    def _unfinished(self) -> set[str]:
+        now = self._clock()
+        young = (file for file, (_, since) in self._seen.items() if now - since < PATIENCE_S)
+        return {file for file in young if (o := self.session.measurer.outcomes.get(file)) and o.error}
+
+
+def _stamp(path: str | os.PathLike[str]) -> Stamp | None:
+    with suppress(OSError):
+        status = os.stat(path)  # noqa: PTH116 - making a Path for each of thousands of files doubles a poll
+        return status.st_size, status.st_mtime_ns
+    return None
+
+
+class Publisher:
+    """Writes a changing study. A large one's report takes a while, so it waits until images stop coming."""
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._in_tables: Study | None = None
+        self._in_report: Study | None = None
+        self._changed = 0.0
+
+    def publish(self, study: Study, finish: bool = False) -> bool:
+        """Write whatever is due, and tell whether the report is up to date. After an error, call again."""
+        is_new, now = study is not self._in_tables, time.monotonic()
+        self._changed = now if is_new else self._changed
+        is_quick = len(study.files) < QUICK_REPORT or self._in_report is None
+        report = study is not self._in_report and (finish or is_quick or now - self._changed >= QUIET_S)
+        if is_new or report:
+            self._session.write(study, with_report=report)
+            self._in_tables, self._in_report = study, study if report else self._in_report
+        return study is self._in_report

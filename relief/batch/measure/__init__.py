@@ -1,0 +1,1 @@
+"""Step 2: measures what is new or changed, in parallel."""

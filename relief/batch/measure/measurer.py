@@ -1,0 +1,157 @@
+"""Decides what must be measured, and in which order."""
+
+import hashlib
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+from relief.batch.find.plan import Entry
+from relief.batch.measure.baselines import Baselines
+from relief.batch.measure.executor import Workers, cores
+from relief.batch.measure.jobs import Job, LoadedRecipe, MeasuredFile
+from relief.batch.options import Options
+from relief.batch.store.cache import Cache
+from relief.batch.store.edit_file import EditFinder
+from relief.batch.store.locking import sweep
+from relief.edits import Edits
+from relief.recipe import Recipe
+
+_STALE = "The image has changed since it was reviewed, so those edits were not applied. Review it again."
+
+Progress = Callable[[int, int], None]
+Stamp = tuple[int, int]  # size and time of change
+
+
+class Measurer:
+    """Keeps the outcomes of a study up to date. `outcomes` and `jobs` hold each file's latest."""
+
+    def __init__(self, options: Options) -> None:
+        self.loaded = LoadedRecipe.of(options.recipe)
+        if self.loaded.sources:
+            from relief.batch.measure.reference_images import check_references
+
+            check_references(self.loaded)
+        self.outcomes: dict[str, MeasuredFile] = {}
+        self.jobs: dict[str, Job] = {}
+        self.measured: list[str] = []  # by the last update
+        self._options, self._force = options, options.force
+        self._cache: Cache | None = None
+        self._hashes: dict[str, tuple[Stamp | None, str | None]] = {}
+        self._unsaved: set[str] = set()
+
+    def update(
+        self,
+        entries: Sequence[Entry],
+        stamps: Mapping[str, Stamp],
+        edits: Edits,
+        recipes: Mapping[str, Recipe],
+        save: bool,
+        progress: Progress | None,
+    ) -> list[Entry]:
+        """Measure what is new or changed, and return the entries with their edits.
+
+        `recipes` are by sensor. A file is read again unless its stamp is the one seen last time.
+        Without `save`, nothing is written.
+        """
+        if self._cache is None:
+            self._cache = Cache(self._options.out)
+        cache = self._cache
+        # On a first run nothing can be looked up, and the workers' own hashes will do.
+        must_hash = bool(edits.images or self.outcomes or (len(cache) and not self._force))
+        hashes = self._hash([entry.file for entry in entries], stamps) if must_hash else {}
+        finder = EditFinder(edits, {entry.file for entry in entries})
+        entries = [with_edit(entry, finder, hashes.get(entry.file)) for entry in entries]
+        shared = {recipe: replace(self.loaded, recipe=recipe) for recipe in recipes.values()}
+        by_sensor = {sensor: shared[recipe] for sensor, recipe in recipes.items()}
+        self.measured, done = [], 0
+        with Workers(self._options.jobs, self._options.may_spawn) as workers:
+            # Zero-cycle images go first, since later ones need to know which of them have marks.
+            first, later = [e for e in entries if not e.cycles], [e for e in entries if e.cycles]
+            for stage, earlier in ((first, []), (later, first)):
+                jobs = self._jobs(stage, earlier, by_sensor, save)
+                due = [job for job in jobs if not self._recall(job, hashes.get(job.file), cache)]
+                done += len(jobs) - len(due)
+                for job, outcome in workers.run(due, expected=len(due) if hashes else len(entries) - done):
+                    self._record(job, outcome, stamps.get(job.file), cache)
+                    done += 1
+                    if progress:
+                        progress(done, len(entries))
+        if workers.any_died and save:
+            sweep(self._options.out)
+        self._force = False
+        self.outcomes = {entry.file: self.outcomes[entry.file] for entry in entries}
+        return entries
+
+    def tidy(self) -> None:
+        """Drop the pictures of files that are gone or now fail. Call it once no table names them."""
+        if self._cache is not None:
+            self._cache.keep_only({file for file, outcome in self.outcomes.items() if outcome.error is None})
+
+    def _jobs(
+        self,
+        stage: Sequence[Entry],
+        earlier: Sequence[Entry],
+        by_sensor: Mapping[str, LoadedRecipe],
+        save: bool,
+    ) -> list[Job]:
+        folder, out = self._options.folder, self._options.out if save else None
+        wanted = self._options.recipe.exclude.baseline_marks
+        baselines = Baselines(folder, earlier if wanted else (), self.outcomes)
+        return [
+            Job(folder, e.file, out, by_sensor[e.sensor], baselines.of(e), e.edit and e.edit.of_the_mask())
+            for e in stage
+        ]
+
+    def _recall(self, job: Job, sha256: str | None, cache: Cache) -> bool:
+        if sha256 is None or self._force:
+            return False
+        before, known = self.jobs.get(job.file), self.outcomes.get(job.file)
+        asked = before and known and (known.sha256, before.loaded.fingerprint, before.baselines, before.edit)
+        is_same = asked == (sha256, job.loaded.fingerprint, job.baselines, job.edit)
+        if is_same and (job.out is None or job.file not in self._unsaved):
+            return True
+        outcome = cache.get(job.file, job.key(sha256), may_copy=job.out is not None)
+        if outcome is not None:
+            self.jobs[job.file], self.outcomes[job.file] = job, outcome
+            self._unsaved.discard(job.file)
+        return outcome is not None
+
+    def _record(self, job: Job, outcome: MeasuredFile, stamp: Stamp | None, cache: Cache) -> None:
+        self.jobs[job.file], self.outcomes[job.file] = job, outcome
+        self._hashes[job.file] = stamp, outcome.sha256
+        self.measured.append(job.file)
+        self._unsaved.discard(job.file)
+        if job.out is None:
+            self._unsaved.add(job.file)
+        elif outcome.sha256 and outcome.error is None:
+            cache.put(job.file, job.key(outcome.sha256), outcome)
+
+    def _hash(self, files: Sequence[str], stamps: Mapping[str, Stamp]) -> dict[str, str | None]:
+        def is_known(file: str) -> bool:
+            stamp, sha256 = self._hashes.get(file, (None, None))
+            return stamp is not None and sha256 is not None and stamp == stamps.get(file)
+
+        def read(share: Sequence[str]) -> None:
+            for file in share:
+                try:
+                    with (self._options.folder / file).open("rb", buffering=0) as stream:
+                        self._hashes[file] = (
+                            stamps.get(file),
+                            hashlib.file_digest(stream, "sha256").hexdigest(),
+                        )
+                except (OSError, ValueError):
+                    self._hashes[file] = None, None  # the worker will name the cause
+
+        unknown, threads = [file for file in files if not is_known(file)], self._options.jobs or cores()
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(read, [unknown[start::threads] for start in range(min(threads, len(unknown)))]))
+        return {file: self._hashes[file][1] for file in files}
+
+
+def with_edit(entry: Entry, finder: EditFinder, sha256: str | None) -> Entry:
+    """The entry with the operator's edit, or with a note if the edit was of another image."""
+    if edit := finder.find(entry.file, sha256):
+        return replace(entry, edit=edit)
+    if finder.is_stale(entry.file, sha256):
+        return replace(entry, notes=(*entry.notes, ("stale_edit", _STALE)))
+    return entry

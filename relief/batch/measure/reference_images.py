@@ -1,0 +1,66 @@
+"""Loads the images that help to measure others: a flat field, an exclusion mask, a zero-cycle image.
+
+Each is loaded once in a process, and again when its bytes change.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relief.batch.measure.jobs import MOST_BASELINES, LoadedRecipe, Source
+from relief.errors import DataError, InputError
+from relief.io.images import Picture, decode_image
+from relief.io.text import read_bytes
+from relief.micrograph.baseline import Baseline
+from relief.micrograph.measure import make_baseline
+from relief.micrograph.prepare import flat_field_gain
+from relief.micrograph.records import Mask
+from relief.micrograph.segment import ImageContext
+
+
+def check_references(loaded: LoadedRecipe) -> None:
+    """Open the recipe's files now, so that a bad one stops the run once, and not each image."""
+    _gain(loaded.flat_field)
+    _left_out(loaded.mask)
+
+
+def context_of(picture: Picture, loaded: LoadedRecipe) -> ImageContext:
+    """What the file and the recipe add to a picture's grey levels."""
+    return ImageContext(
+        picture.colour, picture.data_bar_rows, _gain(loaded.flat_field), _left_out(loaded.mask)
+    )
+
+
+@lru_cache(MOST_BASELINES)
+def load_baseline(source: Source, loaded: LoadedRecipe) -> Baseline:
+    """Prepare a zero-cycle image."""
+    picture = _picture(source)
+    return make_baseline(picture.grey, picture.white, loaded.recipe, context_of(picture, loaded))
+
+
+@lru_cache(1)
+def _gain(source: Source | None) -> NDArray[np.float32] | None:
+    if source is None:
+        return None
+    try:
+        return flat_field_gain(_picture(source).grey)
+    except DataError as error:
+        raise InputError(f"{source.path}: {error}") from error
+
+
+@lru_cache(1)
+def _left_out(source: Source | None) -> Mask | None:
+    if source is None:
+        return None
+    grey = _picture(source).grey
+    left_out = grey > grey.max() / 2
+    if left_out.all():
+        raise InputError(
+            f"{source.path}: the mask is all white. Paint white what to leave out, the rest black."
+        )
+    return left_out
+
+
+def _picture(source: Source) -> Picture:
+    return decode_image(read_bytes(source.path), str(source.path))

@@ -1,0 +1,80 @@
+"""Measures one file. The outcome depends only on the bytes that the job names, and the recipe."""
+
+import hashlib
+from contextlib import suppress
+from dataclasses import fields, replace
+from pathlib import PurePath
+
+from relief.batch.measure.jobs import Job, MeasuredFile, picture_paths
+from relief.batch.measure.reference_images import context_of, load_baseline
+from relief.errors import DataError, InputError
+from relief.io.atomic import write_bytes
+from relief.io.heights import Hints, decode_height_map, is_height_tiff
+from relief.io.images import IMAGE_SUFFIXES, Picture, decode_image
+from relief.io.text import read_bytes
+from relief.micrograph.flags import ADVICE
+from relief.micrograph.measure import measure
+from relief.micrograph.prepare import to_grey
+from relief.micrograph.segment import Segmentation
+from relief.report.heightmap import height_jpeg
+from relief.report.overlay import mask_png, overlay_jpeg
+from relief.surface.measure import measure_surface
+
+
+def run_job(job: Job) -> MeasuredFile:
+    """Measure the file and save its pictures. Only a failure to write raises."""
+    outcome = MeasuredFile(is_surface=PurePath(job.file).suffix.lower() not in IMAGE_SUFFIXES)
+    try:
+        data = read_bytes(job.folder / job.file)
+        outcome = MeasuredFile(
+            hashlib.sha256(data).hexdigest(), is_surface=outcome.is_surface or is_height_tiff(data)
+        )
+        outcome, pictures = (_measure_heights if outcome.is_surface else _measure_image)(data, outcome, job)
+    except InputError as error:
+        return replace(outcome, error=str(error))
+    except DataError as error:
+        return replace(outcome, error=f"{job.file}: {error}")
+    except MemoryError:
+        return replace(outcome, error=f"{job.file}: out of memory. Close other programs, or use --jobs 1.")
+    except Exception as error:  # noqa: BLE001 - whatever a damaged file provokes must not end the batch
+        return replace(outcome, error=f"{job.file}: could not be measured ({type(error).__name__}: {error}).")
+    if job.out is not None:
+        for path, content in zip(picture_paths(job.file, outcome), pictures, strict=True):
+            write_bytes(job.out / path, content)
+    return replace(outcome, picture_bytes=tuple(map(len, pictures)))
+
+
+def inspect_image(
+    picture: Picture, job: Job, automatic_D: float | None = None
+) -> tuple[MeasuredFile, Segmentation]:
+    """Measure a decoded image. With an edit, it is measured without it too, unless `automatic_D` is known."""
+    baselines = [load_baseline(source, job.loaded) for source in job.baselines]
+    given = (picture.grey, picture.white, job.loaded.recipe, context_of(picture, job.loaded), baselines)
+    if job.edit and automatic_D is None:
+        with suppress(DataError):
+            automatic_D = measure(*given)[0].D
+    measurement, masks = measure(*given, job.edit)
+    notes = (*picture.notes, *((flag, ADVICE[flag]) for flag in measurement.flags))
+    outcome = MeasuredFile(None, measurement, picture.pixel_size_um, notes)
+    return replace(outcome, automatic_D=automatic_D if job.edit else None), masks
+
+
+def _measure_heights(data: bytes, outcome: MeasuredFile, job: Job) -> tuple[MeasuredFile, list[bytes]]:
+    settings = job.loaded.recipe.surface
+    hints = Hints(**{field.name: getattr(settings, field.name) for field in fields(Hints)})
+    heights = decode_height_map(data, job.file, hints)
+    steps = (heights.step_x_um, heights.step_y_um)
+    roughness, levelled, notes = measure_surface(heights.z_um, *steps, settings)
+    picture = height_jpeg(levelled, *steps, roughness.colour_limit_um)
+    return replace(outcome, roughness=roughness, notes=(*heights.notes, *notes)), [picture]
+
+
+def _measure_image(data: bytes, outcome: MeasuredFile, job: Job) -> tuple[MeasuredFile, list[bytes]]:
+    for source in job.baselines:  # now, so that two large images are not decoded at once
+        load_baseline(source, job.loaded)
+    picture = decode_image(data, job.file)
+    measured, masks = inspect_image(picture, job)
+    shown = to_grey(picture.grey, picture.white)
+    overlay = overlay_jpeg(shown, masks.relief, masks.inspected, masks.dark, masks.crack)
+    pictures = [mask_png(masks.relief, masks.inspected), overlay]
+    return replace(measured, sha256=outcome.sha256), pictures

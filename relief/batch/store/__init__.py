@@ -1,0 +1,1 @@
+"""Step 4: writes results, the cache and edits, and reads them back."""

@@ -1,0 +1,96 @@
+"""Writes a study's tables, run record and report."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+from typing import Literal
+
+from relief._version import __version__
+from relief.batch.find.discover import OUTPUT_FILES, REPORT, RUN_RECORD
+from relief.batch.options import LifeSettings
+from relief.errors import OutputError
+from relief.io.atomic import write_together
+from relief.io.text import read_bytes
+from relief.report.tables import Tables
+from relief.results import Study
+
+RUN_FORMAT_VERSION = 2
+Report = Literal["write", "if changed", "skip"]
+
+
+def protect_input(table: Path | None, out: Path) -> None:
+    """Refuse an output folder in which a result would replace the user's table."""
+    if table and table.name.casefold() in OUTPUT_FILES and table.resolve().parent == out.resolve():
+        raise OutputError(f"{table}: the results would overwrite this table. Choose another --out folder.")
+
+
+def write_study(
+    study: Study,
+    life_settings: LifeSettings,
+    inputs: Mapping[str, str | None],
+    out: Path,
+    tables: Tables | None = None,
+    report: Report = "write",
+) -> None:
+    """`inputs` gives the SHA-256 of each input file. Pass the same `tables` again to save time."""
+    protect_input(life_settings.pairs_path, out)
+    texts = (tables or Tables()).render(study)
+    texts[RUN_RECORD] = json.dumps(_run_record(study, life_settings, inputs), ensure_ascii=False, indent=1)
+    files = {out / name: text.encode("utf-8", "replace") for name, text in texts.items()}
+    seal = _seal(study, files.values())
+    if report == "write" or (report == "if changed" and not _ends_with(out / REPORT, seal)):
+        # Imported here, since the templates take a good part of an unchanged rerun to load.
+        from relief.report.page import render_report
+
+        files[out / REPORT] = render_report(study, partial(_read_picture, out)).encode() + seal
+    write_together(files)
+
+
+def _seal(study: Study, tables: Iterable[bytes]) -> bytes:
+    """The last line of a report, which changes with anything that the report shows."""
+    digest = hashlib.sha256(b"".join((ascii((study.name, study.messages)).encode(), *tables)))
+    return f"\n<!-- {digest.hexdigest()} -->\n".encode()
+
+
+def _ends_with(path: Path, ending: bytes) -> bool:
+    with suppress(OSError), path.open("rb") as stream:
+        stream.seek(-len(ending), os.SEEK_END)
+        return stream.read() == ending
+    return False
+
+
+def _read_picture(out: Path, path: str) -> bytes | None:
+    try:
+        return (out / path).read_bytes()
+    except OSError:
+        return None
+
+
+def file_hashes(*paths: Path | None) -> dict[str, str | None]:
+    """The entries of tables and edits in the run record."""
+    return {path.name: hashlib.sha256(read_bytes(path)).hexdigest() for path in paths if path}
+
+
+def _run_record(
+    study: Study, life_settings: LifeSettings, inputs: Mapping[str, str | None]
+) -> dict[str, object]:
+    others = [model for model in study.models.values() if model is not life_settings.model]
+    witnessed = any(sensor.latest.life_of == "witness" for sensor in study.sensors)
+    return {
+        "format_version": RUN_FORMAT_VERSION,
+        "program": "relief",
+        "program_version": __version__,
+        "D_definition": study.D_definition,
+        "confidence": life_settings.confidence,
+        "conditions": dict(life_settings.conditions),
+        "recipe": study.recipe.model_dump(mode="json"),
+        "model": life_settings.model.model_dump(mode="json"),
+        "other_models": [model.model_dump(mode="json") for model in others],
+        "witness_pairs": asdict(life_settings.pairs) if life_settings.pairs.file or witnessed else None,
+        "inputs": [{"file": file, "sha256": sha256} for file, sha256 in inputs.items()],
+    }

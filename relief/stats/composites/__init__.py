@@ -1,0 +1,1 @@
+"""Strength and fatigue of composites."""

@@ -1,0 +1,1 @@
+"""How cracks start, grow, link up and are found."""

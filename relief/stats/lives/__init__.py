@@ -1,0 +1,1 @@
+"""Distributions of life, S-N curves, and tests that demonstrate a life."""

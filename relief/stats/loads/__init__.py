@@ -1,0 +1,1 @@
+"""Load sequences, their counting, and the damage that they sum to."""
