@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from relief.batch.reconstruction import reconstruct
-from relief.io.images.stacks import read_stack
+from relief.io.stacks.frames import read_stack
 from relief.surface.phase_shifting import phase_shifting_heights
 from relief.surface.white_light import white_light_heights
 

@@ -1,6 +1,8 @@
-"""The catalogue of flags."""
+"""The catalogue of flags. `docs/make_flags.py` writes the manual's page of flags from it."""
 
-from typing import NamedTuple
+from collections.abc import Iterable
+from enum import IntEnum, StrEnum
+from typing import NamedTuple, Self
 
 
 class Note(NamedTuple):
@@ -8,3 +10,276 @@ class Note(NamedTuple):
 
     flag: str
     message: str
+
+
+class Effect(IntEnum):
+    """What a flag does, mildest first."""
+
+    INFORMS = 0
+    """Says what was done, and is no warning."""
+    WARNS = 1
+    """Casts doubt on a reading, which is still used. Its row has the status `warning`."""
+    HOLDS = 2
+    """Casts doubt on the verdict, which is then at best "watch"."""
+    WITHHOLDS = 3
+    """No life is estimated from that file or reading."""
+
+
+class Subject(StrEnum):
+    """What a flag is about."""
+
+    FILE = "Files, names and review"
+    IMAGE = "Micrographs"
+    MAP = "Height maps"
+    FRINGES = "Interferograms"
+    LIFE = "Estimates"
+    WITNESSES = "Witnesses"
+
+
+INFORMS, WARNS, HOLDS, WITHHOLDS = Effect
+FILE, IMAGE, MAP, FRINGES, LIFE, WITNESSES = Subject
+
+
+class Flag(StrEnum):
+    """Each entry is the flag's word, its subject, its effect, and the sentence that ends its message."""
+
+    subject: Subject
+    effect: Effect
+    advice: str
+
+    def __new__(cls, word: str, subject: Subject = LIFE, effect: Effect = WARNS, advice: str = "") -> Self:
+        flag = str.__new__(cls, word)
+        flag._value_, flag.subject, flag.effect, flag.advice = word, subject, effect, advice
+        return flag
+
+    def note(self, finding: str = "", advice: str | None = None) -> Note:
+        """The flag with what was found, and its advice unless the case calls for another."""
+        return Note(self.value, f"{finding} {self.advice if advice is None else advice}".strip())
+
+    # fmt: off
+    AMBIGUOUS_NAME = "ambiguous_name", FILE, WARNS, (
+        "Save it as <sensor>/<cycles>/<any name> or <sensor>_<cycles>, or list it in a manifest.")
+    """The path can be read in more than one way, so the file gets no count."""
+    MANIFEST_VALUES_IGNORED = "manifest_values_ignored", FILE, WARNS, (
+        "Remove them, or give the table to `relief life`.")
+    """The manifest has values that are measured from the image."""
+    UNREADABLE_FILE = "unreadable_file", FILE, WARNS
+    """A file of this inspection failed. The estimate is from the others."""
+    EDITED = "edited", FILE, INFORMS
+    """The image was corrected in review."""
+    REJECTED = "rejected", FILE, WITHHOLDS
+    """The image was rejected in review."""
+    STALE_EDIT = "stale_edit", FILE, WARNS, (
+        "The image has changed since it was reviewed, so those edits were not applied. Review it again.")
+    MULTI_PAGE = "multi_page", FILE, WARNS, "Save each as a file of its own."
+    """The file holds several images, and only the first was used."""
+    TRANSPARENT = "transparent", FILE, WARNS, (
+        "Transparent parts were taken as white. Save the image without transparency.")
+    NON_SQUARE_PIXELS = "non_square_pixels", FILE, WARNS, "Save the image with square pixels."
+    """Shapes and lengths are distorted; area fractions are not."""
+    MOSAIC_GAPS = "mosaic_gaps", FILE, WARNS, (
+        "The mosaic's tiles leave gaps, which are black. Export a fully covered field.")
+    SPARE_BYTES = "spare_bytes", FILE, WARNS, "Check that the picture is whole."
+    """A JPEG has bytes left over after its picture."""
+
+    MASK_INPUT = "mask_input", IMAGE, INFORMS, "The image is black and white, so it was taken as the mask."
+    MARKS_DISCOUNTED = "marks_discounted", IMAGE, INFORMS, (
+        "Marks that were there at zero cycles were left out.")
+    STAIN = "stain", IMAGE, INFORMS, "A smooth stain was seen through, and does not count as relief."
+    SENSOR_PATTERN = "sensor_pattern", IMAGE, INFORMS, "The camera's 2×2 pattern was removed."
+    UNIFORM = "uniform", IMAGE, WARNS, (
+        "The whole image has one tone. If it is not a mask, check the lamp and take it again.")
+    OUT_OF_FOCUS = "out_of_focus", IMAGE, WARNS, (
+        "The image is out of focus, so fine relief is lost or merged. Refocus and take it again.")
+    """Detail is blurred by more than 3 px, or 1/267 of a larger frame."""
+    OVEREXPOSED = "overexposed", IMAGE, WARNS, (
+        "The image is overexposed, which hides faint relief. Lower the lamp or the exposure.")
+    """A tenth of the metal is at full scale."""
+    UNDEREXPOSED = "underexposed", IMAGE, WARNS, "The image is underexposed. Raise the lamp or the exposure."
+    """The metal is under a fifth of full scale."""
+    LOW_CONTRAST = "low_contrast", IMAGE, WARNS, (
+        "There is too little contrast to tell relief from metal reliably. Clean the optics, narrow the "
+        "aperture, and take it again.")
+    """Solid relief is less than 16 % darker than the metal, or less than 5.5 times the noise."""
+    UNCERTAIN = "uncertain", IMAGE, WARNS, (
+        "D is very uncertain, as in a dim, noisy or blurred image. Check the overlay, or take it again with "
+        "more light.")
+    """The uncertainty of D is above 0.03."""
+    MOSTLY_EXCLUDED = "mostly_excluded", IMAGE, WARNS, (
+        "More than half of the field was left out, so D rests on little metal. Check the overlay, and move "
+        "the field away from the hole or edge.")
+    MAYBE_DARK_FIELD = "maybe_dark_field", IMAGE, WARNS, (
+        "Bright marks lie on a dark, smooth surface. If this is a dark-field image, D is wrong: use "
+        "--dark-field.")
+    PARALLEL_LINES = "parallel_lines", IMAGE, WARNS, (
+        "Parallel lines cross the whole field. They may be slip bands, so they count as relief. If they are "
+        "scratches, leave them out in review.")
+    MANY_MARKS = "many_marks", IMAGE, WARNS, (
+        "The zero-cycle image already has marks on more than a tenth of its area, and they were left out. "
+        "Check that it was taken before loading.")
+    NOT_REGISTERED = "not_registered", IMAGE, WARNS, (
+        "The image does not register to the zero-cycle image, so the marks that were there before loading "
+        "count as relief. Photograph the same field each time.")
+    UNLIKE_SERIES = "unlike_series", IMAGE, WARNS, "Use one objective and camera setting."
+    """The pixel size differs by 5 %, or the field by 20 %, from the sensor's other images."""
+    UNLIKE_MODEL = "unlike_model", IMAGE, WARNS, "Match the magnification."
+    """The pixel size or the field differs by a factor of 2 from the model's."""
+    POSSIBLE_CRACK = "possible_crack", IMAGE, HOLDS, (
+        "A long, thin, black and jagged line may be a crack. Look at it under the microscope.")
+    RELIEF_UNSEEN = "relief_unseen", IMAGE, WITHHOLDS, (
+        "Relief could be hidden, so this D does not show that there is none.")
+    """No relief was marked, but the image is noisy or lopsided toward dark."""
+    BRIGHT_RELIEF = "bright_relief", IMAGE, WITHHOLDS, (
+        "The marks are brighter than the surface around them. If this is a dark-field image, use "
+        "--dark-field. If not, relief may cover nearly all of it: inspect for a crack.")
+    THRESHOLD_IN_NOISE = "threshold_in_noise", IMAGE, WITHHOLDS, (
+        "The recipe's threshold marks metal that does not stand out from the noise, so D is far too high. Use"
+        " the default recipe.")
+    NO_CLEAR_METAL = "no_clear_metal", IMAGE, WITHHOLDS, (
+        "There is texture everywhere, and no clear metal to tell relief from, so D cannot be trusted. If the "
+        "patch was well polished, relief may cover it all: inspect for a crack. If not, polish it again, or "
+        "set the threshold in review.")
+
+    NO_BASELINE = "no_baseline", MAP, INFORMS, (
+        "The sensor has no zero-cycle height map, so ΔRa and the strain are unknown. Add one.")
+    NO_CLADDING_DAMAGE = "no_cladding_damage", MAP, INFORMS, (
+        "The cladding damage needs a micrograph of this inspection, with relief and a pixel size.")
+    OTHER_SAMPLING = "other_sampling", MAP, WARNS, (
+        "The zero-cycle height map has another point spacing, so ΔRa and the strain would mislead. Use one "
+        "objective throughout.")
+    """The spacings differ by more than 5 %."""
+    SEVERAL_CHANNELS = "several_channels", MAP, WARNS, "Export another alone to use it."
+    """The file has several height channels, and one was read."""
+    HEIGHT_UNIT_ASSUMED = "height_unit_assumed", MAP, WARNS, "Confirm or correct this with --height-unit."
+    """The file states no unit for its heights."""
+    UNITS_DOUBTFUL = "units_doubtful", MAP, WARNS, "Check the height unit and the step."
+    """The map is too steep or too flat to be likely."""
+    MANY_MISSING = "many_missing", MAP, WARNS, "Check the focus and the light, and measure again."
+    """Over 10 % of the points are missing, so roughness and strain may be too low."""
+    SPIKES_REMOVED = "spikes_removed", MAP, WARNS, "Check that they were not relief."
+    """The recipe's `remove_spikes` took out points."""
+    FLAT = "flat", MAP, WARNS, (
+        "The levelled map is flat to within rounding. Export the raw heights with more digits.")
+    OUTLIERS = "outliers", MAP, WARNS, (
+        "A few extreme heights dominate the map. Look for dust, an edge or false points; remove_spikes in the"
+        " recipe takes out small specks.")
+    """Sq is over 4 times Sa."""
+    SCATTERED_POINTS = "scattered_points", MAP, WARNS, (
+        "The measured points are too scattered to give Sdr or Ra. Measure again.")
+
+    FRAME_NAMES = "frame_names", FRINGES, WARNS, "If a frame is lost or doubled, the heights are wrong."
+    """The names are not alike, or their numbers have a gap."""
+    MISSING_POINTS = "missing_points", FRINGES, WARNS
+    """Over 10 % of the points have no height."""
+    FRINGE_PERIOD = "fringe_period", FRINGES, WARNS, (
+        "Check the step: if it is wrong, every height is wrong by the same factor.")
+    """The fringes are over 10 % off the stated wavelength."""
+    TWO_REFLECTIONS = "two_reflections", FRINGES, WARNS
+    """Points show two peaks. The one that is more often the stronger is used wherever it reaches 35 % of the
+    other."""
+    ENVELOPE_ONLY = "envelope_only", FRINGES, WARNS, (
+        "The fringe phase does not follow the envelope, so the heights come from the envelope alone and are "
+        "too noisy for the roughness of a polished surface. Check for vibration and weak light.")
+    PHASE_STEP = "phase_step", FRINGES, WARNS, "Check the step: a wrong one adds a ripple to the heights."
+    """The frames fit another phase step better than the stated one."""
+    UNWRAPPING = "unwrapping", FRINGES, WARNS, (
+        "The surface is too steep or rough in places to count its fringes, so parts may be off by half a "
+        "wavelength. Use a white-light scan.")
+    ISLANDS = "islands", FRINGES, WARNS, "Use a white-light scan to measure them."
+    """Points that are cut off from the main area were left out."""
+
+    TOO_SLIGHT = "too_slight", LIFE, INFORMS, "Inspect again later."
+    """D is below 0.01, or roughness has hardly grown. For a curve of D, the unfavourable bound is given,
+    taken at D = 0.01."""
+    ZERO_CYCLES = "zero_cycles", LIFE, INFORMS, "Inspect again after loading."
+    """Before loading there is no residual life to give."""
+    CYCLES_UNKNOWN = "cycles_unknown", LIFE, WARNS, (
+        "Give it in the folder or file name, the manifest, or the table of readings.")
+    """Without a count, life is given only as a fraction."""
+    MIXED_DEFINITIONS = "mixed_definitions", LIFE, WARNS, (
+        "Some readings hold the footprint of the relief and others its dark area, which is smaller, so they "
+        "do not compare. Measure all the images with one recipe; if a threshold was set in review, remove it "
+        "or use --pipeline dark-area.")
+    OTHER_RECIPE = "other_recipe", LIFE, WARNS, "Use that one."
+    """The model was calibrated with another recipe."""
+    STRESS_OUT_OF_RANGE = "stress_out_of_range", LIFE, WARNS, "Treat that stress, and the life, as rough."
+    """D and roughness point to a stress outside the equations' range."""
+    AT_LIMIT = "at_limit", LIFE, HOLDS, (
+        "Count on no life being left. Inspect for a crack before further loading.")
+    """D is at the limit, whatever else is out of range, or the equation leaves no life. The interval may
+    still reach below 1."""
+    LIMIT_EARLIER = "limit_earlier", LIFE, HOLDS, (
+        "An earlier inspection was at or past the limit. That still stands: inspect for a crack.")
+    D_FELL = "D_fell", LIFE, HOLDS
+    """D is below its earlier peak by more than noise. The worse of the two counts, and the interval spans
+    both. Take the images again."""
+    OTHER_SCALE = "other_scale", LIFE, HOLDS, "Match the magnification, or choose another model."
+    """The model depends on the pixel size, and was made at another."""
+    OUTSIDE_CALIBRATION = "outside_calibration", LIFE, HOLDS
+    """A value, or the pace of ageing, is outside that of the calibration, so the interval may not hold."""
+    OTHER_DEFINITION = "other_definition", LIFE, HOLDS, (
+        "Measure the images without --pipeline and without a threshold set in review, or calibrate again.")
+    """The reading's definition of D is not the model's."""
+    MODELS_DISAGREE = "models_disagree", LIFE, HOLDS, (
+        "Check the stress, and that the maps show the same patch. Until then, act on the worse one.")
+    """The intervals from D and from a height map do not overlap."""
+    OUT_OF_DATE = "out_of_date", LIFE, HOLDS, "Repeat it."
+    """A later inspection could not be measured. The numbers are those of the last one that was."""
+    POSSIBLE_CRACK_EARLIER = "possible_crack_earlier", LIFE, HOLDS, (
+        "If it is a scratch or dirt, exclude it in `relief review`.")
+    """An earlier inspection showed a possible crack."""
+    OUT_OF_RANGE = "out_of_range", LIFE, WITHHOLDS, (
+        "Choose a model made for these conditions (see `relief models`).")
+    """An input is outside the model's range, or a linear result is outside 0 to 100 %."""
+    MISSING_FEATURE = "missing_feature", LIFE, WITHHOLDS
+    """The equation needs a value that the reading lacks. Add it, or choose another model."""
+    IMPOSSIBLE_VALUE = "impossible_value", LIFE, WITHHOLDS, "Correct the reading."
+    """D is outside 0 to 1, a count is negative, or a value is not a number."""
+    RELIEF_AT_ZERO = "relief_at_zero", LIFE, WITHHOLDS
+    """D is 0.01 or more before loading. Check the count, and the mask for dirt."""
+
+    WITNESS = "witness", WITNESSES, INFORMS
+    """Life used, residual life and the verdict are the witness's own, not the structure's."""
+    PUBLISHED_PAIRS = "published_pairs", WITNESSES, INFORMS
+    """The structure's life rests on the default pairs."""
+    NO_STRUCTURE_LIFE = "no_structure_life", WITNESSES, WARNS, (
+        "Give pairs from tests like this one with --witness-pairs.")
+    """The witness's life is unknown or far outside the pairs; or the default pairs do not fit the stress or
+    the unit."""
+    OUTSIDE_PAIRS = "outside_pairs", WITNESSES, WARNS
+    """The witness's life is outside the pairs' range, or the stress is over 5 % from that of the default
+    pairs."""
+    WITNESS_STRESS_UNKNOWN = "witness_stress_unknown", WITNESSES, WARNS, (
+        "Give the structure's with --stress or a column stress.")
+    """Without a stress, the witness's working range is not checked."""
+    WITNESS_BEYOND_MODEL = "witness_beyond_model", WITNESSES, WARNS, (
+        "D hardly depends on stress, so the model was still used; treat the life as rough.")
+    """The witness's stress is outside a published model's range."""
+    STRUCTURE_AT_LIMIT = "structure_at_limit", WITNESSES, HOLDS, (
+        "The structure may be at the end of its life. Inspect it before further loading.")
+    """The structure's interval reaches today's count. The verdict is at least "near the limit"."""
+    WITNESS_UNDERSTRESSED = "witness_understressed", WITNESSES, WITHHOLDS, (
+        "Check the stress and K, or fit one with a larger K.")
+    """The witness sees 40 MPa or less, so no relief forms."""
+    WITNESS_SPOILT = "witness_spoilt", WITNESSES, WITHHOLDS, (
+        "Check the stress and K, or fit a new one with a smaller K.")
+    """The witness has seen over 280 MPa and has yielded, so it gives no life then or later."""
+    # fmt: on
+
+
+_BY_WORD = {flag.value: flag for flag in Flag}
+
+
+def effect_of(flag: str) -> Effect:
+    """The effect of a flag. A word that is not in the catalogue has none."""
+    return _BY_WORD[flag].effect if flag in _BY_WORD else INFORMS
+
+
+def worst_effect(flags: Iterable[str]) -> Effect:
+    """The strongest effect of any of these flags."""
+    return max(map(effect_of, flags), default=INFORMS)
+
+
+def of_measuring(flag: str) -> bool:
+    """Whether a flag is about an image or a map, and not about the estimate made from it."""
+    return flag in _BY_WORD and _BY_WORD[flag].subject in (FILE, IMAGE, MAP)

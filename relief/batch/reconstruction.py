@@ -7,7 +7,7 @@ from pathlib import Path
 from relief.errors import DataError, InputError
 from relief.io.atomic import write_bytes
 from relief.io.heights import HeightMap, encode_height_tiff
-from relief.io.images.stacks import read_stack
+from relief.io.stacks.frames import read_stack
 from relief.surface.phase_shifting import phase_shifting_heights
 from relief.surface.white_light import white_light_heights
 

@@ -16,6 +16,7 @@ from relief.cli._screen import console
 from relief.grouping import group
 from relief.life.definitions import WORDS, common_definition
 from relief.life.records import Estimate, Verdict
+from relief.notes import Flag
 from relief.recipe import VerdictLimits
 from relief.report.headline import study_feature
 from relief.report.numbers import THOUSANDS, percent, rounded
@@ -101,7 +102,7 @@ def _decisions(estimates: list[Estimate], limits: VerdictLimits) -> Iterator[str
         if e.structure_life is not None:
             ends = (e.structure_residual_cycles_low, e.structure_residual_cycles_high)
             left = _span(e.structure_residual_cycles, *ends, _three_digits)
-            end = " to its break" if "published_pairs" in e.flags else ""
+            end = " to its break" if Flag.PUBLISHED_PAIRS in e.flags else ""
             said.append(f"the structure has {left} {e.unit} left{end}")
         if said:
             yield f"{_label(e)}: {'; '.join(said)}."

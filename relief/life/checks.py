@@ -5,7 +5,7 @@ import math
 from relief.inputs.records import Reading
 from relief.life.calibrated import CalibratedCurve
 from relief.life.model import LifeModel
-from relief.notes import Note
+from relief.notes import Flag, Note
 
 # Box counting on a few specks can stray outside 1..2, so only values no image can give are refused.
 POSSIBLE = {"D": (0.0, 1.0), "Dp": (0.0, 3.0), "Ds": (0.0, 3.0), "Dps": (0.0, 10.0)}
@@ -40,7 +40,7 @@ def impossible(reading: Reading, model: LifeModel) -> list[Note]:
             found.append(f"An uncertainty of {uncertainty:g} for {name} is impossible")
     if reading.cycles is not None and not has_cycles(reading):
         found.append(f"A count of {reading.cycles:g} {model.unit} is impossible")
-    return [Note("impossible_value", f"{text}. Correct the reading.") for text in found]
+    return [Flag.IMPOSSIBLE_VALUE.note(f"{text}.") for text in found]
 
 
 def out_of_range(reading: Reading, model: LifeModel, skip: frozenset[str] = frozenset()) -> list[Note]:
@@ -49,11 +49,11 @@ def out_of_range(reading: Reading, model: LifeModel, skip: frozenset[str] = froz
     for name, (low, high) in model.ranges.items():
         value, reach = reading.features.get(name), _reach(model, name)
         if value is not None and name not in skip and not low - reach <= value <= high + reach:
-            advice = "Choose a model made for these conditions (see `relief models`)."
+            advice = None
             if name in DIMENSIONS:
                 advice = f"{name} depends on the optics and pixel size; choose a model that uses D alone."
             text = f"{name} = {value:g} is outside the range of {model.name}, {low:g} to {high:g}."
-            notes.append(Note("out_of_range", f"{text} {advice}"))
+            notes.append(Flag.OUT_OF_RANGE.note(text, advice))
     return notes
 
 
@@ -75,13 +75,13 @@ def beyond_calibration(reading: Reading, model: LifeModel) -> list[Note]:
         value = reading.features.get(name)
         if value is not None and not low <= value <= high:
             text = f"{name} = {value:g} is outside the range of the calibration, {low:g} to {high:g}"
-            notes.append(Note("outside_calibration", f"{text}, so the interval may not hold."))
+            notes.append(Flag.OUTSIDE_CALIBRATION.note(f"{text}, so the interval may not hold."))
     if curve.has_unusual_life({**reading.features, "cycles": reading.cycles or 0.0}):
         text = (
             "This sensor ages much faster or slower than the calibration's specimens, so its count was "
             "not compared with theirs, and the interval may not hold."
         )
-        notes.append(Note("outside_calibration", text))
+        notes.append(Flag.OUTSIDE_CALIBRATION.note(text))
     return notes
 
 
@@ -99,7 +99,7 @@ def missing(reading: Reading, model: LifeModel) -> list[Note]:
         elif name in POSSIBLE:
             advice = f"Measure it from a micrograph, or add a column {name} to the table of readings"
         text = f"{model.name} needs {name}, which this inspection lacks. {advice}, or choose another model."
-        notes.append(Note("cycles_unknown" if name == "cycles" else "missing_feature", text))
+        notes.append((Flag.CYCLES_UNKNOWN if name == "cycles" else Flag.MISSING_FEATURE).note(advice=text))
     return notes
 
 
@@ -113,6 +113,6 @@ def other_scale(reading: Reading, model: LifeModel) -> list[Note]:
         return []
     text = (
         f"The pixel size is {size:g} µm, but {model.name} was made at {made_at:g} µm, and its features "
-        "depend on it. Match the magnification, or choose another model."
+        "depend on it."
     )
-    return [Note("other_scale", text)]
+    return [Flag.OTHER_SCALE.note(text)]

@@ -6,15 +6,10 @@ from relief.inputs.records import HeldDefinition
 from relief.life.checks import FROM_IMAGES
 from relief.life.model import LifeModel
 from relief.life.records import Estimate
-from relief.notes import Note
+from relief.notes import Flag
 
 WORDS = {"footprint": "the footprint", "dark_area": "the dark area", "mixed": "both footprint and dark area"}
-MIXED = Note(
-    "mixed_definitions",
-    "Some readings hold the footprint of the relief and others its dark area, which is smaller, so they do "
-    "not compare. Measure all the images with one recipe; if a threshold was set in review, remove it or "
-    "use --pipeline dark-area.",
-)
+MIXED = Flag.MIXED_DEFINITIONS.note()
 
 
 def common_definition(definitions: Iterable[HeldDefinition | None]) -> HeldDefinition | None:
@@ -32,14 +27,11 @@ def check_definitions(history: Sequence[Estimate], model: LifeModel) -> list[Est
         so_far = common_definition((so_far, held))
         if so_far == "mixed":
             estimate = estimate.with_notes([MIXED])
-        if needed and held and held != needed:
-            text = (
-                f"{model.name} was made for {WORDS[needed]}, but this reading holds {WORDS[held]}, so the "
-                "interval does not hold. Measure the images without --pipeline and without a threshold set "
-                "in review, or calibrate again."
+        # Before loading there is no estimate to doubt.
+        if needed and held and held != needed and estimate.reading.cycles != 0:
+            text = f"{model.name} was made for {WORDS[needed]}, but this reading holds {WORDS[held]}"
+            estimate = estimate.with_notes(
+                [Flag.OTHER_DEFINITION.note(f"{text}, so the interval does not hold.")]
             )
-            estimate = estimate.with_notes([("other_definition", text)])
-            # Before loading there is no estimate to doubt.
-            estimate = estimate if estimate.reading.cycles == 0 else estimate.at_least_watch()
         checked.append(estimate)
     return checked

@@ -5,18 +5,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from relief.inputs.records import Reading
-from relief.life import history, outlook
+from relief.life import history
+from relief.life import outlook
 from relief.life.checks import has_cycles
 from relief.life.findings import Finding, examine
 from relief.life.model import LifeModel, normal_z
 from relief.life.records import Estimate, Verdict
-from relief.notes import Note
+from relief.life.verdict import by_limits
+from relief.notes import Flag
 from relief.recipe import VerdictLimits
 
 DEFAULT_LIMITS = VerdictLimits()
-# With these the number is in doubt, so the verdict is at best "watch".
-DOUBTS = frozenset({"D_fell", "other_scale", "outside_calibration"})
-_RANK = {verdict: rank for rank, verdict in enumerate(Verdict)}
 
 
 def estimate_history(
@@ -61,12 +60,6 @@ def _findings(readings: Sequence[Reading], model: LifeModel, z: float) -> list[F
     return findings
 
 
-def urgency(estimate: Estimate) -> tuple[int, float, float, str]:
-    """A sort key that puts the worst sensor first."""
-    residual = math.inf if estimate.residual_cycles_low is None else estimate.residual_cycles_low
-    return _RANK[estimate.verdict], -(estimate.life_used_high or 0.0), residual, estimate.reading.sensor
-
-
 def _left_the_limit(then: Finding, now: Finding) -> bool:
     # Even a fall within the noise must not call off an inspection for a crack.
     return then.verdict is Verdict.CRACK and now.verdict is not Verdict.CRACK
@@ -78,11 +71,8 @@ def _estimate(
     low, middle, high = _fractions(finding)
     notes = [*finding.notes]
     if reading.cycles is None and high is not None:
-        text = (
-            f"The count of {model.unit} is unknown, so life is given only as a fraction. Give it in the "
-            "folder or file name, the manifest, or the table of readings."
-        )
-        notes.append(Note("cycles_unknown", text))
+        text = f"The count of {model.unit} is unknown, so life is given only as a fraction."
+        notes.append(Flag.CYCLES_UNKNOWN.note(text))
     estimate = Estimate(
         reading=reading,
         model=model.name,
@@ -99,7 +89,7 @@ def _estimate(
         flags=tuple(dict.fromkeys(note.flag for note in notes)),
         messages=tuple(note.message for note in notes),
     )
-    return estimate if finding.verdict is Verdict.CRACK else _with_verdict(estimate, limits)
+    return by_limits(estimate, limits)
 
 
 def _fractions(finding: Finding) -> tuple[float | None, float | None, float | None]:
@@ -115,19 +105,3 @@ def _residual(reading: Reading, life_used: float | None) -> float | None:
         return None
     residual = reading.cycles * (1 / life_used - 1)
     return residual if math.isfinite(residual) else None
-
-
-def _with_verdict(estimate: Estimate, limits: VerdictLimits) -> Estimate:
-    high = estimate.life_used_high
-    if high is None:
-        return estimate
-    if high >= limits.limit_at:
-        verdict, advice = Verdict.NEAR_LIMIT, "Plan an inspection for a crack."
-    elif high >= limits.watch_at:
-        verdict, advice = Verdict.WATCH, "Inspect more often."
-    elif not DOUBTS.isdisjoint(estimate.flags):
-        return replace(estimate, verdict=Verdict.WATCH)
-    else:
-        return estimate if estimate.life_used is None else replace(estimate, verdict=Verdict.OK)
-    message = f"Up to {100 * high:.0f} % of the life may be used. {advice}"
-    return replace(estimate, verdict=verdict, messages=(*estimate.messages, message))

@@ -7,11 +7,9 @@ from relief.errors import DataError
 from relief.inputs.records import Reading
 from relief.life.checks import is_possible
 from relief.life.definitions import common_definition
+from relief.life.model import normal_z
 
-# Student's t over the normal quantile, for a 90 % interval, at 1, 2 and 3 degrees of freedom.
-FEW_FIELDS_FACTOR = {1: 3.8385, 2: 1.7752, 3: 1.4307}
-# The same ratio's series in 1/freedom (Cornish-Fisher), within 1 % from 4 degrees of freedom on.
-FACTOR_SERIES = (0.9264, 0.8634)
+FEW_FIELDS_CONFIDENCE = 0.9
 
 
 def combine(
@@ -53,5 +51,8 @@ def _pool(rows: list[tuple[float, float, float]]) -> tuple[float, float]:
 
 
 def _few_fields_factor(freedom: float) -> float:
-    whole = max(1, round(freedom))
-    return FEW_FIELDS_FACTOR.get(whole) or 1 + FACTOR_SERIES[0] / whole + FACTOR_SERIES[1] / whole**2
+    """Student's t over the normal quantile. Rounded, so that results do not vary with SciPy's version."""
+    from scipy.special import stdtrit
+
+    student = stdtrit(max(1, round(freedom)), (1 + FEW_FIELDS_CONFIDENCE) / 2)
+    return round(float(student) / normal_z(FEW_FIELDS_CONFIDENCE), 4)

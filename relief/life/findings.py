@@ -9,13 +9,12 @@ from relief.life.curves import ResidualPercent, StressPowerCurve
 from relief.life.interval import LifeSpan, life_span
 from relief.life.model import LifeModel
 from relief.life.records import Verdict
-from relief.notes import Note
+from relief.notes import Flag, Note
 
 # D is measured to about 0.01, so less than that cannot be told from dust on a clear surface.
 SLIGHT_BELOW_D = 0.01
 # Roughness and strain at this share of life are within the scatter between maps of one surface.
 SLIGHT_BELOW_LIFE = 0.01
-SPENT = "Count on no life being left. Inspect for a crack before further loading."
 
 
 @dataclass(frozen=True)
@@ -37,10 +36,10 @@ def examine(reading: Reading, model: LifeModel, z: float) -> Finding:
     notes = checks.impossible(reading, model)
     # A D at the limit calls for an inspection whatever else is wrong with the reading.
     if saturation is not None and limit is not None and limit <= saturation <= 1:
-        text = f"D = {saturation:.3f} is at or past the limit of {model.name}, {limit:.4g}. {SPENT}"
+        text = f"D = {saturation:.3f} is at or past the limit of {model.name}, {limit:.4g}."
         notes = notes or checks.out_of_range(reading, model)
         span = None if notes or checks.missing(reading, model) else _span(reading, model, z)
-        return Finding((Note("at_limit", text), *notes, *_unloaded(reading, model)), span, Verdict.CRACK)
+        return Finding((Flag.AT_LIMIT.note(text), *notes, *_unloaded(reading, model)), span, Verdict.CRACK)
     if notes:
         return Finding(tuple(notes))
     if saturation is not None and saturation < SLIGHT_BELOW_D:
@@ -69,8 +68,8 @@ def _span(reading: Reading, model: LifeModel, z: float) -> LifeSpan:
 def _judge_span(span: LifeSpan, reading: Reading, model: LifeModel) -> Finding:
     notes = checks.other_scale(reading, model) + checks.beyond_calibration(reading, model)
     if isinstance(model.curve, StressPowerCurve) and span.middle < SLIGHT_BELOW_LIFE:
-        text = f"{model.curve.feature} has grown too little to estimate from. Inspect again later."
-        return Finding((Note("too_slight", text),), verdict=Verdict.TOO_SLIGHT)
+        text = f"{model.curve.feature} has grown too little to estimate from."
+        return Finding((Flag.TOO_SLIGHT.note(text),), verdict=Verdict.TOO_SLIGHT)
     if 0 < span.middle < 1:
         return Finding(tuple(notes), span)
     if span.middle <= 0 or (isinstance(model.curve, ResidualPercent) and span.middle > 1):
@@ -78,41 +77,41 @@ def _judge_span(span: LifeSpan, reading: Reading, model: LifeModel) -> Finding:
             f"{model.name} gives a residual life of {100 * (1 - span.middle):.1f} %, and holds only "
             "between 0 and 100 %. Compare with another model (see `relief models`)."
         )
-        notes.append(Note("out_of_range", text))
+        notes.append(Flag.OUT_OF_RANGE.note(advice=text))
     if span.middle <= 0:
         return Finding(tuple(notes))
-    at_limit = Note("at_limit", f"By {model.name}, this reading is at or past the limit. {SPENT}")
+    at_limit = Flag.AT_LIMIT.note(f"By {model.name}, this reading is at or past the limit.")
     return Finding((at_limit, *notes), span, Verdict.CRACK)
 
 
 def _unloaded(reading: Reading, model: LifeModel) -> list[Note]:
     if reading.cycles != 0:
         return []
-    notes = [
-        Note("zero_cycles", f"At 0 {model.unit} there is no rate of growth. Inspect again after loading.")
-    ]
+    notes = [Flag.ZERO_CYCLES.note(f"At 0 {model.unit} there is no rate of growth.")]
     if reading.features.get("D", 0.0) >= SLIGHT_BELOW_D:
         text = (
             f"D = {reading.features['D']:.3f} before any loading is suspicious. Check the count of "
             f"{model.unit}, and the mask for dirt or polishing marks."
         )
-        notes.append(Note("relief_at_zero", text))
+        notes.append(Flag.RELIEF_AT_ZERO.note(text))
     return notes
 
 
 def _too_slight(reading: Reading, model: LifeModel, z: float) -> Finding:
     text = f"Relief is too slight to estimate from (D below {SLIGHT_BELOW_D:g})."
     if reading.cycles == 0:
-        return Finding((Note("too_slight", text), *_unloaded(reading, model)), verdict=Verdict.TOO_SLIGHT)
+        return Finding(
+            (Flag.TOO_SLIGHT.note(advice=text), *_unloaded(reading, model)), verdict=Verdict.TOO_SLIGHT
+        )
     text += (
         " This does not prove a long life: an under-stressed or loose sensor stays blank too."
         " Check that it carries load, and inspect again later."
     )
     # The dimensions of a few specks mean nothing, in range or not.
     if outside := checks.out_of_range(reading, model, skip=checks.DIMENSIONS | {"D"}):
-        return Finding((Note("too_slight", text), *outside))
+        return Finding((Flag.TOO_SLIGHT.note(advice=text), *outside))
     bound = None
     if model.curve.inputs == ("D",):
         bound = _span(replace(reading, features={"D": SLIGHT_BELOW_D}), model, z).high
         text += " The bound given holds only under the model's loading."
-    return Finding((Note("too_slight", text),), verdict=Verdict.TOO_SLIGHT, bound=bound)
+    return Finding((Flag.TOO_SLIGHT.note(advice=text),), verdict=Verdict.TOO_SLIGHT, bound=bound)

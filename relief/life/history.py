@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 from relief.inputs.records import Reading
 from relief.life.checks import has_cycles, is_possible
-from relief.life.findings import SPENT, Finding
+from relief.life.findings import Finding
 from relief.life.interval import LifeSpan
 from relief.life.records import Verdict
-from relief.notes import Note
+from relief.notes import Flag
 
 # A reading's standard uncertainty is taken as at least this: half the accuracy to which D is measured.
 NOISE_FLOOR_D = 0.005
@@ -48,13 +48,13 @@ def after_fall(peak: Reading, then: Finding, reading: Reading, now: Finding, uni
         "but relief only grows, so the earlier reading still counts. Check the spot, focus, lighting "
         f"and count of {unit}, and take the images again."
     )
-    notes = (Note("D_fell", text), *(note for note in now.notes if note.flag != "too_slight"))
+    notes = (Flag.D_FELL.note(text), *(note for note in now.notes if note.flag != Flag.TOO_SLIGHT))
     if now.verdict is Verdict.CRACK:
         return Finding(notes, now.span, Verdict.CRACK)
     # Keeping the peak's D at today's count would lengthen the life. Its cycles to a crack are kept instead.
     growth = reading.cycles / peak.cycles if reading.cycles and peak.cycles else 1.0
     if then.verdict is Verdict.CRACK or (then.span and then.span.middle * growth >= 1):
-        spent = Note("at_limit", f"By the earlier reading, the limit has been reached. {SPENT}")
+        spent = Flag.AT_LIMIT.note("By the earlier reading, the limit has been reached.")
         return Finding((*notes, spent), now.span, Verdict.CRACK)
     if then.span is None or (now.span is None and now.verdict is Verdict.UNKNOWN):
         return Finding(notes)

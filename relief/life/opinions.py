@@ -10,6 +10,7 @@ from relief.life.curves import StressPowerCurve
 from relief.life.estimate import estimate_history
 from relief.life.model import LifeModel, normal_z
 from relief.life.records import Estimate, Verdict
+from relief.notes import Flag, Note
 from relief.recipe import VerdictLimits
 
 MIN_D_FOR_STRESS = 0.03  # below it the error in D alone would move the stress by a fifth
@@ -41,8 +42,7 @@ def add_opinions(estimate: Estimate, others: Sequence[LifeModel], limits: Verdic
     if reading.cycles == 0:
         return estimate
     notes = [_disagreement(estimate, other) for other in opinions if _disagree(estimate, other)]
-    estimate = replace(estimate, second_opinions=tuple(opinions)).with_notes(notes)
-    return estimate.at_least_watch() if notes else estimate
+    return replace(estimate, second_opinions=tuple(opinions)).with_notes(notes)
 
 
 def _opinion(reading: Reading, model: LifeModel, confidence: float, limits: VerdictLimits) -> Estimate:
@@ -65,15 +65,12 @@ def _disagree(one: Estimate, other: Estimate) -> bool:
     return bool(first and second and (first[1] < second[0] or second[1] < first[0]))
 
 
-def _disagreement(estimate: Estimate, other: Estimate) -> tuple[str, str]:
+def _disagreement(estimate: Estimate, other: Estimate) -> Note:
     said = [
         f"{e.model} gives " + ("next to none" if e.life_used is None else f"{100 * e.life_used:.0f} %")
         for e in (estimate, other)
     ]
-    return "models_disagree", (
-        f"The estimates of life used disagree: {said[0]}, but {said[1]}. Check the stress, and that the maps "
-        "show the same patch. Until then, act on the worse one."
-    )
+    return Flag.MODELS_DISAGREE.note(f"The estimates of life used disagree: {said[0]}, but {said[1]}.")
 
 
 def _with_stress(estimate: Estimate, model: LifeModel) -> Estimate:
@@ -99,6 +96,6 @@ def _with_stress(estimate: Estimate, model: LifeModel) -> Estimate:
         return estimate
     text = (
         f"D and roughness point to about {middle:.0f} MPa, outside the {least:g} to {most:g} MPa for which "
-        "the equations were made. Treat that stress, and the life, as rough."
+        "the equations were made."
     )
-    return estimate.with_notes([("stress_out_of_range", text)])
+    return estimate.with_notes([Flag.STRESS_OUT_OF_RANGE.note(text)])

@@ -6,6 +6,7 @@ from enum import StrEnum
 from typing import Literal
 
 from relief.inputs.records import WITNESS_K, Reading
+from relief.notes import Note
 
 
 class Verdict(StrEnum):
@@ -62,13 +63,8 @@ class Estimate:
         """Whose life `life_used` and `residual_cycles` are."""
         return "witness" if WITNESS_K in self.reading.features else "sensor"
 
-    def at_least_watch(self) -> "Estimate":
-        """A copy whose verdict is "watch" if it was calmer than that."""
-        is_calm = self.verdict in (Verdict.OK, Verdict.TOO_SLIGHT)
-        return replace(self, verdict=Verdict.WATCH) if is_calm else self
-
-    def with_notes(self, notes: Sequence[tuple[str, str]]) -> "Estimate":
-        """A copy with more (flag, sentence) notes, each once."""
+    def with_notes(self, notes: Sequence[Note]) -> "Estimate":
+        """A copy with more notes, each once."""
         if not notes:
             return self
         return replace(

@@ -10,6 +10,7 @@ from relief.life.checks import has_cycles
 from relief.life.findings import SLIGHT_BELOW_D
 from relief.life.history import NOISE_FLOOR_D, saturation
 from relief.life.records import Estimate
+from relief.notes import Flag
 
 PARAMETERS = 4  # two slopes, a height and the place of the bend
 FEWEST_READINGS = 6  # leaves two degrees of freedom to judge the scatter by
@@ -37,7 +38,7 @@ def add_stages(history: Sequence[Estimate], usual_noise: float | None = None) ->
 
 def _is_usable(estimate: Estimate) -> bool:
     reading = estimate.reading
-    sound = has_cycles(reading) and "impossible_value" not in estimate.flags
+    sound = has_cycles(reading) and Flag.IMPOSSIBLE_VALUE not in estimate.flags
     return bool(sound and reading.cycles and (saturation(reading) or 0.0) >= SLIGHT_BELOW_D)
 
 

@@ -9,13 +9,13 @@ from relief.life.checks import EXTRAPOLATION, has_cycles
 from relief.life.model import LifeModel
 from relief.life.pairs import PUBLISHED_STRESS_MPA, Pairs
 from relief.life.records import Estimate, Verdict
-from relief.notes import Note
+from relief.life.verdict import no_calmer_than
+from relief.notes import Flag, Note
 
 NO_RELIEF_MPA = 40.0  # none formed at this stress in the published tests
 YIELD_MPA = 280.0  # of D16AT
 SAME_STRESS = 0.05  # share by which a stress may differ from that of the published pairs without a warning
 FAR_STRESS = 0.25  # life goes with about the fourth power of stress, so this more than halves or doubles it
-UNUSABLE = frozenset({"witness_spoilt", "witness_understressed"})
 Lives = tuple[float, float, float]  # low, middle, high
 
 
@@ -50,7 +50,7 @@ def judge_witness(history: Sequence[Estimate], model: LifeModel, pairs: Pairs) -
     for estimate in history:
         fault = spoilt or _stress_fault(estimate.reading)
         if fault:
-            spoilt = fault if fault.flag == "witness_spoilt" else None
+            spoilt = fault if fault.flag == Flag.WITNESS_SPOILT else None
             estimate = _without_life(estimate, fault)
         else:
             estimate = estimate.with_notes(_stress_doubts(estimate.reading, model))
@@ -60,7 +60,9 @@ def judge_witness(history: Sequence[Estimate], model: LifeModel, pairs: Pairs) -
             "and the verdict are its own, not the structure's."
         )
         judged.append(
-            replace(estimate, flags=("witness", *estimate.flags), messages=(label, *estimate.messages))
+            replace(
+                estimate, flags=(Flag.WITNESS.value, *estimate.flags), messages=(label, *estimate.messages)
+            )
         )
     return judged
 
@@ -71,20 +73,19 @@ def _stress_fault(reading: Reading) -> Note | None:
         return None
     if stress > YIELD_MPA:
         text = f"It has seen {stress:g} MPa, above the yield at {YIELD_MPA:g} MPa, and is spoilt."
-        return Note("witness_spoilt", f"{text} Check the stress and K, or fit a new one with a smaller K.")
+        return Flag.WITNESS_SPOILT.note(text)
     text = f"It sees {stress:g} MPa, and no relief forms at {NO_RELIEF_MPA:g} MPa or less."
-    return Note("witness_understressed", f"{text} Check the stress and K, or fit one with a larger K.")
+    return Flag.WITNESS_UNDERSTRESSED.note(text)
 
 
 def _without_life(e: Estimate, fault: Note) -> Estimate:
     # So much relief where none should form means that the stress is not what it was thought to be.
-    alarm = e.verdict is Verdict.CRACK and fault.flag == "witness_understressed"
+    alarm = e.verdict is Verdict.CRACK and fault.flag == Flag.WITNESS_UNDERSTRESSED
     bare = Estimate(
         e.reading, e.model, e.unit, e.confidence, e.interval, e.verdict if alarm else Verdict.UNKNOWN
     )
-    return bare.with_notes(
-        [fault, *[("at_limit", "Yet its relief is at the limit. Inspect for a crack.")] * alarm]
-    )
+    at_limit = Flag.AT_LIMIT.note("Yet its relief is at the limit.", "Inspect for a crack.")
+    return bare.with_notes([fault, at_limit] if alarm else [fault])
 
 
 def _stress_doubts(reading: Reading, model: LifeModel) -> list[Note]:
@@ -92,17 +93,14 @@ def _stress_doubts(reading: Reading, model: LifeModel) -> list[Note]:
     if stress is None:
         text = (
             f"The stress is unknown, so the working range, {NO_RELIEF_MPA:g} to {YIELD_MPA:g} MPa in the "
-            "witness, was not checked. Give the structure's with --stress or a column stress."
+            "witness, was not checked."
         )
-        return [Note("witness_stress_unknown", text)]
+        return [Flag.WITNESS_STRESS_UNKNOWN.note(text)]
     low, high = model.ranges.get("stress_mpa", (0, math.inf))
     if low <= stress <= high or "stress_mpa" in at_any_stress(model).ranges:
         return []
-    text = (
-        f"It sees {stress:g} MPa, outside the {low:g} to {high:g} MPa of {model.name}. D hardly depends on "
-        "stress, so the model was still used; treat the life as rough."
-    )
-    return [Note("witness_beyond_model", text)]
+    text = f"It sees {stress:g} MPa, outside the {low:g} to {high:g} MPa of {model.name}."
+    return [Flag.WITNESS_BEYOND_MODEL.note(text)]
 
 
 def _sensor_life(history: Sequence[Estimate]) -> Lives | None:
@@ -130,7 +128,9 @@ def _sensor_life(history: Sequence[Estimate]) -> Lives | None:
 def _with_structure(estimate: Estimate, lives: Lives | None, pairs: Pairs) -> Estimate:
     reason = _refusal(estimate, lives, pairs)
     if reason or lives is None:
-        return estimate.with_notes([("no_structure_life", f"The structure's life is not given: {reason}")])
+        return estimate.with_notes(
+            [Flag.NO_STRUCTURE_LIFE.note("The structure's life is not given:", reason)]
+        )
     middle, reach = pairs.predict(lives[1], estimate.confidence)
     slope, cycles = pairs.line()[0], estimate.reading.cycles or 0.0
     low = max(middle - math.hypot(reach, slope * (lives[1] - lives[0])), 0.0)
@@ -146,18 +146,12 @@ def _with_structure(estimate: Estimate, lives: Lives | None, pairs: Pairs) -> Es
     ).with_notes(_pair_notes(estimate.reading, lives[1], pairs))
     if low > cycles:
         return estimate
-    text = "The structure may be at the end of its life. Inspect it before further loading."
-    return replace(estimate, verdict=Verdict.CRACK if middle <= cycles else _worse(estimate)).with_notes(
-        [("structure_at_limit", text)]
-    )
-
-
-def _worse(estimate: Estimate) -> Verdict:
-    return Verdict.CRACK if estimate.verdict is Verdict.CRACK else Verdict.NEAR_LIMIT
+    verdict = Verdict.CRACK if middle <= cycles else Verdict.NEAR_LIMIT
+    return no_calmer_than(verdict, estimate).with_notes([Flag.STRUCTURE_AT_LIMIT.note()])
 
 
 def _refusal(estimate: Estimate, lives: Lives | None, pairs: Pairs) -> str | None:
-    advice = "Give pairs from tests like this one with --witness-pairs."
+    advice = Flag.NO_STRUCTURE_LIFE.advice
     if lives is None and estimate.verdict is Verdict.CRACK:
         return "no earlier inspection shows when the witness reached its limit. Inspect the structure."
     if lives is None:
@@ -184,12 +178,12 @@ def _pair_notes(reading: Reading, life: float, pairs: Pairs) -> list[Note]:
             f"The structure's life rests on {len(pairs.sensor_life)} published tests at "
             f"{PUBLISHED_STRESS_MPA:g} MPa, and ends at its break: it cracks sooner. It is indicative."
         )
-        notes.append(Note("published_pairs", text))
+        notes.append(Flag.PUBLISHED_PAIRS.note(text))
         if _stress_gap(reading) > SAME_STRESS:
             text = f"This structure is at {reading.features['stress_mpa']:g} MPa, so the pairs may not hold."
-            notes.append(Note("outside_pairs", text))
+            notes.append(Flag.OUTSIDE_PAIRS.note(text))
     least, most = min(pairs.sensor_life), max(pairs.sensor_life)
     if not least <= life <= most:
         text = f"The witness's life is outside that of the pairs, {least:.0f} to {most:.0f}"
-        notes.append(Note("outside_pairs", f"{text}, so the structure's is extrapolated."))
+        notes.append(Flag.OUTSIDE_PAIRS.note(f"{text}, so the structure's is extrapolated."))
     return notes

@@ -11,7 +11,6 @@ from relief.micrograph import quality
 from relief.micrograph.baseline import Baseline, locate_marks
 from relief.micrograph.boxes import box_dimensions
 from relief.micrograph.clusters import find_clusters
-from relief.micrograph.flags import UNUSABLE
 from relief.micrograph.footprint import Look, find_footprint
 from relief.micrograph.greylevel import grey_dimension
 from relief.micrograph.grid import grid_saturation
@@ -30,6 +29,7 @@ from relief.micrograph.segment import (
     segment,
 )
 from relief.micrograph.threshold import find_levels
+from relief.notes import WITHHOLDS, Flag, effect_of
 from relief.recipe import Recipe
 
 MANY_MARKS = 0.1  # of a zero-cycle image; a polished patch has far fewer
@@ -80,7 +80,7 @@ def measure(
         excluded_fraction=0.0 if inspected is None else 1 - _share(inspected, None),
         width_px=relief.shape[1],
         height_px=relief.shape[0],
-        flags=tuple(flags),
+        flags=tuple(map(str, flags)),
         D_dark=D_dark,
         D_definition="footprint" if is_footprint else "dark_area",
     )
@@ -105,7 +105,7 @@ def _overruled(found: Measurement, masks: Segmentation, edit: ImageEdit) -> Meas
         found = replace(found, D=found.D_grid)
     elif not edit.threshold:
         return found
-    return replace(found, flags=tuple(flag for flag in found.flags if flag not in UNUSABLE))
+    return replace(found, flags=tuple(flag for flag in found.flags if effect_of(flag) < WITHHOLDS))
 
 
 def make_baseline(
@@ -120,16 +120,17 @@ def make_baseline(
 
 def _discount_marks(
     masks: Segmentation, baselines: Sequence[Baseline], recipe: Recipe
-) -> tuple[Segmentation, list[str]]:
+) -> tuple[Segmentation, list[Flag]]:
     for baseline in baselines:
         if located := locate_marks(baseline, masks.even, masks.relief, masks.inspected):
             break
     else:
-        return masks, ["not_registered"]
+        return masks, [Flag.NOT_REGISTERED]
     inspected = leave_out(masks.inspected, located.marks)
     counts = histogram(masks.even, inspected)
     masks = replace(masks, relief=masks.relief & ~located.marks, inspected=inspected, counts=counts)
     if masks.levels is not None and recipe.threshold.method in AUTOMATIC:
         # Black dust would otherwise pull the threshold away from paler relief.
         masks = by_levels(masks, automatic_levels(masks, find_levels(counts), recipe))
-    return masks, ["marks_discounted", *["many_marks"] * (baseline.mark_fraction > MANY_MARKS)]
+    many = [Flag.MANY_MARKS] if baseline.mark_fraction > MANY_MARKS else []
+    return masks, [Flag.MARKS_DISCOUNTED, *many]

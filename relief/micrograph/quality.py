@@ -1,4 +1,4 @@
-"""Judges whether an image can support its D. The flags are explained in `flags`."""
+"""Judges whether an image can support its D."""
 
 import math
 
@@ -10,6 +10,7 @@ from relief.micrograph.levels import EDGES, cumulative
 from relief.micrograph.records import ClusterStatistics
 from relief.micrograph.segment import AUTOMATIC, Segmentation
 from relief.micrograph.threshold import Levels
+from relief.notes import Flag
 from relief.recipe import Recipe
 
 EXPOSURE_SAMPLES = 100  # a side
@@ -38,26 +39,26 @@ def judge(
     clusters: ClusterStatistics,
     seen: Footprint | None,
     recipe: Recipe,
-) -> list[str]:
+) -> list[Flag]:
     """Return the flags of an image with full scale `white`. `masks` and `clusters` are of its dark area."""
     region = recipe.image.region_px
     chosen_px = image.size if region is None else region[2] * region[3]
     is_unpolished = seen is not None and seen.look is Look.UNPOLISHED
     is_flat = np.count_nonzero(masks.counts) == 1
-    checks = {"uniform": is_flat, "mostly_excluded": masks.counts.sum() < MOSTLY * chosen_px}
+    checks = {Flag.UNIFORM: is_flat, Flag.MOSTLY_EXCLUDED: masks.counts.sum() < MOSTLY * chosen_px}
     if masks.levels is None:
-        checks["mask_input"] = True
+        checks[Flag.MASK_INPUT] = True
     else:
         final = seen.masks if seen else masks
         checks |= _exposure(image, white, final, recipe.image.dark_field)
         checks |= _sharpness(masks, masks.levels, clusters, seen, recipe)
         # Without clear metal, this flag would say the same again with the wrong advice.
-        checks["uncertain"] = final.uncertainty > MAX_UNCERTAINTY and not is_unpolished
-        checks |= _polarity(masks, masks.levels, seen, checks["out_of_focus"])
+        checks[Flag.UNCERTAIN] = final.uncertainty > MAX_UNCERTAINTY and not is_unpolished
+        checks |= _polarity(masks, masks.levels, seen, checks[Flag.OUT_OF_FOCUS])
         D_dark = clusters.total_area_px / masks.counts.sum()
-        checks["threshold_in_noise"] = NOISE_ONLY_D + 3 * _standing_out(masks, masks.levels) < D_dark
+        checks[Flag.THRESHOLD_IN_NOISE] = NOISE_ONLY_D + 3 * _standing_out(masks, masks.levels) < D_dark
     if seen:
-        checks |= {"no_clear_metal": is_unpolished, "possible_crack": seen.masks.crack is not None}
+        checks |= {Flag.NO_CLEAR_METAL: is_unpolished, Flag.POSSIBLE_CRACK: seen.masks.crack is not None}
     return [flag for flag, raised in checks.items() if raised]
 
 
@@ -68,28 +69,28 @@ def _standing_out(masks: Segmentation, levels: Levels) -> float:
 
 def _sharpness(
     masks: Segmentation, levels: Levels, clusters: ClusterStatistics, seen: Footprint | None, recipe: Recipe
-) -> dict[str, bool]:
+) -> dict[Flag, bool]:
     """Whether contrast and focus are enough to tell relief by."""
     limit_px, stands_out = MAX_BLUR * max(math.sqrt(masks.even.size), 800), _standing_out(masks, levels)
     if seen and seen.look is Look.ROUGH and seen.is_mottled:
         # Mottled relief is pale and has no edges to measure, however good the picture.
-        return {"out_of_focus": seen.oversampling > limit_px}
+        return {Flag.OUT_OF_FOCUS: seen.oversampling > limit_px}
     if stands_out < SOME_RELIEF or (seen and seen.look is Look.CLEAR and stands_out < USUAL_MARKS):
         may_hide = stands_out < SOME_RELIEF and _may_hide_relief(masks.counts / masks.counts.sum(), levels)
-        return {"relief_unseen": may_hide, "low_contrast": may_hide, "out_of_focus": False}
+        return {Flag.RELIEF_UNSEEN: may_hide, Flag.LOW_CONTRAST: may_hide, Flag.OUT_OF_FOCUS: False}
     has_edges = (
         recipe.threshold.method in AUTOMATIC and clusters.total_area_px >= SOME_RELIEF * masks.counts.sum()
     )
     return {
-        "low_contrast": levels.contrast
+        Flag.LOW_CONTRAST: levels.contrast
         < max(MIN_CONTRAST * levels.metal, MIN_CONTRAST_TO_NOISE * levels.noise),
-        "out_of_focus": has_edges and blur_px(masks, levels, clusters.perimeter_px) > limit_px,
+        Flag.OUT_OF_FOCUS: has_edges and blur_px(masks, levels, clusters.perimeter_px) > limit_px,
     }
 
 
 def _polarity(
     masks: Segmentation, levels: Levels, seen: Footprint | None, is_blurred: bool
-) -> dict[str, bool]:
+) -> dict[Flag, bool]:
     """Whether the relief seems to be the bright part of the picture."""
     shares, stands_out = masks.counts / masks.counts.sum(), _standing_out(masks, levels)
     bright = _bright_share(shares, levels)
@@ -98,10 +99,10 @@ def _polarity(
     # Beside bright marks, dark patches without sharp edges are only lighting that was misread.
     is_bright = bright > (0 if is_blurred else BRIGHT_TO_DARK * stands_out)
     odd = bright > 0 or (stands_out > MOSTLY and _dark_is_smoother(shares, levels))
-    return {"bright_relief": is_bright, "maybe_dark_field": odd and not is_bright}
+    return {Flag.BRIGHT_RELIEF: is_bright, Flag.MAYBE_DARK_FIELD: odd and not is_bright}
 
 
-def _exposure(image: NDArray, white: float, masks: Segmentation, dark_field: bool) -> dict[str, bool]:
+def _exposure(image: NDArray, white: float, masks: Segmentation, dark_field: bool) -> dict[Flag, bool]:
     grid = tuple(slice(None, None, max(1, side // EXPOSURE_SAMPLES)) for side in image.shape)
     # Judge by the bright class: the metal, or in dark field the relief.
     bright = masks.relief[grid] if dark_field else ~masks.relief[grid]
@@ -109,8 +110,8 @@ def _exposure(image: NDArray, white: float, masks: Segmentation, dark_field: boo
     if values.size < SOME_RELIEF * bright.size:
         return {}
     return {
-        "overexposed": not dark_field and bool(np.mean(values >= 0.995 * white) > CLIPPED),
-        "underexposed": bool(values.mean(dtype=float) < UNDEREXPOSED * white),
+        Flag.OVEREXPOSED: not dark_field and bool(np.mean(values >= 0.995 * white) > CLIPPED),
+        Flag.UNDEREXPOSED: bool(values.mean(dtype=float) < UNDEREXPOSED * white),
     }
 
 

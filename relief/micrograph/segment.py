@@ -8,7 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relief.errors import DataError
-from relief.micrograph import lighting, prepare, soiling, threshold
+from relief.micrograph import lighting
+from relief.micrograph import prepare
+from relief.micrograph import soiling
+from relief.micrograph import threshold
 from relief.micrograph.bars import find_bars
 from relief.micrograph.levels import METAL, Histogram, histogram
 from relief.micrograph.mosaic import without_mosaic
@@ -16,6 +19,7 @@ from relief.micrograph.records import Grey, Mask
 from relief.micrograph.scratches import find_scratches
 from relief.micrograph.threshold import Levels
 from relief.micrograph.voids import find_bands, find_lit_voids, find_voids
+from relief.notes import Flag
 from relief.recipe import Recipe
 
 AUTOMATIC = ("footprint", "auto")  # the methods that find their own threshold
@@ -56,7 +60,7 @@ class Segmentation:
     dark: Mask | None = None  # what the threshold marks, when `relief` is the footprint
     crack: Mask | None = None
     unsmoothed: Grey | None = None  # `even` before any smoothing for noise
-    flags: tuple[str, ...] = ()
+    flags: tuple[Flag, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -83,7 +87,7 @@ def segment(image: NDArray, white: float, recipe: Recipe, context: ImageContext 
         relief = _within(grey > grey.min() if dark_field else grey < max(int(grey.max()), 1), inspected)
         return Segmentation(relief, inspected, grey, histogram(grey, inspected))
     if guarded and (plain := without_mosaic(grey)) is not None:
-        grey, flags = plain, ["sensor_pattern"]
+        grey, flags = plain, [Flag.SENSOR_PATTERN]
     if recipe.exclude.bars:
         inspected = leave_out(inspected, find_bars(~grey if dark_field else grey, context.colour, guarded))
     if recipe.exclude.edges and not dark_field:
@@ -100,11 +104,11 @@ def segment(image: NDArray, white: float, recipe: Recipe, context: ImageContext 
         inspected = leave_out(inspected, bands)
         lit = _even_out(grey, inspected, recipe)
     if guarded and (shade := soiling.find_stain_shade(lit.even, lit.levels.noise, inspected)) is not None:
-        grey, flags = lighting.flatten(grey, shade), [*flags, "stain"]
+        grey, flags = lighting.flatten(grey, shade), [*flags, Flag.STAIN]
         lit = _even_out(grey, inspected, recipe)
     if recipe.exclude.scratches:
         inspected, lit, has_family = _without_scratches(grey, lit, inspected, recipe)
-        flags += ["parallel_lines"] if has_family else []
+        flags += [Flag.PARALLEL_LINES] if has_family else []
     if recipe.threshold.method in AUTOMATIC:
         masks = Segmentation(np.empty(0, bool), inspected, lit.even, lit.counts)
         masks = by_levels(masks, automatic_levels(masks, lit.levels, recipe))

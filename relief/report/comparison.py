@@ -7,7 +7,8 @@ from relief.life.curves import StressPowerCurve
 from relief.life.estimate import estimate_history
 from relief.life.model import LifeModel
 from relief.life.records import Estimate, Verdict
-from relief.life.witness import UNUSABLE, as_seen, at_any_stress
+from relief.life.witness import as_seen, at_any_stress
+from relief.notes import WITHHOLDS, WITNESSES, Flag
 from relief.recipe import VerdictLimits
 from relief.results import SensorResult
 
@@ -33,7 +34,8 @@ def compare(
         for model in published
         if model.loading == chosen.loading and model.name not in shown and _relevant(model, sensor)
     ]
-    if not others or not latest.reading.features or not UNUSABLE.isdisjoint(latest.flags):
+    is_spoilt = any((flag.subject, flag.effect) == (WITNESSES, WITHHOLDS) for flag in map(Flag, latest.flags))
+    if not others or not latest.reading.features or is_spoilt:
         return None
     readings = [as_seen(estimate.reading) for estimate in sensor.history]
     answers = []

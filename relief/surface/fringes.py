@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relief.errors import DataError
-from relief.notes import Note
+from relief.notes import Flag, Note
 
 CHUNK_SAMPLES = 2_000_000  # 8 MB as floats, so that only the stack itself takes much memory
 MIN_MEASURED_SHARE = 0.005  # fewer points than this are chance, not a surface
@@ -60,5 +60,5 @@ def finish(z_nm: np.ndarray, valid: np.ndarray, notes: list[Note]) -> Reconstruc
     require_points(valid)
     if (missing := 1 - valid.mean()) > MISSING_NOTE_SHARE:
         text = f"{missing:.0%} of the points have no height: their fringes are weak, unclear or incomplete."
-        notes = [*notes, ("missing_points", text)]
+        notes = [*notes, Flag.MISSING_POINTS.note(text)]
     return Reconstruction(np.where(valid, z_nm / 1000, np.nan).astype(np.float32), tuple(notes))

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from relief.errors import DataError
-from relief.notes import Note
+from relief.notes import Flag, Note
 from relief.recipe import SurfaceSettings
 from relief.surface.filters import find_spikes, gaussian_highpass, gaussian_lowpass
 from relief.surface.levelling import level
@@ -133,20 +133,15 @@ def _colour_limit_um(levelled: np.ndarray) -> float:
 
 def _notes(roughness: Roughness, spikes: int, flat: bool) -> Iterator[Note]:
     if roughness.missing_fraction > MANY_MISSING:
-        yield (
-            "many_missing",
-            f"{100 * roughness.missing_fraction:.0f} % of the points are missing, so roughness and strain "
-            "may be too low. Check the focus and the light, and measure again.",
+        share = f"{100 * roughness.missing_fraction:.0f} %"
+        yield Flag.MANY_MISSING.note(
+            f"{share} of the points are missing, so roughness and strain may be too low."
         )
     if spikes:
-        yield "spikes_removed", f"Points removed as spikes: {spikes}. Check that they were not relief."
+        yield Flag.SPIKES_REMOVED.note(f"Points removed as spikes: {spikes}.")
     if flat:
-        yield "flat", "The levelled map is flat to within rounding. Export the raw heights with more digits."
+        yield Flag.FLAT.note()
     elif roughness.Sq_um > OUTLIER_SQ_PER_SA * roughness.Sa_um:
-        yield (
-            "outliers",
-            "A few extreme heights dominate the map. Look for dust, an edge or false points; "
-            "remove_spikes in the recipe takes out small specks.",
-        )
+        yield Flag.OUTLIERS.note()
     if roughness.Sdr_percent is None or roughness.Ra_um is None:
-        yield "scattered_points", "The measured points are too scattered to give Sdr or Ra. Measure again."
+        yield Flag.SCATTERED_POINTS.note()

@@ -3,7 +3,7 @@
 import numpy as np
 
 from relief.errors import DataError
-from relief.notes import Note
+from relief.notes import Flag, Note
 from relief.surface.fringes import Reconstruction, chunks, finish, local_mean, require_points
 from relief.surface.unwrapping import torn, unwrap
 
@@ -37,11 +37,7 @@ def phase_shifting_heights(frames: np.ndarray, wavelength_nm: float, step_deg: f
     phase = unwrap(np.angle(fringe), valid)
     tears = torn(phase, valid)
     if tears.sum() > TORN_NOTE_SHARE * valid.sum():
-        text = (
-            "The surface is too steep or rough in places to count its fringes, so parts may be off by half a "
-            "wavelength. Use a white-light scan."
-        )
-        notes.append(("unwrapping", text))
+        notes.append(Flag.UNWRAPPING.note())
     valid, island_notes = _largest_patch(valid & ~tears)
     return finish((phase - phase[valid].mean()) * wavelength_nm / (4 * np.pi), valid, notes + island_notes)
 
@@ -79,11 +75,8 @@ def _check_step(scatter: np.ndarray, step_deg: float) -> tuple[float, list[Note]
     best = min((stated, *TRIAL_STEPS_DEG), key=misfit)
     if abs(best / stated - 1) <= STEP_TOLERANCE or misfit(stated) <= MIN_MISFIT_RATIO * misfit(best):
         return misfit(best), []
-    text = (
-        f"The frames fit a phase step of {best:.0f} degrees better than {step_deg:g}. "
-        "Check the step: a wrong one adds a ripple to the heights."
-    )
-    return misfit(best), [("phase_step", text)]
+    text = f"The frames fit a phase step of {best:.0f} degrees better than {step_deg:g}."
+    return misfit(best), [Flag.PHASE_STEP.note(text)]
 
 
 def _clear(fringe: np.ndarray, noise: float) -> np.ndarray:
@@ -113,6 +106,6 @@ def _largest_patch(valid: np.ndarray) -> tuple[np.ndarray, list[Note]]:
     lost = 1 - largest.sum() / valid.sum()
     text = (
         f"{lost:.0%} of the points with fringes are cut off from the main area and were left out, "
-        "since their height relative to it is unknown. Use a white-light scan to measure them."
+        "since their height relative to it is unknown."
     )
-    return largest, [("islands", text)] if round(lost, 2) else []
+    return largest, [Flag.ISLANDS.note(text)] if round(lost, 2) else []

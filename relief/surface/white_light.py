@@ -3,7 +3,7 @@
 import numpy as np
 
 from relief.errors import DataError
-from relief.notes import Note
+from relief.notes import Flag, Note
 from relief.surface.carrier import PERIOD_TOLERANCE, find_carrier
 from relief.surface.envelope import Demodulator
 from relief.surface.fringes import Reconstruction, chunks, finish, local_mean, require_points, wrap
@@ -42,11 +42,7 @@ def white_light_heights(frames: np.ndarray, wavelength_nm: float, step_nm: float
     if sure.sum() >= valid.sum() / 2:
         z_nm, valid = z_nm - gap * period_nm / (2 * np.pi), sure
     else:
-        text = (
-            "The fringe phase does not follow the envelope, so the heights come from the envelope alone and "
-            "are too noisy for the roughness of a polished surface. Check for vibration and weak light."
-        )
-        notes.append(("envelope_only", text))
+        notes.append(Flag.ENVELOPE_ONLY.note())
     return finish(z_nm, valid, notes + _period_notes(period_nm, wavelength_nm))
 
 
@@ -65,7 +61,7 @@ def _one_reflection(pixels: np.ndarray, threshold: np.ndarray) -> tuple[np.ndarr
         f"{double.mean():.0%} of the points show two reflections, as under a transparent film. "
         f"The {'earlier' if take_first else 'later'} one in the scan was used."
     )
-    return peak, [("two_reflections", text)]
+    return peak, [Flag.TWO_REFLECTIONS.note(text)]
 
 
 def _other_reflection_only(taken: np.ndarray, other: np.ndarray, double: np.ndarray) -> np.ndarray:
@@ -116,8 +112,5 @@ def _continuous(gap: np.ndarray, sure: np.ndarray) -> np.ndarray:
 def _period_notes(period_nm: float, wavelength_nm: float) -> list[Note]:
     if abs(2 * period_nm / wavelength_nm - 1) <= PERIOD_TOLERANCE:
         return []
-    text = (
-        f"The fringes correspond to {2 * period_nm:.0f} nm light, not {wavelength_nm:g} nm. "
-        "Check the step: if it is wrong, every height is wrong by the same factor."
-    )
-    return [("fringe_period", text)]
+    text = f"The fringes correspond to {2 * period_nm:.0f} nm light, not {wavelength_nm:g} nm."
+    return [Flag.FRINGE_PERIOD.note(text)]

@@ -7,6 +7,7 @@ import numpy as np
 from relief.batch.live.preview import Preview, Snapshot
 from relief.batch.live.review import Review
 from relief.micrograph.levels import EDGES, METAL, cumulative
+from relief.notes import Flag
 from relief.report.figures import growth_figure
 from relief.report.numbers import fixed, is_number, percent, plain
 from relief.results import ImageResult, SensorResult
@@ -59,7 +60,7 @@ def image(now: Snapshot, result: ImageResult) -> Json:
         "edit": now.edit_of(result.file).model_dump(),
         "baselines": [source.sha256 for source in now.jobs[result.file].baselines],
         "method": now.jobs[result.file].loaded.recipe.threshold.method,
-        "is_stale": "stale_edit" in result.flags,
+        "is_stale": Flag.STALE_EDIT in result.flags,
         "error": None if found else " ".join(result.messages),
         "html": _image_html(now, result),
     }
@@ -101,7 +102,7 @@ def _sensor_row(key: str, group: Group) -> Json:
 
 
 def _image_row(result: ImageResult) -> Json:
-    marks = [flag for flag in ("rejected", "edited") if flag in result.flags]
+    marks = [flag.value for flag in (Flag.REJECTED, Flag.EDITED) if flag in result.flags]
     return {
         "id": id_of(result.file),
         "file": result.file,

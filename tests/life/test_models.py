@@ -21,6 +21,16 @@ def test_the_fractal_model_takes_life_in_percent():
     assert load_model("bending-fractal").curve.life({"Dps": 1.3034}) == pytest.approx(0.01)
 
 
+@pytest.mark.parametrize("model", published_models(), ids=lambda model: model.name)
+def test_the_printed_formula_is_the_one_that_is_used(model):
+    values = {"D": 0.2, "Dp": 1.3, "Dps": 1.2, "R": 0.3, "stress_mpa": 100, "cycles": 1e5}
+    values |= {"delta_Ra_rel": 2, "strain": 0.01}
+    life = model.curve.life(values)
+    left, right = model.formula().replace("^", "**").split(" = ")
+    expected = values | {"residual life, %": 100 * (1 - life), "cycles to a crack": values["cycles"] / life}
+    assert eval(right, {"ln": math.log, "n": life, **values}) == pytest.approx(expected[left], rel=1e-6)
+
+
 def test_cycles_to_crack():
     life = load_model("cycles-to-crack").curve.life({"cycles": 1e5, "stress_mpa": 100, "D": 0.3})
     assert 1e5 / life == pytest.approx(178427, abs=1)

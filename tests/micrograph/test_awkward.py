@@ -6,9 +6,9 @@ import pytest
 
 from relief.io.images import decode_image
 from relief.library import load_recipe
-from relief.micrograph.flags import UNUSABLE
 from relief.micrograph.measure import measure
 from relief.micrograph.segment import ImageContext
+from relief.notes import WITHHOLDS, worst_effect
 from relief.recipe import Recipe
 from relief.simulate.scene import Optics, make_scene
 from relief.simulate.waves import Objective
@@ -103,7 +103,7 @@ def test_relief_is_seen_through_a_stain(scene, depth, rim_px):
 
 def test_poor_polish_is_no_relief(real):
     found = real("poor_polish_blank.png")[0]
-    assert found.D < 0.01 or not UNUSABLE.isdisjoint(found.flags)
+    assert found.D < 0.01 or worst_effect(found.flags) == WITHHOLDS
 
 
 def test_bands_across_the_frame_are_relief(real, reference):

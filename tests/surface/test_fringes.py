@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from relief.errors import DataError
-from relief.io.images.stacks import read_stack
+from relief.io.stacks.frames import read_stack
 from relief.surface.phase_shifting import phase_shifting_heights
 from relief.surface.white_light import white_light_heights
 

@@ -12,12 +12,10 @@ from relief.batch.find.plan import Entry
 from relief.batch.measure.jobs import MeasuredFile
 from relief.batch.options import LifeSettings, Options
 from relief.grouping import group
-from relief.inputs.records import Field, Reading
-from relief.life import cracks
 from relief.life.definitions import WORDS
-from relief.life.estimate import urgency
 from relief.life.model import LifeModel
-from relief.life.records import Estimate
+from relief.life.verdict import urgency
+from relief.notes import Flag, Note
 from relief.recipe import Recipe
 from relief.results import ImageResult, SensorResult, Study, SurfaceResult
 
@@ -110,11 +108,13 @@ class Assembler:
         return (
             images,
             surfaces,
-            SensorResult(name, _history(fields, model, self.life_settings), tuple(images), tuple(surfaces)),
+            SensorResult(
+                name, sensor_history(fields, model, self.life_settings), tuple(images), tuple(surfaces)
+            ),
         )
 
 
-def _other_recipe(model: LifeModel, recipe: Recipe) -> list[tuple[str, str]]:
+def _other_recipe(model: LifeModel, recipe: Recipe) -> list[Note]:
     """A warning if a calibrated model's readings were measured in another way."""
     if model.recipe is None:
         return []
@@ -125,34 +125,5 @@ def _other_recipe(model: LifeModel, recipe: Recipe) -> list[tuple[str, str]]:
         for key in sorted({*then, *now.get(section, ())})
         if then.get(key) != now.get(section, {}).get(key)
     ]
-    text = (
-        f"{model.name} was calibrated with another recipe, which differs in {', '.join(keys)}. Use that one."
-    )
-    return [("other_recipe", text)] * bool(keys)
-
-
-def _history(fields: Sequence[Field], model: LifeModel, life_settings: LifeSettings) -> tuple[Estimate, ...]:
-    measured = {field.reading.cycles for field in fields if field.weight}
-    # A lost inspection must not hide the last one that was measured, nor pass unmentioned.
-    kept = [field for field in fields if field.reading.cycles in measured or not measured]
-    *earlier, latest = sensor_history([*kept, *_lost_cracks(fields, measured)], model, life_settings)
-    last = max((f.reading.cycles for f in fields if f.reading.cycles is not None), default=None)
-    if not measured:
-        latest = replace(latest, flags=(), messages=()).with_notes([n for f in fields for n in f.notes])
-    elif last is not None and last not in measured:
-        text = f"There is no usable image of the later inspection, at {last:.0f} {model.unit}. Repeat it."
-        reasons = [note for field in fields if field.reading.cycles == last for note in field.notes]
-        latest = latest.at_least_watch().with_notes([("out_of_date", text), *reasons])
-    return *earlier, latest
-
-
-def _lost_cracks(fields: Sequence[Field], measured: set[float | None]) -> list[Field]:
-    """A possible crack at an inspection without a usable D counts at the next one with a D, or the last."""
-    counts = sorted(measured, key=lambda cycles: cycles or 0)
-    moved = []
-    for field in fields:
-        notes, seen_at = tuple(note for note in field.notes if note[0] == cracks.SEEN), field.reading.cycles
-        if notes and counts and seen_at not in measured:
-            cycles = next((count for count in counts if (count or 0) > (seen_at or 0)), counts[-1])
-            moved.append(Field(Reading(field.reading.sensor, cycles, {}), 0.0, notes))
-    return moved
+    text = f"{model.name} was calibrated with another recipe, which differs in {', '.join(keys)}."
+    return [Flag.OTHER_RECIPE.note(text)] if keys else []

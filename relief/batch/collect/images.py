@@ -10,7 +10,7 @@ from relief.edits import ImageEdit
 from relief.inputs.records import Field, Reading
 from relief.life import cracks
 from relief.life.checks import DIMENSIONS
-from relief.micrograph.flags import INFORMATIVE, UNUSABLE
+from relief.notes import IMAGE, INFORMS, WITHHOLDS, Flag, Note, effect_of, worst_effect
 from relief.results import ImageResult
 
 _UNEDITED = ImageEdit()
@@ -28,17 +28,18 @@ def image_result(entry: Entry, outcome: MeasuredFile, pixel_size_um: float | Non
         return ImageResult(*known, "error", messages=(str(outcome.error),), sha256=outcome.sha256)
     notes, edit = dict((*entry.notes, *outcome.notes)), entry.edit or _UNEDITED
     edited = edit.kinds if entry.edit else ()
-    is_doubtful = notes.keys() - INFORMATIVE or edit.rejected
+    is_doubtful = worst_effect(notes) > INFORMS or edit.rejected
     automatic_D = (outcome.automatic_D if edit.of_the_mask() else found.D) if edited else None
     automatic_um = automatic_pixel_size_um(entry, outcome, pixel_size_um)
     if edit.rejected:
-        notes["rejected"] = f"{entry.file} was rejected in review: {edit.rejected}"
+        notes.update([Flag.REJECTED.note(f"{entry.file} was rejected in review: {edit.rejected}")])
     elif edited:
-        notes["edited"] = f"{entry.file} was edited in review ({', '.join(edited)})."
+        text = f"{entry.file} was edited in review ({', '.join(edited)})."
         if edit.of_the_mask() and automatic_D is not None:
-            notes["edited"] += f" Its automatic D is {automatic_D:.3f}."
+            text += f" Its automatic D is {automatic_D:.3f}."
         if edit.pixel_size_um and automatic_um:
-            notes["edited"] += f" Its pixel size was {automatic_um:.4g} µm."
+            text += f" Its pixel size was {automatic_um:.4g} µm."
+        notes.update([Flag.EDITED.note(text)])
     return ImageResult(
         *known,
         status="warning" if is_doubtful else "ok",
@@ -56,7 +57,7 @@ def image_result(entry: Entry, outcome: MeasuredFile, pixel_size_um: float | Non
 
 def image_fields(entries: Sequence[Entry], images: Sequence[ImageResult]) -> list[Field]:
     fields = list(map(_field, entries, images))
-    if any("marks_discounted" in image.flags for image in images):
+    if any(Flag.MARKS_DISCOUNTED in image.flags for image in images):
         return [_without_marks(field) if field.reading.cycles == 0 else field for field in fields]
     return fields
 
@@ -76,13 +77,17 @@ def _field(entry: Entry, image: ImageResult) -> Field:
         values |= {"Dp": found.boxes.Dp, "Ds": found.boxes.Ds, "Dps": found.boxes.Dps}
     features = {**entry.conditions, **{name: value for name, value in values.items() if value is not None}}
     notes = tuple(
-        cracks.crack_note(flag, entry.file) if flag == cracks.SEEN else (flag, text)
+        cracks.crack_note(Flag.POSSIBLE_CRACK, entry.file)
+        if flag == Flag.POSSIBLE_CRACK
+        else Note(flag, text)
         for flag, text in zip(image.flags, image.messages, strict=True)
-        if flag not in INFORMATIVE
+        if (Flag(flag).subject, effect_of(flag)) != (IMAGE, INFORMS)
     )
-    if "rejected" in image.flags:
+    if Flag.REJECTED in image.flags:
         return Field(
-            Reading(entry.sensor, entry.cycles, {}), 0.0, tuple(n for n in notes if n[0] == "rejected")
+            Reading(entry.sensor, entry.cycles, {}), 0.0, tuple(n for n in notes if n.flag == Flag.REJECTED)
         )
     reading = Reading(entry.sensor, entry.cycles, features, {"D": found.D_uncertainty}, found.D_definition)
-    return Field(reading, 1 - found.excluded_fraction if UNUSABLE.isdisjoint(found.flags) else 0.0, notes)
+    return Field(
+        reading, 1 - found.excluded_fraction if worst_effect(found.flags) < WITHHOLDS else 0.0, notes
+    )

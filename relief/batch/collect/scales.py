@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from relief.life.model import LifeModel
 from relief.micrograph.records import Measurement
+from relief.notes import Flag
 from relief.results import ImageResult
 
 SAME_PIXEL = 1.05  # calibrations of one objective differ by less, two objectives by far more
@@ -44,13 +45,14 @@ def _scale(image: ImageResult) -> Scale:
 
 
 def _checked(image: ImageResult, series: Scale | None, model: LifeModel) -> ImageResult:
-    scale, notes = _scale(image), {}
+    scale = _scale(image)
+    notes: dict[str, str] = {}
     if series and (how := _difference(scale, series, SAME_PIXEL, SAME_FIELD)):
-        notes["unlike_series"] = f"{how} in the rest of the series. Use one objective and camera setting."
+        notes.update([Flag.UNLIKE_SERIES.note(f"{how} in the rest of the series.")])
     if scale[0] and model.pixel_size_um:
         side_px = model.field_size_um / model.pixel_size_um if model.field_size_um else None
         if how := _difference(scale, (model.pixel_size_um, side_px), NEAR_MODEL, NEAR_MODEL):
-            notes["unlike_model"] = f"{how} for the model {model.name}. Match the magnification."
+            notes.update([Flag.UNLIKE_MODEL.note(f"{how} for the model {model.name}.")])
     if not notes:
         return image
     return replace(

@@ -7,18 +7,11 @@ from relief.batch.collect.sensors import unreadable
 from relief.batch.find.plan import Entry
 from relief.batch.measure.jobs import MeasuredFile, overlay_path
 from relief.inputs.records import Field, Reading
-from relief.micrograph.flags import UNUSABLE
+from relief.notes import INFORMS, WITHHOLDS, Flag, Note, worst_effect
 from relief.results import ImageResult, SurfaceResult
 from relief.surface.growth import cladding_damage, comparable, growth
 
 GROWTH = ("delta_Ra_um", "delta_Ra_rel", "strain", "cladding_damage")
-# These explain an empty cell. They do not make a row a warning.
-_INFORMATIVE = {"no_baseline", "no_cladding_damage"}
-_NO_BASELINE = "The sensor has no zero-cycle height map, so ΔRa and the strain are unknown. Add one."
-_OTHER_SAMPLING = (
-    "The zero-cycle height map has another point spacing, so ΔRa and the strain would mislead. "
-    "Use one objective throughout."
-)
 
 
 def surface_results(
@@ -43,18 +36,16 @@ def surface_results(
         if baselines := [r for name, r in alike if name == entry.field_name] or [r for _, r in alike]:
             result = replace(result, **vars(growth(outcome.roughness, baselines)))
         else:
-            notes |= {"other_sampling": _OTHER_SAMPLING} if unloaded else {"no_baseline": _NO_BASELINE}
+            notes.update([(Flag.OTHER_SAMPLING if unloaded else Flag.NO_BASELINE).note()])
         thickness_um = entry.conditions.get("cladding_um", cladding_um)
         if thickness_um and thickness_um > 0 and result.strain is not None and entry.cycles:
             result = replace(result, cladding_damage=_damage(result, result.strain, images, thickness_um))
             if result.cladding_damage is None:
-                notes["no_cladding_damage"] = (
-                    "The cladding damage needs a micrograph of this inspection, with relief and a pixel size."
-                )
+                notes.update([Flag.NO_CLADDING_DAMAGE.note()])
         results.append(
             replace(
                 result,
-                status="warning" if notes.keys() - _INFORMATIVE else "ok",
+                status="warning" if worst_effect(notes) > INFORMS else "ok",
                 flags=tuple(notes),
                 messages=tuple(notes.values()),
                 overlay=overlay_path(entry.file),
@@ -70,7 +61,7 @@ def surface_field(entry: Entry, surface: SurfaceResult) -> Field:
     values = {name: getattr(surface.roughness, name) for name in ("Ra_um", "Sa_um", "Sdr_percent")}
     values |= {name: getattr(surface, name) for name in GROWTH}
     features = {**entry.conditions, **{name: value for name, value in values.items() if value is not None}}
-    notes = tuple(zip(surface.flags, surface.messages, strict=True))
+    notes = tuple(map(Note, surface.flags, surface.messages))
     return Field(Reading(entry.sensor, entry.cycles, features), 1 - surface.roughness.missing_fraction, notes)
 
 
@@ -81,7 +72,7 @@ def _damage(
         (image.measurement.clusters, image.pixel_size_um)
         for image in images
         if image.cycles == surface.cycles and image.measurement and image.pixel_size_um
-        if UNUSABLE.isdisjoint(image.flags) and "rejected" not in image.flags
+        if worst_effect(image.flags) < WITHHOLDS
     ]
     area_um2 = sum(found.total_area_px * size**2 for found, size in clusters)
     perimeter_um = sum(found.perimeter_px * size for found, size in clusters)

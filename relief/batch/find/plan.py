@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from relief.batch.find.naming import HOW_TO_NAME, identify
+from relief.batch.find.naming import identify
 from relief.edits import ImageEdit
+from relief.notes import Flag, Note
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,7 @@ class Entry:
     conditions: Mapping[str, float] = field(default_factory=dict)
     model: str | None = None
     pixel_size_um: float | None = None
-    notes: tuple[tuple[str, str], ...] = ()
+    notes: tuple[Note, ...] = ()
     edit: ImageEdit | None = None
 
 
@@ -31,10 +32,9 @@ def plan_entries(files: Sequence[str], pattern: str | None, listed: Sequence[Ent
         if file in entries:
             continue
         identity = identify(file, pattern)
-        notes: tuple[tuple[str, str], ...] = ()
-        if identity.doubt:
-            text = f"The name is ambiguous: {identity.doubt}. {HOW_TO_NAME}"
-            notes = (("ambiguous_name", text),)
+        notes = (
+            (Flag.AMBIGUOUS_NAME.note(f"The name is ambiguous: {identity.doubt}."),) if identity.doubt else ()
+        )
         sensor = identity.sensor or file.rpartition(".")[0]
         entries[file] = Entry(file, sensor, identity.cycles, identity.field, notes=notes)
         if identity.sensor is None:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from relief.batch.find.plan import Entry
 from relief.batch.measure.jobs import MOST_BASELINES, MeasuredFile, Source
-from relief.micrograph.flags import UNUSABLE
+from relief.notes import WITHHOLDS, worst_effect
 
 FEWEST_MARKS = 0.0003  # of a zero-cycle image; fewer cannot be registered, and do not move D
 
@@ -22,7 +22,7 @@ class Baselines:
                 continue
             # Marks are found by the threshold, whatever D is.
             dark = found.D if found.D_dark is None else found.D_dark
-            is_marked = dark >= FEWEST_MARKS and UNUSABLE.isdisjoint(found.flags)
+            is_marked = dark >= FEWEST_MARKS and worst_effect(found.flags) < WITHHOLDS
             source = Source(folder / entry.file, sha256) if is_marked else None
             self._by_field.setdefault((entry.sensor, entry.field_name), []).append(source)
             if source:

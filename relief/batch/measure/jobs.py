@@ -11,6 +11,7 @@ from relief.batch.find.discover import MASK_FOLDER, OVERLAY_FOLDER
 from relief.edits import ImageEdit
 from relief.io.text import read_bytes
 from relief.micrograph.records import Measurement
+from relief.notes import Note
 from relief.recipe import Recipe
 from relief.surface.records import Roughness
 
@@ -92,12 +93,12 @@ class Job:
 
 @dataclass(frozen=True)
 class MeasuredFile:
-    """A measurement with its (flag, sentence) notes, or the reason why there is none."""
+    """A measurement with its notes, or the reason why there is none."""
 
     sha256: str | None = None
     measurement: Measurement | None = None
     pixel_size_um: float | None = None
-    notes: tuple[tuple[str, str], ...] = ()
+    notes: tuple[Note, ...] = ()
     error: str | None = None
     is_surface: bool = False
     roughness: Roughness | None = None

@@ -14,9 +14,8 @@ from relief.batch.store.cache import Cache
 from relief.batch.store.edit_file import EditFinder
 from relief.batch.store.locking import sweep
 from relief.edits import Edits
+from relief.notes import Flag
 from relief.recipe import Recipe
-
-_STALE = "The image has changed since it was reviewed, so those edits were not applied. Review it again."
 
 Progress = Callable[[int, int], None]
 Stamp = tuple[int, int]  # size and time of change
@@ -153,5 +152,5 @@ def with_edit(entry: Entry, finder: EditFinder, sha256: str | None) -> Entry:
     if edit := finder.find(entry.file, sha256):
         return replace(entry, edit=edit)
     if finder.is_stale(entry.file, sha256):
-        return replace(entry, notes=(*entry.notes, ("stale_edit", _STALE)))
+        return replace(entry, notes=(*entry.notes, Flag.STALE_EDIT.note()))
     return entry

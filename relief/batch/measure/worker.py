@@ -12,10 +12,10 @@ from relief.io.atomic import write_bytes
 from relief.io.heights import Hints, decode_height_map, is_height_tiff
 from relief.io.images import IMAGE_SUFFIXES, Picture, decode_image
 from relief.io.text import read_bytes
-from relief.micrograph.flags import ADVICE
 from relief.micrograph.measure import measure
 from relief.micrograph.prepare import to_grey
 from relief.micrograph.segment import Segmentation
+from relief.notes import Flag
 from relief.report.heightmap import height_jpeg
 from relief.report.overlay import mask_png, overlay_jpeg
 from relief.surface.measure import measure_surface
@@ -54,7 +54,7 @@ def inspect_image(
         with suppress(DataError):
             automatic_D = measure(*given)[0].D
     measurement, masks = measure(*given, job.edit)
-    notes = (*picture.notes, *((flag, ADVICE[flag]) for flag in measurement.flags))
+    notes = (*picture.notes, *(Flag(flag).note() for flag in measurement.flags))
     outcome = MeasuredFile(None, measurement, picture.pixel_size_um, notes)
     return replace(outcome, automatic_D=automatic_D if job.edit else None), masks
 

@@ -7,6 +7,7 @@ import numpy as np
 from relief.errors import InputError
 from relief.io.heights.missing import extremes
 from relief.io.heights.model import HeightMap
+from relief.notes import Flag
 
 STEP_UM = (1e-4, 5e3)  # from an atom's width to the coarsest flatness scan
 MAX_FIELD_UM = 5e5  # the travel of a large stage
@@ -37,7 +38,7 @@ def checked(heights: HeightMap, name: str) -> HeightMap:
         raise InputError(f"{name}: the units cannot be right: {steep}. {_ADVICE}")
     if slope > DOUBTFUL_SLOPE or 0 < span_um < DOUBTFUL_RANGE_UM:
         doubt = steep if slope > DOUBTFUL_SLOPE else f"the heights span only {span_um:.3g} µm"
-        note = ("units_doubtful", f"The units may be wrong: {doubt}. Check the height unit and the step.")
+        note = Flag.UNITS_DOUBTFUL.note(f"The units may be wrong: {doubt}.")
         return replace(heights, notes=(*heights.notes, note))
     return heights
 

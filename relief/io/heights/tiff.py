@@ -15,7 +15,7 @@ from relief.io.images.picture import TIFF_SIGNATURES, check_size
 from relief.io.images.quiet import logged_errors_raise
 from relief.io.images.scale import Size, length_um
 from relief.io.images.tiff import open_tiff
-from relief.notes import Note
+from relief.notes import Flag, Note
 
 FORMAT_VERSION = 1
 _VERSION_KEY = "relief_height_format"
@@ -63,7 +63,7 @@ def read_tiff(data: bytes, name: str, hints: Hints) -> Raw:
         word = fields["unit"] if unit_um(fields.get("unit")) in (1e-3, 1e3, 1e6) else "µm"
         unit = unit_um(word)
         text = f"The file states no unit for its heights, so they were read as {word}."
-        notes = (("height_unit_assumed", f"{text} Confirm or correct this with --height-unit."),)
+        notes = (Flag.HEIGHT_UNIT_ASSUMED.note(text),)
     return Raw(values, unit, steps, notes)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from relief.errors import InputError
 from relief.io.heights.lengths import unit_um
 from relief.io.heights.model import Raw
-from relief.notes import Note
+from relief.notes import Flag, Note
 
 # Suffixes, by the library's name for their format.
 _SUFFIXES = {
@@ -93,7 +93,5 @@ def _height_channel(reader: Any, name: str) -> tuple[Any, tuple[Note, ...]]:
         raise InputError(f"{name}: is a line scan, not a map of an area. Measure an area.")
     default = reader.default_channel.index
     best = max(maps, key=lambda c: (bool(_HEIGHT_NAME.search(str(c.name))), c.index == default))
-    text = (
-        f"The file has {len(maps)} height channels; “{best.name}” was read. Export another alone to use it."
-    )
-    return best, (("several_channels", text),) if len(maps) > 1 else ()
+    text = f"The file has {len(maps)} height channels; “{best.name}” was read."
+    return best, (Flag.SEVERAL_CHANNELS.note(text),) if len(maps) > 1 else ()

@@ -13,12 +13,12 @@ from relief.io.images.metadata import stated
 from relief.io.images.picture import Picture, check_size, pages_note, to_picture
 from relief.io.images.quiet import silence_codecs
 from relief.io.images.scale import Size, length_um, with_size
+from relief.notes import Flag
 
 _SEGMENT = struct.Struct("<16sqq")  # name, allocated bytes, used bytes
 _POSITIONS = struct.Struct("<84xqq4xq")  # of the directory, the metadata and the attachments
 _JPEG_XR, _ZSTD, _ZSTD_WITH_HEADER = 4, 5, 6
 _SPLIT_BYTES_HEADER = b"\x03\x01\x01"  # all low bytes are stored before all high bytes
-_GAPS = ("mosaic_gaps", "The mosaic's tiles leave gaps, which are black. Export a fully covered field.")
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ def decode_czi(data: bytes, name: str) -> Picture:
         samples[..., 0] if samples.shape[2] == 1 else samples[..., :3],
         name,
         camera_white=stated(lambda: 2 ** int(re.findall(r"<ComponentBitCount>(\d\d?)<", xml)[0]) - 1),
-        notes=pages_note(count) + (() if covered.all() else (_GAPS,)),
+        notes=pages_note(count) + (() if covered.all() else (Flag.MOSAIC_GAPS.note(),)),
     )
     return with_size(picture, stated(_pixel_size, xml))
 

@@ -13,6 +13,7 @@ from relief.io.images.metadata import pixel_size, stated
 from relief.io.images.picture import Picture, check_size, pages_note, to_picture, upright
 from relief.io.images.quiet import silence_codecs
 from relief.io.images.scale import Size, with_size
+from relief.notes import Flag
 
 _END_OF_IMAGE = b"\xff\xd9"
 _PICTURE_LIST_TAG = 0xB002
@@ -39,8 +40,7 @@ def decode_jpeg(data: bytes, name: str) -> Picture:
     if spare_bytes:
         if _may_have_seam(samples):
             raise ValueError("the decoder lost its place")
-        text = f"The file has {spare_bytes} spare bytes after its picture. Check that the picture is whole."
-        notes = (*notes, ("spare_bytes", text))
+        notes = (*notes, Flag.SPARE_BYTES.note(f"The file has {spare_bytes} spare bytes after its picture."))
     picture = to_picture(upright(samples, exif_orientation(exif)), name, notes=notes)
     return with_size(picture, stated(_pixel_size, exif, width) if exif else None)
 

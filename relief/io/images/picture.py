@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relief.errors import InputError
-from relief.notes import Note
+from relief.notes import Flag, Note
 
 TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 MAX_PIXELS = 250_000_000  # above any microscope camera; a larger claim is a mosaic or a damaged header
@@ -40,8 +40,8 @@ def check_size(width: int, height: int, name: str) -> None:
 
 def pages_note(count: int) -> tuple[Note, ...]:
     """The note for a file of `count` images, of which the first was taken."""
-    text = f"The file holds {count} images and only the first was used. Save each as a file of its own."
-    return (("multi_page", text),) if count > 1 else ()
+    text = f"The file holds {count} images and only the first was used."
+    return (Flag.MULTI_PAGE.note(text),) if count > 1 else ()
 
 
 def upright(samples: np.ndarray, orientation: object) -> np.ndarray:
@@ -81,8 +81,7 @@ def to_picture(
     # Some programs write an alpha channel that they never use, all zero.
     if alpha is not None and alpha.any() and alpha.min() < (opaque := _full_scale(alpha)):
         samples = _over_white(samples, alpha, opaque, white, premultiplied)
-        text = "Transparent parts were taken as white. Save the image without transparency."
-        notes = (*notes, ("transparent", text))
+        notes = (*notes, Flag.TRANSPARENT.note())
     if samples.ndim == 2:
         return Picture(np.require(samples, requirements=["C", "W"]), white, notes=notes)
     grey, colour = _split_colour(samples, white)

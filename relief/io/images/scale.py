@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import replace
 
 from relief.io.images.picture import Picture
-from relief.notes import Note
+from relief.notes import Flag, Note
 
 Size = tuple[float, float]  # width and height of a pixel in µm
 
@@ -57,9 +57,9 @@ def aspect_note(across: float, down: float) -> tuple[Note, ...]:
         return ()
     text = (
         f"The pixels are not square (sides 1 : {max(across, down) / min(across, down):.2f}), so shapes and "
-        "lengths are distorted; area fractions are not. Save the image with square pixels."
+        "lengths are distorted; area fractions are not."
     )
-    return (("non_square_pixels", text),)
+    return (Flag.NON_SQUARE_PIXELS.note(text),)
 
 
 def with_size(picture: Picture, size: Size | None) -> Picture:

@@ -12,8 +12,8 @@ from relief.errors import InputError
 from relief.io.heights import is_height_tiff
 from relief.io.images import IMAGE_SUFFIXES, decode_image
 from relief.io.images.picture import TIFF_SIGNATURES, check_size
-from relief.io.images.stack_files import avi_frames, tiff_frames
-from relief.notes import Note
+from relief.io.stacks.files import avi_frames, tiff_frames
+from relief.notes import Flag, Note
 
 _LITTER_PREFIXES = (".", "~$")
 _OWN_MARK = (
@@ -74,7 +74,7 @@ def _numbering_notes(files: list[Path]) -> tuple[Note, ...]:
     """A lost frame, a stray picture or a wrong order would shift every later frame."""
     if len({_DECIMAL.sub("", file.stem.casefold()) for file in files}) > 1:
         text = f"The frames are not named alike. Check that {files[0].name} to {files[-1].name} are one scan."
-        return (("frame_names", text),)
+        return (Flag.FRAME_NAMES.note(advice=text),)
     numbers = [_DECIMAL.findall(file.stem) for file in files]
     if len({len(own) for own in numbers}) > 1:
         return ()
@@ -85,11 +85,9 @@ def _numbering_notes(files: list[Path]) -> tuple[Note, ...]:
     steps = np.diff(changing[:, 0])
     for (before, after), step in zip(pairwise(files), steps, strict=True):
         if round(step / (np.median(steps) or 1)) != 1:
-            text = (
-                f"The numbering is uneven between {before.name} and {after.name}. "
-                "If a frame is lost or doubled, the heights are wrong."
+            return (
+                Flag.FRAME_NAMES.note(f"The numbering is uneven between {before.name} and {after.name}."),
             )
-            return (("frame_names", text),)
     return ()
 
 

@@ -1,0 +1,1 @@
+"""Interferogram stacks to frames."""
