@@ -7,7 +7,8 @@ import numpy as np
 from numpy.random import Generator
 from subjects import POINTS, SIDE_PX, Subject, other_metal, rough_relief, soil, solid_relief, spread
 
-from relief.micrograph import detail, lighting
+from relief.micrograph import detail
+from relief.micrograph import lighting
 from relief.micrograph.levels import METAL
 from relief.simulate.noise import smooth_noise
 
@@ -45,7 +46,7 @@ def _example(rng: Generator, subject: Subject) -> Example:
         picture = cv2.imdecode(cv2.imencode(".jpg", picture, quality)[1], cv2.IMREAD_GRAYSCALE)
     relief = np.maximum(subject.rough, subject.solid)
     # A real frame is larger than this one, and has clear metal to read the lighting from.
-    if relief.mean() < 0.5 and rng.random() < 0.6:
+    if relief.mean() < 0.65 and rng.random() < 0.6:
         field = lighting.estimate_lighting(picture, None)
     else:
         field = metal * (1 + rng.uniform(0, 0.025) * smooth_noise(rng, (40, 40), 20))

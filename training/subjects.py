@@ -39,15 +39,17 @@ def rough_relief(rng: Generator) -> Subject:
     """Slip on polished metal, through a lens."""
     surface = _surface(rng)
     level = surface.level(_saturation(rng))
-    width_um, old_um = spread(rng, 0.36, 1.35), spread(rng, 0.032, 0.22)
+    width_um, old_um = spread(rng, 0.36, 1.25), spread(rng, 0.04, 0.25)
     length_um = width_um * spread(rng, 1.5, 10)
     slip = Slip(
-        young_um=max(old_um * rng.uniform(0.2, 0.9), 0.018),
+        young_um=min(spread(rng, 0.018, 0.06), old_um)
+        if rng.random() < 0.75
+        else old_um * rng.uniform(0.4, 1),
         old_um=old_um,
-        ageing=spread(rng, 0.4, 3),
+        ageing=spread(rng, 0.5, 3.5),
         width_um=(0.85 * width_um, 1.2 * width_um),
         length_um=(0.8 * length_um, 1.3 * length_um),
-        rim_um=max(rng.uniform(-0.1, 0.45), 0),
+        rim_um=max(rng.uniform(-0.05, 0.45), 0),
         astray=rng.choice([0, 0, 0.4, 1]),
         polish_um=spread(rng, 0.0008, 0.006),
         polish_size_um=spread(rng, 0.5, 3),
@@ -66,8 +68,10 @@ def rough_relief(rng: Generator) -> Subject:
 
 def solid_relief(rng: Generator) -> Subject:
     """Plain dark shapes on a clean ground."""
-    surface = _surface(rng) if rng.random() < 0.5 else _dashes(rng)
-    shapes = _above(surface, surface.level(_saturation(rng))) if rng.random() < 0.8 else _figures(rng)
+    surface = _surface(rng) if rng.random() < 0.35 else _dashes(rng)
+    shapes = (
+        _above(surface, surface.level(0.75 * rng.random() ** 1.2)) if rng.random() < 0.8 else _figures(rng)
+    )
     if rng.random() < 0.12:
         shapes = (_veins, _lines)[rng.integers(2)](rng)
     none = np.zeros(SHAPE, np.float32)
@@ -135,7 +139,7 @@ def _surface(rng: Generator) -> Surface:
 
 def _dashes(rng: Generator) -> Surface:
     side = SIDE_PX + 2 * RIM_PX - 2 * MARGIN_PX
-    return make_surface(int(rng.integers(2**62)), (side, side), spread(rng, 24, 110))
+    return make_surface(int(rng.integers(2**62)), (side, side), spread(rng, 24, rng.choice([50, 110])))
 
 
 def _saturation(rng: Generator) -> float:

@@ -20,7 +20,7 @@ from relief.micrograph import network
 
 SEED = 11
 SUBJECTS = 5200
-STEPS = 15_000
+STEPS = 14_000
 BATCH = 12
 RATE = 6e-3
 AREA_WEIGHT = 1.5  # D is the area of a whole picture, so its bias costs more than scattered errors do

@@ -11,8 +11,8 @@ FAINT, SURE = 64, 160  # chances of 255: a crack is followed where it is faint, 
 SURE_SHARE = 0.5  # of its length
 BRIDGE = square(5)  # dark relief may hide a short stretch
 MIN_LENGTH = 55  # longer than a grain, which a slip band is not
-MIN_WANDER = 1.2  # rms distance of its middle from a straight line, which a scratch keeps to
-STEP = 4  # along the line, between the points of its middle
+STRAIGHT_SHARE = 0.75  # of its length; a scratch keeps to one line for longer than this
+STEP = 4  # along the line, between the points at which it must be sure
 
 
 def find_cracks(chances: Grey) -> Mask | None:
@@ -27,17 +27,16 @@ def find_cracks(chances: Grey) -> Mask | None:
         left, top, width, height = stats[label, :4]
         box = np.s_[top : top + height, left : left + width]
         line = (labels[box] == label) & faint[box]
-        if _is_crack(np.argwhere(line), chances[box][line]):
+        if _is_crack(line, chances[box][line]):
             found[box] |= line
     return found if found.any() else None
 
 
-def _is_crack(points: np.ndarray, chances: np.ndarray) -> bool:
+def _is_crack(line: Mask, chances: np.ndarray) -> bool:
+    points = np.argwhere(line)
     centred = points - points.mean(axis=0)
-    across, along = (centred @ np.linalg.eigh(centred.T @ centred)[1]).T
-    steps = ((along - along.min()) // STEP).astype(int)
-    counts = np.bincount(steps)
-    middle = np.bincount(steps, across)[counts > 0] / counts[counts > 0]
-    sure_length = STEP * np.unique(steps[chances >= SURE]).size
-    length = np.ptp(along)
-    return bool(length >= MIN_LENGTH and sure_length >= SURE_SHARE * length and middle.std() >= MIN_WANDER)
+    along = centred @ np.linalg.eigh(centred.T @ centred)[1][:, -1]
+    length, sure_steps = np.ptp(along), np.unique(along[chances >= SURE] // STEP).size
+    if length < MIN_LENGTH or STEP * sure_steps < SURE_SHARE * length:
+        return False
+    return cv2.HoughLines(line.view(np.uint8), 1, np.pi / 360, int(STRAIGHT_SHARE * length)) is None

@@ -60,7 +60,8 @@ def find_stain_shade(even: Grey, noise: float, inspected: Mask | None) -> NDArra
         if level < STAIN_LEVELS[0] or is_smooth[patch].mean() < SMOOTH_SHARE:
             continue
         core = (patch & (ground < (METAL + level) / 2)).view(np.uint8)
-        outline = core > cv2.erode(core, square(3))
+        outline = cv2.morphologyEx(core, cv2.MORPH_GRADIENT, square(3)) > 0
+        outline &= np.abs(small - (METAL + level) / 2) < (METAL - level) / 4
         if outline.any() and _edge_width(METAL - level, np.median(slope[outline])) >= max(least_rim, 1):
             shade = np.minimum(shade, _shade_of(patch, level, smooth, ground, slope, outline))
     return np.asarray(cv2.GaussianBlur(shade, (0, 0), 0.7), np.float32) if shade.min() < METAL else None
