@@ -10,7 +10,9 @@ from relief._version import __version__
 from relief.errors import DataError, InputError, OutputError, ReliefError, SettingsError
 
 if TYPE_CHECKING:
-    from relief.api import analyze, estimate_life, measure_image
+    from relief.api.image import measure_image
+    from relief.api.life import estimate_life
+    from relief.api.study import analyze
     from relief.batch.calibrating import calibrate
     from relief.batch.reconstruction import reconstruct
     from relief.io.heights import HeightMap
@@ -49,7 +51,9 @@ __all__ = [
 
 # Imported on first use, so that `relief --help` need not wait for NumPy.
 _HOMES = {
-    "api": ("analyze", "estimate_life", "measure_image"),
+    "api.image": ("measure_image",),
+    "api.life": ("estimate_life",),
+    "api.study": ("analyze",),
     "batch.calibrating": ("calibrate",),
     "batch.reconstruction": ("reconstruct",),
     "io.heights": ("HeightMap",),

@@ -1,20 +1,20 @@
-"""The choices of one run, checked before any work starts."""
+"""One run, built from the settings that were given and checked before any work starts."""
 
-import math
-import os
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from relief.batch.definitions import measuring_by
+from relief.batch.find.discover import DEFAULT_OUTPUT
+from relief.batch.settings import SETTINGS, PathLike
 from relief.errors import InputError
 from relief.inputs.witnesses import read_pairs
 from relief.library import DEFAULT_MODEL, DEFAULT_RECIPE, load_model, load_recipe
-from relief.life.model import LifeModel, normal_z
+from relief.life.model import LifeModel
 from relief.life.pairs import PUBLISHED, Pairs
 from relief.recipe import Recipe, VerdictLimits
-
-PathLike = str | os.PathLike[str]
 
 
 @dataclass(frozen=True)
@@ -31,78 +31,68 @@ class LifeSettings:
 
 @dataclass(frozen=True)
 class Options:
-    """One run of `analyze`."""
+    """One run. `given` has the settings that the user gave, by their Python names, and no defaults."""
 
     folder: Path
     out: Path
-    recipe: Recipe
+    given: Mapping[str, Any]
     life_settings: LifeSettings
-    manifest: Path | None = None
-    jobs: int | None = None
-    force: bool = False
-    model_given: bool = False  # then it replaces a model chosen in review
-    may_spawn: bool = False  # a caller's script may not be safe to import again, as spawning does
-    recipe_given: bool = False  # then it is used whatever the model was calibrated on
+    model_given: bool  # then it replaces a model chosen in review, until the user chooses there again
+    may_spawn: bool  # a caller's script may not be safe to import again, as spawning does
+    recipe: Recipe
+    manifest: Path | None
+    jobs: int | None
+    force: bool
 
     def recipe_for(self, model: LifeModel) -> Recipe:
         """Unless the user chose a recipe, D is measured as it was for the model's own readings."""
-        if self.recipe_given or model.D_definition is None:
+        if "pipeline" in self.given or model.D_definition is None:
             return self.recipe
         return measuring_by(self.recipe, model.D_definition)
 
 
-def choose_recipe(
-    pipeline: PathLike | Recipe | None,
-    *,
-    pixel_size_um: float | None = None,
-    watch_at: float | None = None,
-    limit_at: float | None = None,
-    risk: float | None = None,
-    horizon_cycles: float | None = None,
-    decimal_comma: bool = False,
-) -> Recipe:
-    """Load a recipe and lay single settings over it, so that the saved recipe is the one that ran."""
+def build_options(
+    folder: PathLike, out: PathLike | None, settings: Mapping[str, Any], may_spawn: bool = False
+) -> Options:
+    """Check `settings`, and take each to its place. One that is None or absent was not given."""
+    given = {name: value for name, value in settings.items() if value is not None}
+    places = _by_place(given)
+    run, life = places.pop("run"), places.pop("life")
+    conditions = {name: value for name, value in places.pop("conditions").items() if value is not None}
+    run["recipe"] = recipe = _laid_over(choose_recipe(run["recipe"]), places)
+    if not isinstance(life["model"], LifeModel):
+        life["model"] = load_model(life["model"] or DEFAULT_MODEL)
+    pairs = Pairs(*read_pairs(path), path.name) if (path := life["pairs_path"]) else PUBLISHED
+    life_settings = LifeSettings(limits=recipe.verdict, conditions=conditions, pairs=pairs, **life)
+    target = Path(folder, DEFAULT_OUTPUT) if out is None else Path(out)
+    return Options(Path(folder), target, given, life_settings, bool(given.get("model")), may_spawn, **run)
+
+
+def choose_recipe(pipeline: PathLike | Recipe | None) -> Recipe:
+    """The recipe that `pipeline` names or is; without it, the default."""
     pipeline = DEFAULT_RECIPE if pipeline is None else pipeline
-    recipe = pipeline if isinstance(pipeline, Recipe) else load_recipe(pipeline)
-    if pixel_size_um is not None and not 0 < pixel_size_um < math.inf:
-        raise InputError(f"A pixel size of {pixel_size_um:g} µm is impossible. Give a number above 0.")
-    limit_at = recipe.verdict.limit_at if limit_at is None else limit_at
-    watch_at = min(recipe.verdict.watch_at, limit_at) if watch_at is None else watch_at
+    return pipeline if isinstance(pipeline, Recipe) else load_recipe(pipeline)
+
+
+def _by_place(given: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """Every setting's checked value or its default, by the place and key that it goes to."""
+    places: dict[str, dict[str, Any]] = defaultdict(dict)
+    for name, setting in SETTINGS.items():
+        place, key = setting.to.split(".")
+        places[place][key] = setting.accept(given[name]) if name in given else setting.default
+    return places
+
+
+def _laid_over(recipe: Recipe, tables: Mapping[str, Mapping[str, Any]]) -> Recipe:
+    """Single settings go into the recipe, so that the saved recipe is the one that ran."""
+    for table, values in tables.items():
+        recipe = recipe.with_settings(table, **values)
+    watch_at, limit_at = recipe.verdict.watch_at, recipe.verdict.limit_at
+    if tables["verdict"]["watch_at"] is None:
+        watch_at = min(watch_at, limit_at)
     if not 0 < watch_at <= limit_at <= 1:
         raise InputError(
             f"The verdict limits are {watch_at:g} (watch) and {limit_at:g} (limit). "
             "Give shares of life between 0 and 1, with watch not above limit."
         )
-    if risk is not None and not 1e-6 <= risk < 0.5:
-        raise InputError(f"A risk of {risk:g} is out of reach. Give a share below 0.5, such as 0.01 for 1 %.")
-    if horizon_cycles is not None and not 0 <= horizon_cycles < math.inf:
-        raise InputError(f"A horizon of {horizon_cycles:g} cycles is impossible. Give 0 or more.")
-    return (
-        recipe.with_settings("image", pixel_size_um=pixel_size_um)
-        .with_settings(
-            "verdict", watch_at=watch_at, limit_at=limit_at, risk=risk, horizon_cycles=horizon_cycles
-        )
-        .with_settings("output", decimal_comma=decimal_comma or None)
-    )
-
-
-def choose_life_settings(
-    model: PathLike | LifeModel | None,
-    confidence: float,
-    limits: VerdictLimits,
-    stress_mpa: float | None = None,
-    stress_ratio: float | None = None,
-    witness_pairs: PathLike | None = None,
-) -> LifeSettings:
-    """Load the model and check the numbers."""
-    normal_z(confidence)
-    conditions = {"stress_mpa": stress_mpa, "R": stress_ratio}
-    path = None if witness_pairs is None else Path(witness_pairs)
-    return LifeSettings(
-        model if isinstance(model, LifeModel) else load_model(model or DEFAULT_MODEL),
-        confidence,
-        limits,
-        {name: value for name, value in conditions.items() if value is not None},
-        read_pairs(path) if path else PUBLISHED,
-        path,
-    )
+    return recipe.with_settings("verdict", watch_at=watch_at)

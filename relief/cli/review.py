@@ -4,13 +4,15 @@ import threading
 import time
 import webbrowser
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import click
 
 from relief.batch.live.review import Review
 from relief.batch.live.watching import POLL_S, RETRY_S
-from relief.cli._options import read_options, study_options
+from relief.batch.options import build_options
+from relief.cli._options import study_options
 from relief.errors import OutputError
 from relief.web.server import serving
 
@@ -19,9 +21,9 @@ from relief.web.server import serving
 @study_options
 @click.option("--port", type=click.IntRange(0, 65535), default=0, metavar="N", help="[default: any free one]")
 @click.option("--no-browser", is_flag=True, help="Only print the page's address.")
-def command(port: int, no_browser: bool, **given: Any) -> None:
+def command(folder: Path, out: Path | None, port: int, no_browser: bool, **given: Any) -> None:
     """Show FOLDER in a browser, where its results can be corrected, until Ctrl-C."""
-    review = Review(read_options(given))
+    review = Review(build_options(folder, out, given, may_spawn=True))
     with suppress(KeyboardInterrupt), serving(review, port) as url:
         click.echo(f"Reviewing {review.options.folder}. Ctrl-C stops. The page is at {url}")
         if not no_browser:

@@ -1,25 +1,27 @@
 """`relief watch`: an answer for each image as soon as the camera has saved it."""
 
 import time
+from pathlib import Path
 from typing import Any
 
 import click
 
 from relief.batch.find.discover import REPORT
 from relief.batch.live.watching import POLL_S, RETRY_S, Publisher, Watcher
+from relief.batch.options import build_options
 from relief.batch.session import Session, find_inputs
 from relief.batch.store.locking import claim
 from relief.cli._console import progress_bar, show_news, show_study
-from relief.cli._options import read_options, study_options
+from relief.cli._options import study_options
 from relief.errors import ReliefError
 from relief.results import Study
 
 
 @click.command()
 @study_options
-def command(**given: Any) -> None:
+def command(folder: Path, out: Path | None, **given: Any) -> None:
     """Analyse FOLDER, and then each file as it is saved, until Ctrl-C."""
-    options = read_options(given)
+    options = build_options(folder, out, given, may_spawn=True)
     find_inputs(options)  # a mistyped folder is refused now, and not waited for
     watcher = Watcher(Session(options))
     with claim(options.out):

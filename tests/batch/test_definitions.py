@@ -14,7 +14,7 @@ from relief.batch.find.plan import Entry
 from relief.batch.live.review import Review
 from relief.batch.measure.baselines import Baselines
 from relief.batch.measure.jobs import MeasuredFile
-from relief.batch.options import Options, choose_life_settings
+from relief.batch.options import build_options
 from relief.batch.store.edit_file import save_edits
 from relief.edits import Edits, ImageEdit
 from relief.recipe import Recipe, ThresholdSettings
@@ -121,10 +121,7 @@ def test_a_recipe_that_is_asked_for_is_used_with_a_warning(folder):
 
 def test_a_model_chosen_in_review_has_the_images_measured_again(folder, monkeypatch, as_released):
     monkeypatch.setattr("relief.batch.live.watching.SETTLE_S", 0)
-    recipe = Recipe()
-    review = Review(
-        Options(folder, folder / "relief-results", recipe, choose_life_settings(None, 0.9, recipe.verdict))
-    )
+    review = Review(build_options(folder, None, {}))
     review.poll()
     review.choose_model("lab.toml")
     review.poll()

@@ -9,9 +9,8 @@ import pytest
 from PIL import Image
 
 from relief.batch.live.review import Review
-from relief.batch.options import Options, choose_life_settings
+from relief.batch.options import build_options
 from relief.batch.store.edit_file import EDITS_FILE
-from relief.recipe import Recipe
 from relief.web.app import create_app
 from relief.web.catalogue import id_of
 
@@ -31,10 +30,7 @@ def folder(tmp_path, save_scene, monkeypatch):
 
 @pytest.fixture
 def client(folder):
-    recipe = Recipe()
-    review = Review(
-        Options(folder, folder.parent / "out", recipe, choose_life_settings(None, 0.9, recipe.verdict))
-    )
+    review = Review(build_options(folder, folder.parent / "out", {}))
     review.poll()
     client = create_app(review, 80).test_client()
     token = re.search(r'name="token" content="(.+?)"', client.get("/").text)[1]

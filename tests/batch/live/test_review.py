@@ -10,13 +10,12 @@ from hypothesis import strategies as st
 from skimage.measure import points_in_poly
 
 from relief.batch.live.review import Review
-from relief.batch.options import Options, choose_life_settings
+from relief.batch.options import build_options
 from relief.batch.store.edit_file import EDITS_FILE, load_edits, save_edits
 from relief.batch.store.locking import claim
 from relief.edits import Edits, GridCount, ImageEdit, Shape
 from relief.errors import DataError, InputError, SettingsError
 from relief.micrograph.manual import counted_saturation, left_out_by
-from relief.recipe import Recipe
 
 FILE = "А_1000.png"
 
@@ -36,11 +35,7 @@ def save_block(path, width=20):
 
 
 def start(folder, model=None):
-    recipe = Recipe()
-    life_settings = choose_life_settings(model, 0.9, recipe.verdict)
-    review = Review(
-        Options(folder, folder / "relief-results", recipe, life_settings, model_given=bool(model))
-    )
+    review = Review(build_options(folder, None, {"model": model}))
     review.poll()
     return review
 

@@ -5,20 +5,17 @@ import time
 import pytest
 
 from relief.batch.live.watching import PATIENCE_S, SETTLE_S, Watcher
-from relief.batch.options import Options, choose_life_settings
+from relief.batch.options import build_options
 from relief.batch.session import Session
 from relief.errors import InputError
-from relief.recipe import Recipe
 
 
 class Bench:
     """A watcher on a clock that the test moves."""
 
     def __init__(self, folder):
-        recipe, self.now, self.study = Recipe(), 0.0, None
-        options = Options(
-            folder, folder.parent / "out", recipe, choose_life_settings(None, 0.9, recipe.verdict)
-        )
+        self.now, self.study = 0.0, None
+        options = build_options(folder, folder.parent / "out", {})
         (options.out / ".relief").mkdir(parents=True)
         self.watcher = Watcher(Session(options), lambda: self.now)
 

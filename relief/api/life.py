@@ -1,0 +1,51 @@
+"""A table of readings in, a study out."""
+
+from pathlib import Path
+from typing import Any
+
+from relief.api._keywords import takes
+from relief.batch.options import build_options
+from relief.batch.readings import study_from_readings
+from relief.batch.settings import LIFE_SETTINGS, PathLike
+from relief.batch.store.locking import claim
+from relief.batch.store.output import file_hashes, protect_input, write_study
+from relief.results import Study
+
+
+@takes(LIFE_SETTINGS)
+def estimate_life(readings: PathLike, out: PathLike | None = None, **settings: Any) -> Study:
+    """Estimate each sensor's life from a table of readings, as `relief life` does.
+
+    Each keyword is the option shown with it, and None means that it was not given. Without `model`, a
+    column of that name chooses each sensor's model.
+
+    Parameters
+    ----------
+    readings : str or path
+        A CSV or XLSX table of sensor, cycles and the model's features, such as D.
+    out : str or path, optional
+        The folder for the tables and the report. Without it, nothing is written.
+    **settings
+
+    Returns
+    -------
+    Study
+        Its sensors come worst first. It has no images.
+
+    Raises
+    ------
+    InputError
+        If a table or a setting cannot be used.
+    SettingsError
+        If the recipe or a model is missing or invalid.
+    OutputError
+        If the results cannot be written, would replace an input, or another run is writing them.
+    """
+    table = Path(readings)
+    run = build_options(table.parent, out, settings)
+    study = study_from_readings(table, run.recipe, run.life_settings, model_given=run.model_given)
+    if out is not None:
+        protect_input(table, run.out)
+        with claim(run.out):
+            write_study(study, run.life_settings, file_hashes(table), run.out)
+    return study

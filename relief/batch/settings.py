@@ -1,0 +1,132 @@
+"""Every setting of a run, declared once. The options and the Python keywords are made from this table."""
+
+import math
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, get_args
+
+from relief.errors import InputError
+from relief.library import DEFAULT_MODEL
+from relief.life.model import LifeModel, normal_z
+from relief.recipe import LengthUnit, Recipe
+
+PathLike = str | os.PathLike[str]
+FileName = Annotated[PathLike, "kept as it was typed, since the recipe is saved"]
+Positive = Annotated[float, "above zero"]
+Check = Callable[[Any], object]
+
+
+@dataclass(frozen=True)
+class Setting:
+    """One thing that a user may say about a run. Its key in the table is its Python name.
+
+    `usage` is the option, and the word that stands for its value. `to` is "place.key", where the place is a
+    table of the recipe, "conditions", "life" (`LifeSettings`) or "run" (`Options`). `check` raises
+    InputError. A key of the recipe has its default there, and none here.
+    """
+
+    usage: str
+    type: Any
+    to: str
+    help: str
+    check: Check | None = None
+    default: Any = None
+
+    def accept(self, value: Any) -> Any:
+        """Check a value that was given, and return it as a run holds it."""
+        if check := self.check or _CHECKS.get(self.type):
+            check(value)
+        return _FORMS[self.type](value) if self.type in _FORMS else value
+
+    def described(self) -> str:
+        """The help, with the default if that is a number."""
+        place, key = self.to.split(".")
+        default = getattr(getattr(Recipe(), place), key) if place in Recipe.model_fields else self.default
+        return f"{self.help}  [default: {default}]" if isinstance(default, float) else self.help
+
+
+def _rule(allows: Callable[[Any], bool], refusal: str) -> Check:
+    def check(value: Any) -> None:
+        if not allows(value):
+            raise InputError(refusal.format(value))
+
+    return check
+
+
+_pixel = _rule(lambda um: 0 < um < math.inf, "A pixel size of {:g} µm is impossible. Give a number above 0.")
+_length = _rule(lambda um: 0 < um < math.inf, "A length of {:g} µm is impossible. Give a number above 0.")
+_unit = _rule(lambda unit: unit in get_args(LengthUnit), 'The unit is "{}". Give m, mm, um or nm.')
+_jobs = _rule(lambda jobs: jobs >= 1, "jobs is {}. Give 1 or more.")
+_horizon = _rule(lambda n: 0 <= n < math.inf, "A horizon of {:g} cycles is impossible. Give 0 or more.")
+_risk = _rule(
+    lambda p: 1e-6 <= p < 0.5, "A risk of {:g} is out of reach. Give a share below 0.5, such as 0.01 for 1 %."
+)
+# What follows from a setting's type: a check, and the form in which a run holds the value.
+_CHECKS: dict[Any, Check] = {Positive: _length, LengthUnit: _unit}
+_FORMS: dict[Any, Any] = {PathLike: Path, FileName: os.fspath, bool: bool}
+
+# These also apply to a table of readings.
+LIFE_SETTINGS = {
+    "model": Setting(
+        "--model NAME|FILE", PathLike | LifeModel, "life.model", f"Life model.  [default: {DEFAULT_MODEL}]"
+    ),
+    "pipeline": Setting(
+        "--pipeline NAME|FILE",
+        PathLike | Recipe,
+        "run.recipe",
+        "Recipe.  [default: default, or dark-area for a model made with it]",
+    ),
+    "confidence": Setting("--confidence", float, "life.confidence", "Of the life interval.", normal_z, 0.9),
+    "stress_mpa": Setting("--stress MPA", float, "conditions.stress_mpa", "Stress, where no table gives it."),
+    "stress_ratio": Setting(
+        "--stress-ratio R", float, "conditions.R", "Stress ratio, where no table gives it."
+    ),
+    # These two are checked together, once the recipe has supplied whichever was not given.
+    "watch_at": Setting("--watch-at SHARE", float, "verdict.watch_at", 'Life used for "watch".'),
+    "limit_at": Setting("--limit-at SHARE", float, "verdict.limit_at", 'Life used for "near the limit".'),
+    "risk": Setting("--risk SHARE", float, "verdict.risk", "Of a crack by the next inspection.", _risk),
+    "horizon_cycles": Setting(
+        "--horizon CYCLES",
+        float,
+        "verdict.horizon_cycles",
+        "Give the chance of a crack within this many more.",
+        _horizon,
+    ),
+    "witness_pairs": Setting(
+        "--witness-pairs FILE", PathLike, "life.pairs_path", "Table of sensor_life, structure_life."
+    ),
+    "decimal_comma": Setting(
+        "--decimal-comma", bool, "output.decimal_comma", "Write tables with semicolons and decimal commas."
+    ),
+}
+
+SETTINGS = {
+    "manifest": Setting("--manifest FILE", PathLike, "run.manifest", "Table of file, sensor and cycles."),
+    "pixel_size_um": Setting(
+        "--pixel-size UM", float, "image.pixel_size_um", "Of micrographs, in µm.", _pixel
+    ),
+    "dark_field": Setting("--dark-field", bool, "image.dark_field", "The relief is bright on dark metal."),
+    "flat_field": Setting(
+        "--flat-field FILE", FileName, "lighting.flat_field", "Image of a blank surface, to divide by."
+    ),
+    "exclude_mask": Setting(
+        "--exclude-mask FILE", FileName, "exclude.mask", "Image that is white where not to inspect."
+    ),
+    "height_unit": Setting(
+        "--height-unit", LengthUnit, "surface.height_unit", "Of heights, in height maps that state none."
+    ),
+    "height_step_um": Setting(
+        "--height-step UM", Positive, "surface.step_um", "Point spacing, in maps that state none."
+    ),
+    "xy_unit": Setting(
+        "--xy-unit", LengthUnit, "surface.xy_unit", "Of x and y in XYZ files.  [default: the height unit]"
+    ),
+    "cladding_um": Setting(
+        "--cladding UM", Positive, "surface.cladding_um", "Cladding thickness, for the cladding damage."
+    ),
+    **LIFE_SETTINGS,
+    "jobs": Setting("--jobs N", int, "run.jobs", "Workers.  [default: every core]", _jobs),
+    "force": Setting("--force", bool, "run.force", "Measure every file again.", default=False),
+}
