@@ -27,7 +27,23 @@ Settings = TypeVar("Settings", bound=BaseModel)
 
 
 def load_model(name_or_path: str | os.PathLike[str]) -> LifeModel:
-    """Read a published life model by name, or a model file. Raises SettingsError."""
+    """Read a life model.
+
+    Parameters
+    ----------
+    name_or_path : str or path
+        A published model's name, as `relief models` lists them, or a TOML model file.
+
+    Returns
+    -------
+    LifeModel
+        A changed copy of a published model has "-edited" added to its name.
+
+    Raises
+    ------
+    SettingsError
+        If there is no such model, or the file is unreadable, invalid or of a newer format.
+    """
     path = _find(name_or_path, "calibration", "life model")
     model = _load(path, LifeModel)
     for key, number in _numbers(model.model_dump(include={"curve", "ranges"})):
@@ -41,7 +57,23 @@ def load_model(name_or_path: str | os.PathLike[str]) -> LifeModel:
 
 
 def load_recipe(name_or_path: str | os.PathLike[str]) -> Recipe:
-    """Read a shipped recipe by name, or a recipe file. Raises SettingsError."""
+    """Read a recipe.
+
+    Parameters
+    ----------
+    name_or_path : str or path
+        A shipped recipe's name, such as "default", or a TOML recipe file.
+
+    Returns
+    -------
+    Recipe
+        The flat field and the mask that it names are taken to be relative to the recipe's file.
+
+    Raises
+    ------
+    SettingsError
+        If there is no such recipe, or the file is unreadable, invalid or of a newer format.
+    """
     path = _find(name_or_path, "pipelines", "recipe")
     recipe = _load(path, Recipe)
 

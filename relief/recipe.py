@@ -140,7 +140,24 @@ class OutputSettings(Section):
 
 
 class Recipe(Section):
-    """A validated recipe. The defaults are those of `pipelines/default.toml`."""
+    """A validated recipe. The defaults are those of `pipelines/default.toml`.
+
+    `load_recipe` reads one from a file, and `docs/recipes.md` explains the keys and their units.
+
+    Parameters
+    ----------
+    format_version : {1, 2}, optional
+        Unless a method is named, format 1 measures the dark area and format 2 the footprint.
+    name, description : str, optional
+        Saved with the results.
+    image, lighting, threshold, exclude, clusters, surface, names, verdict, output : dict, optional
+        The keys of the file's table of that name.
+
+    Raises
+    ------
+    pydantic.ValidationError
+        If a key is unknown, or a value is of the wrong type or out of range.
+    """
 
     format_version: Literal[1, 2] = 2
     name: str = "default"

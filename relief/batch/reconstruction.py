@@ -24,10 +24,38 @@ def reconstruct(
     pixel_size_um: float,
     reverse: bool = False,
 ) -> HeightMap:
-    """Turn a folder of frames, a multi-page TIFF or an AVI into heights, and save them if `out` is given.
+    """Turn a stack of interferograms into a height map, as `relief reconstruct` does.
 
-    Give `step_nm` for a white-light scan or `phase_step_deg` for phase shifting. Height grows with
-    the scan position; `reverse` turns the map upside down. Doubts are in the result's `notes`.
+    Parameters
+    ----------
+    stack : str or path
+        A folder of frames, a multi-page TIFF or an AVI.
+    out : str or path, optional
+        A TIFF file for the heights. Without it, nothing is written.
+    wavelength_nm : float
+        Of the light, in nm.
+    step_nm : float, optional
+        For a white-light scan: the step between frames, in nm.
+    phase_step_deg : float, optional
+        For phase shifting: the step between frames, in degrees. Give exactly one of the two steps.
+    pixel_size_um : float
+        On the specimen, in µm.
+    reverse : bool, optional
+        Turn the map upside down. Otherwise height grows with the scan position.
+
+    Returns
+    -------
+    HeightMap
+        Heights in µm, with NaN where there is none. Doubts are in its `notes`.
+
+    Raises
+    ------
+    InputError
+        If the stack cannot be read, a number is impossible, or `out` is no TIFF or is part of the stack.
+    DataError
+        If the frames cannot give heights.
+    OutputError
+        If `out` cannot be written.
     """
     _check_numbers(wavelength_nm, step_nm, phase_step_deg, pixel_size_um)
     if out is not None and Path(out).suffix.lower() not in (".tif", ".tiff"):

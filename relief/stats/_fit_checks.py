@@ -27,16 +27,16 @@ def check_failures(life: Floats, failed: NDArray[np.bool_], least: int) -> None:
         raise DataError("a life is too large or too small to compute with. Check it, or use another unit.")
 
 
-def two_sided_score(confidence: float) -> float:
+def two_sided_score(confidence: float, usual: float = 0.9) -> float:
     if not 0.5 <= confidence <= 0.9999:
-        raise DataError(f"confidence is {confidence:g}, but must lie from 0.5 to 0.9999, such as 0.9.")
+        raise DataError(f"confidence is {confidence:g}, but must lie from 0.5 to 0.9999, such as {usual}.")
     return float(ndtri((1 + confidence) / 2))
 
 
 def few_failures(count: int, bounds: str) -> list[str]:
     if count >= FEW_FAILURES:
         return []
-    wald = " Wald bounds are too narrow for so few." * (bounds == "wald")
+    wald = " Wald bounds are too narrow for so few." if bounds == "wald" else ""
     return [f"Only {count} failures: go by the bounds, since the estimates tend to understate scatter.{wald}"]
 
 

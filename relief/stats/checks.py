@@ -1,6 +1,7 @@
 """Guards that every method shares. `name` is how the message calls the value."""
 
 import math
+from collections.abc import Callable, Mapping
 from numbers import Integral
 
 import numpy as np
@@ -40,25 +41,31 @@ def flags(values: ArrayLike, count: int, name: str) -> NDArray[np.bool_]:
     return array == 1
 
 
+def each(values: Mapping[str, float], allows: Callable[[float], bool], must: str) -> None:
+    """Refuse the first of these values that is not allowed, saying what it `must` do."""
+    for name, value in values.items():
+        if not allows(value):
+            raise DataError(f"{name} is {value:g}, but must {must}.")
+
+
 def positive(**values: float) -> None:
     """Each keyword must be finite and above zero."""
-    for name, value in values.items():
-        if not 0 < value < math.inf:
-            raise DataError(f"{name} is {value:g}, but must be a number above zero.")
+    each(values, lambda value: 0 < value < math.inf, "be a number above zero")
 
 
 def not_negative(**values: float) -> None:
     """Each keyword must be finite, and zero or more."""
-    for name, value in values.items():
-        if not 0 <= value < math.inf:
-            raise DataError(f"{name} is {value:g}, but must be a number, zero or more.")
+    each(values, lambda value: 0 <= value < math.inf, "be a number, zero or more")
+
+
+def at_least_one(**values: float) -> None:
+    """Each keyword must be finite, and 1 or more."""
+    each(values, lambda value: 1 <= value < math.inf, "be a number, 1 or more")
 
 
 def probability(**values: float) -> None:
     """Each keyword must lie strictly between 0 and 1."""
-    for name, value in values.items():
-        if not 0 < value < 1:
-            raise DataError(f"{name} is {value:g}, but must lie between 0 and 1, such as 0.9.")
+    each(values, lambda value: 0 < value < 1, "lie between 0 and 1, such as 0.9")
 
 
 def whole(name: str, value: int, least: int, most: float) -> None:

@@ -7,7 +7,7 @@ from scipy.optimize import brentq
 
 from relief.errors import DataError
 from relief.stats._float_range import in_range
-from relief.stats.checks import not_negative, positive, probability
+from relief.stats.checks import at_least_one, each, not_negative, positive, probability
 
 # The author's constants of (20) and (21).
 H_TENSION, H_COMPRESSION, RATIO_EXPONENT = 0.8, 0.35, 0.5
@@ -17,7 +17,22 @@ _RATIOS = (0.99, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1, 0.05, *(-i / 20 + 
 
 @dataclass(frozen=True)
 class StaticStrength:
-    """A Weibull distribution of strength. For compression, give magnitudes."""
+    """A Weibull distribution of static strength. For compression, give magnitudes.
+
+    Parameters
+    ----------
+    threshold_mpa : float
+        The strength below which no specimen breaks, in MPa; zero or more.
+    scale_mpa : float
+        The scale above the threshold, in MPa.
+    shape : float
+        The Weibull shape.
+
+    Raises
+    ------
+    DataError
+        If the threshold is negative, or the scale or the shape is not above zero.
+    """
 
     threshold_mpa: float
     scale_mpa: float
@@ -67,6 +82,20 @@ class CompositeFatigue:
     A stress is the largest magnitude in the cycle. The ratio is minimum over maximum: above 1 in
     compression, and infinite from zero to compression. Without `survival`, a life is the author's
     most likely life (15), which only 37 % of parts reach.
+
+    Parameters
+    ----------
+    tension, compression : StaticStrength, optional
+        The static strengths. A cycle needs that of each side which it loads.
+    h_tension, h_compression : float, optional
+        From 0 to below 1: how much a cycle that does not unload fully is spared, in (20) and (21).
+    ratio_exponent : float, optional
+        The power of the stress ratio in those equations.
+
+    Raises
+    ------
+    DataError
+        If a constant is out of its range.
     """
 
     tension: StaticStrength | None = None
@@ -77,9 +106,8 @@ class CompositeFatigue:
 
     def __post_init__(self) -> None:
         positive(ratio_exponent=self.ratio_exponent)
-        for name in ("h_tension", "h_compression"):
-            if not 0 <= getattr(self, name) < 1:
-                raise DataError(f"{name} is {getattr(self, name):g}, but must be from 0 to below 1.")
+        constants = {"h_tension": self.h_tension, "h_compression": self.h_compression}
+        each(constants, lambda h: 0 <= h < 1, "be from 0 to below 1")
 
     @in_range
     def life(
@@ -98,8 +126,7 @@ class CompositeFatigue:
     @in_range
     def stress(self, cycles: float, *, stress_ratio: float = 0, survival: float | None = None) -> float:
         """The stress in MPa for this life, and never above the static strength at that survival."""
-        if not 1 <= cycles < math.inf:
-            raise DataError(f"cycles is {cycles:g}, but must be a number, 1 or more.")
+        at_least_one(cycles=cycles)
         sides, share = self._sides(stress_ratio), _share(survival)
         chance = -math.expm1(-share / cycles) / self._reduction(stress_ratio)
         # The first loading starts from zero, so a high mean stress cannot lighten it.

@@ -29,7 +29,29 @@ class KachanovDamage:
 def kachanov_damage(
     stress_mpa: ArrayLike, durations: ArrayLike, *, coefficient: float, exponent: float, flights: float = 1
 ) -> KachanovDamage:
-    """Integrate dω/dt = coefficient·(σ/(1 - ω))^exponent. Time is in the coefficient's unit."""
+    """Integrate Kachanov's damage, dω/dt = coefficient·(σ/(1 - ω))^exponent, over repeated flights.
+
+    Parameters
+    ----------
+    stress_mpa : (N,) array_like
+        The stress in each regime of a flight, in MPa; zero or more.
+    durations : (N,) array_like
+        The time in each regime, in the coefficient's unit of time.
+    coefficient, exponent : float
+        The material's constants, for stresses in MPa.
+    flights : float, optional
+        The flights after which the damage is wanted.
+
+    Returns
+    -------
+    KachanovDamage
+        The flights to failure, the damage from 0 to 1, and each regime's share.
+
+    Raises
+    ------
+    DataError
+        If the lists differ in length, no regime is loaded, or a value is out of range.
+    """
     stress, time = finite(stress_mpa, "stress"), all_positive(durations, "duration")
     positive(coefficient=coefficient, exponent=exponent)
     not_negative(flights=flights, stress=stress.min())
@@ -44,7 +66,9 @@ def kachanov_damage(
     life = 1 / math.exp(math.log(coefficient) + math.log1p(exponent) + total)
     failed = flights >= life
     damage = 1.0 if failed else -math.expm1(math.log1p(-flights / life) / (exponent + 1))
-    warnings = [f"The part fails after {life:.5g} flights, within the {flights:g} asked for."] * failed
+    warnings = []
+    if failed:
+        warnings.append(f"The part fails after {life:.5g} flights, within the {flights:g} asked for.")
     if life < 1:
         warnings.append("It fails within one flight. Is the coefficient for MPa and for this unit of time?")
     shares = tuple(np.exp(logs - total).tolist())

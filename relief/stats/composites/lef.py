@@ -60,9 +60,30 @@ def load_enhancement(
     reliability: float = 0.9,
     confidence: float = 0.95,
 ) -> LoadEnhancement:
-    """The load factor for each of `lifetimes`, and the test length for each of `lefs`.
+    """Find the load enhancement factors and test lengths that cover a composite's scatter.
 
-    `confidence` is one-sided; the defaults are the B-basis.
+    Parameters
+    ----------
+    life_shape, strength_shape : float, optional
+        The Weibull shapes of life and of strength, taken as known.
+    articles : int, optional
+        How many articles are tested.
+    lifetimes : tuple of float, optional
+        Test lengths in design lives, for which the load factor is wanted.
+    lefs : tuple of float, optional
+        Load factors of 1 or more, for which the test length is wanted.
+    reliability, confidence : float, optional
+        Shares between 0 and 1. The confidence is one-sided, and the defaults are the B-basis.
+
+    Returns
+    -------
+    LoadEnhancement
+        The life factor, and a test for each of `lifetimes` and then of `lefs`.
+
+    Raises
+    ------
+    DataError
+        If a value is out of range.
     """
     positive(life_shape=life_shape, strength_shape=strength_shape, articles=articles)
     if articles % 1:

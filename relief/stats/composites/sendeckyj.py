@@ -59,8 +59,7 @@ class SendeckyjFit:
     def stress(self, cycles: float, *, survival: float = 0.5) -> float:
         """The peak stress in MPa at which this share survives `cycles` (10)."""
         checks.probability(survival=survival)
-        if not 1 <= cycles < math.inf:
-            raise DataError(f"cycles is {cycles:g}, but must be a number, 1 or more.")
+        checks.at_least_one(cycles=cycles)
         strength = self.strength_scale_mpa * (-math.log(survival)) ** (1 / self.strength_shape)
         return strength / (1 + (cycles - 1) * self.c) ** self.s
 
@@ -75,10 +74,35 @@ def fit_sendeckyj(
     constants: tuple[float, float] | None = None,
     confidence: float = 0.9,
 ) -> SendeckyjFit:
-    """Find the S and C that give the equivalent strengths their highest Weibull shape, at one stress ratio.
+    """Fit Sendeckyj's wear-out model to tests at one stress ratio.
 
-    A static test has 0 or 1 cycles. A run-out has a residual strength above its stress, or else `failed`
-    0. `constants` fixes S and C.
+    S and C are those that give the equivalent static strengths their highest Weibull shape.
+
+    Parameters
+    ----------
+    stress_mpa : (N,) array_like
+        Each specimen's peak stress, or its strength in a static test, in MPa.
+    cycles : (N,) array_like
+        The cycles that it carried; 0 or 1 for a static test.
+    residual_mpa : sequence of float or None, optional
+        Each run-out's residual strength in MPa, and None for other specimens.
+    failed : (N,) array_like of bool, optional
+        0 for a run-out. By default, the run-outs are those with a residual strength above their stress.
+    constants : (float, float), optional
+        S and C, if they are known and not to be fitted.
+    confidence : float, optional
+        Of the two-sided bounds on the strength shape, from 0.5 to 0.9999.
+
+    Returns
+    -------
+    SendeckyjFit
+        S, C, the shapes of strength and life, and each specimen's equivalent strength in MPa.
+
+    Raises
+    ------
+    DataError
+        If the lists disagree, there are fewer than six failures and strengths or two stress levels, or life
+        does not fall as stress rises.
     """
     stress, count = checks.all_positive(stress_mpa, "stress"), checks.finite(cycles, "cycles")
     not_negative(cycles=count.min())
@@ -144,7 +168,24 @@ def weibull_mode(shape: float, scale: float) -> float:
 
 
 def modal_shape(shapes: ArrayLike) -> float:
-    """The mode of a Weibull distribution fitted to the shapes of several series."""
+    """Find the mode of a Weibull distribution fitted to the shapes of several series.
+
+    Parameters
+    ----------
+    shapes : (N,) array_like
+        The Weibull shape of each series.
+
+    Returns
+    -------
+    float
+        The most frequent shape.
+
+    Raises
+    ------
+    DataError
+        If there are fewer than three shapes, they do not differ, or their distribution has no mode above
+        zero.
+    """
     values = checks.all_positive(shapes, "shapes")
     if values.size < FEW_SERIES or np.allclose(values / values[0], 1):
         raise DataError(f"a modal shape needs at least {FEW_SERIES} series, with shapes that differ.")

@@ -56,9 +56,29 @@ def composite_threshold(
     life_shape: float | None = None,
     as_published: bool = False,
 ) -> CompositeThreshold:
-    """The peak stress that 95 % survive for `cycles`, at 95 % confidence if the shapes were known.
+    """Find the peak stress that 95 % survive for `cycles`, at 95 % confidence if the shapes were known.
 
-    `life_shape` is the fit's effective one unless given, or S·α `as_published`.
+    Parameters
+    ----------
+    fit : SendeckyjFit
+        From `fit_sendeckyj`.
+    cycles : float, optional
+        The life at which the threshold is taken.
+    life_shape : float, optional
+        The Weibull shape of life; by default the fit's effective one, or S·α if `as_published`.
+    as_published : bool, optional
+        Go by the straight line alone, and not by the lower of the line and Sendeckyj's curve.
+
+    Returns
+    -------
+    CompositeThreshold
+        The thresholds in MPa, and N95/95 in cycles at each stress level.
+
+    Raises
+    ------
+    DataError
+        If fewer than two levels have failures, N95/95 does not fall as stress rises, or a value is out of
+        range.
     """
     if life_shape is None:
         life_shape = fit.life_shape if as_published else fit.effective_life_shape

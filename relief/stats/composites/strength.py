@@ -37,7 +37,27 @@ class ResidualStrength:
 def fit_static_strength(
     strength_mpa: ArrayLike, *, threshold: bool = True, method: Method = "likelihood"
 ) -> StrengthFit:
-    """Fit the Weibull distribution (7) to static tests; without `threshold` it starts at zero."""
+    """Fit the Weibull distribution (7) to static tests.
+
+    Parameters
+    ----------
+    strength_mpa : (N,) array_like
+        Each specimen's strength, in MPa.
+    threshold : bool, optional
+        Fit a threshold too. Otherwise the distribution starts at zero.
+    method : {"likelihood", "moments"}, optional
+        Moments need `threshold`, and give no bounds.
+
+    Returns
+    -------
+    StrengthFit
+        The distribution, and the 90 % bounds on its threshold in MPa.
+
+    Raises
+    ------
+    DataError
+        If the tests are too few or all alike, or no threshold fits between zero and the weakest specimen.
+    """
     values = all_positive(strength_mpa, "strength")
     distribution: Distribution = "weibull3" if threshold else "weibull"
     try:
@@ -86,7 +106,30 @@ def schaff_davidson_strength(
 def residual_strength(
     static: StaticStrength, *, stress_mpa: float, cycles: float, life_cycles: float, degradation: float = 1
 ) -> ResidualStrength:
-    """The distribution of strength after `cycles` of a life of `life_cycles` at `stress_mpa`."""
+    """Find the distribution of a composite's strength after part of its life.
+
+    Parameters
+    ----------
+    static : StaticStrength
+        The strength before cycling.
+    stress_mpa : float
+        The peak stress of the cycles, in MPa.
+    cycles, life_cycles : float
+        The cycles carried so far, and the life at that stress.
+    degradation : float, optional
+        1 for a linear fall of strength, and far above 1 for sudden death.
+
+    Returns
+    -------
+    ResidualStrength
+        The distribution with its mean and deviation, and Schaff and Davidson's value, in MPa.
+
+    Raises
+    ------
+    DataError
+        If the stress is not below the mean strength, less than a cycle of life is left, or a value is out
+        of range.
+    """
     single = schaff_davidson_strength(
         static.mean_mpa,
         stress_mpa=stress_mpa,

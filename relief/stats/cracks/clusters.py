@@ -58,7 +58,31 @@ def compare_clusters(
     seed: int = 0,
     confidence: float = 0.9,
 ) -> ClusterComparison:
-    """Equations 2.6, 2.13, 2.15, 2.17 and 2.18, and the same quantities counted on random lattices."""
+    """Compare the cluster model (2.6, 2.13, 2.15, 2.17 and 2.18) with counts on random lattices.
+
+    Parameters
+    ----------
+    neighbours : {3, 4, 6}, optional
+        Of each cell.
+    concentrations : sequence of float, optional
+        Shares of cells that are relief, between 0 and 1.
+    side_cells : int, optional
+        The side of a lattice: even, from 16 to 1024.
+    seed : int, optional
+        Of the random lattices; zero or more.
+    confidence : float, optional
+        Of the two-sided bounds on the simulated mean mass.
+
+    Returns
+    -------
+    ClusterComparison
+        A point for each concentration, rising. Lengths and masses are in cells.
+
+    Raises
+    ------
+    DataError
+        If a value is out of range, or a concentration is less than one cell.
+    """
     if not isinstance(neighbours, Integral) or neighbours not in MASS_SLOPES:
         raise DataError(f"neighbours is {neighbours}, but must be 3, 4 or 6.")
     if not isinstance(side_cells, Integral) or side_cells % 2 or not SIDES[0] <= side_cells <= SIDES[1]:

@@ -29,9 +29,27 @@ class FleetLife:
 def scale_to_fleet(
     start: Start | None = None, *, shares: Sequence[float] = SHARES, shapes: Sequence[float] = SHAPES
 ) -> FleetLife:
-    """`shares` are of cracked details in a joint, such joints in an aircraft, and such aircraft in the fleet.
+    """Scale the flights to cracking from one detail to a joint, an aircraft and a fleet.
 
-    `shapes` are the Weibull shapes of joints and of aircraft. The scatter of details is that of `start`.
+    Parameters
+    ----------
+    start : WeibullStart or NormalStart, optional
+        Flights to a crack at one detail; by default the book's example.
+    shares : sequence of 3 float, optional
+        Of cracked details in a joint, such joints in an aircraft, and such aircraft in the fleet.
+    shapes : sequence of 2 float, optional
+        The Weibull shapes of joints and of aircraft.
+
+    Returns
+    -------
+    FleetLife
+        The characteristic flights at each level.
+
+    Raises
+    ------
+    DataError
+        Unless there are three shares between 0 and 1 and two shapes above zero, or if a life leaves the
+        range of floats.
     """
     start = start or WeibullStart()
     parts, slopes = finite(shares, "fleet shares").tolist(), all_positive(shapes, "fleet shapes").tolist()

@@ -15,9 +15,21 @@ SMALLEST_FLAW_SHARE = 1e-7  # of the initial crack: about one atom, so anything 
 
 @dataclass(frozen=True, kw_only=True)
 class ParisGrowth:
-    """da/dN = c·(Δσ·Y·√(πa))^m, in metres and MPa. The defaults are for clad 2024-T3.
+    """The Paris law, da/dN = c·(Δσ·Y·√(πa))^m. The defaults are for clad 2024-T3.
 
-    Y is `geometry_factor`; with `hole_radius_mm` it is Y(a) of (4.25) instead.
+    Parameters
+    ----------
+    c, m : float, optional
+        The constants, for lengths in metres, stresses in MPa and N in flights.
+    geometry_factor : float, optional
+        Y, if it is constant.
+    hole_radius_mm : float, optional
+        If given, in mm, Y is Y(a) of (4.25) instead.
+
+    Raises
+    ------
+    DataError
+        If a value is not above zero.
     """
 
     c: float = 1.4227e-11
@@ -48,7 +60,18 @@ class ParisGrowth:
 
 @dataclass(frozen=True, kw_only=True)
 class PowerGrowth:
-    """da/dN = q·a^b, in metres. The stress is part of `q`. The defaults are for clad 2024-T3."""
+    """The power law, da/dN = q·a^b. The defaults are for clad 2024-T3.
+
+    Parameters
+    ----------
+    q, b : float, optional
+        The constants, for lengths in metres and N in flights. The stress is part of `q`.
+
+    Raises
+    ------
+    DataError
+        If a value is not above zero.
+    """
 
     q: float = 7.5655e-3
     b: float = 1.6025

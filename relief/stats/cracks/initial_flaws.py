@@ -27,9 +27,26 @@ def equivalent_initial_flaws(
     phi: float = 1.8012,
     eta: float = 0.9323,
 ) -> tuple[InitialFlaw, ...]:
-    """The flaws of a new row that would reach the initial crack at its crack-start times.
+    """Find the flaws of a new row that would reach the initial crack at its crack-start times.
 
-    Beside them are the quantiles of F(a) = exp(-(ln(largest_mm/a)/phi)^eta), by default the book's.
+    Parameters
+    ----------
+    row : RivetRow, optional
+        By default the book's example.
+    probabilities : sequence of float, optional
+        The shares of flaws that stay below the sizes wanted.
+    largest_mm, phi, eta : float, optional
+        Constants of F(a) = exp(-(ln(largest_mm/a)/phi)^eta), with sizes in mm; by default the book's.
+
+    Returns
+    -------
+    tuple of InitialFlaw
+        For each probability, the size in mm by growing backwards, and by F.
+
+    Raises
+    ------
+    DataError
+        If a value is out of range.
     """
     row = row or RivetRow()
     positive(largest_mm=largest_mm, phi=phi, eta=eta)

@@ -20,7 +20,29 @@ LAG_NODES = 4097
 
 @dataclass(frozen=True, kw_only=True)
 class RivetRow:
-    """A row whose holes crack independently at each side. The defaults are the book's example."""
+    """A row whose holes crack independently at each side. The defaults are the book's example.
+
+    Parameters
+    ----------
+    rivets : int, optional
+        How many; at least 2.
+    ligament_mm : float, optional
+        The metal between two holes, in mm.
+    initial_crack_mm : float, optional
+        The length at which a crack counts as started, in mm.
+    stress_range_mpa, yield_stress_mpa : float, optional
+        The stress range of a flight, and the sheet's yield stress, in MPa.
+    start : WeibullStart or NormalStart, optional
+        Flights to the initial crack at one side of a hole.
+    growth : ParisGrowth or PowerGrowth, optional
+        How it grows from there.
+
+    Raises
+    ------
+    DataError
+        If a value is out of range, the stress range reaches yield, or the initial crack already breaks a
+        ligament.
+    """
 
     rivets: int = 50
     ligament_mm: float = 16.0

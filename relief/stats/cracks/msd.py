@@ -72,10 +72,36 @@ def rivet_row_life(
     confidence: float = 0.9,
     printed_integral: bool = False,
 ) -> RowReliability:
-    """Flights until `failed_ligaments` have failed, and the row's state `at_flights` (or else at each life).
+    """Find the flights until a rivet row with multiple-site damage fails.
 
-    `rows`, `seed` and `confidence` are for "monte-carlo". `printed_integral` makes "published" repeat
-    the book's wrong Paris integral.
+    Parameters
+    ----------
+    row : RivetRow, optional
+        By default the book's example.
+    method : {"quadrature", "monte-carlo", "published"}, optional
+        The published method is unconservative, and only for comparing with the book.
+    probabilities : sequence of float, optional
+        The shares of failed rows at which the life is wanted.
+    at_flights : sequence of float, optional
+        When the row's state is wanted; by default at each of those lives.
+    failed_ligaments : int, optional
+        How many must fail for the row to count as failed.
+    rows, seed : int, optional
+        For "monte-carlo": how many rows are drawn, and the seed.
+    confidence : float, optional
+        For "monte-carlo": of the two-sided bounds on the sampling error.
+    printed_integral : bool, optional
+        Make "published" repeat the book's wrong Paris integral.
+
+    Returns
+    -------
+    RowReliability
+        The lives in flights, the states, and the curve of reliability.
+
+    Raises
+    ------
+    DataError
+        If a value is out of range, or a probability is too extreme for the method or for the rows drawn.
     """
     row = row or RivetRow()
     one_of("method", method, METHODS)
@@ -144,7 +170,7 @@ class _Model:
 
 
 def _warnings(row: RivetRow, method: str, failed_ligaments: int) -> tuple[str, ...]:
-    found, example = [msd_published.WARNING] * (method == "published"), RivetRow()
+    found, example = [msd_published.WARNING] if method == "published" else [], RivetRow()
     if failed_ligaments > 1:
         found.append(
             "A failed ligament loads its neighbours, which the model ignores. "

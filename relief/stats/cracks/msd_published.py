@@ -21,9 +21,30 @@ def exponential_link_up(
     initial_crack_mm: float = 0.0,
     density_per_m: float | None = None,
 ) -> float:
-    """The chance that two cracks meet, if each exceeds `initial_crack_mm` by an exponential length.
+    """Find the chance that two cracks meet, if each exceeds the initial crack by an exponential length.
 
-    With `density_per_m`, the density of that excess is Λ·exp(-λa), as in (4.53) and (4.55).
+    Parameters
+    ----------
+    decay_per_m : float
+        λ, the rate of that excess, per metre.
+    ligament_mm : float, optional
+        The metal between the two holes, in mm.
+    plastic_zone_ratio : float, optional
+        The plastic zone over a crack's length.
+    initial_crack_mm : float, optional
+        The least length of each crack, in mm.
+    density_per_m : float, optional
+        Λ, per metre, if the density of the excess is Λ·exp(-λa) as in (4.53) and (4.55). By default λ.
+
+    Returns
+    -------
+    float
+        The chance, from 0 to 1.
+
+    Raises
+    ------
+    DataError
+        If a value is out of range, or Λ exceeds λ.
     """
     density = decay_per_m if density_per_m is None else density_per_m
     positive(decay_per_m=decay_per_m, ligament_mm=ligament_mm, density_per_m=density)

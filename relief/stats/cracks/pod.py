@@ -51,7 +51,32 @@ def fit_pod(
     bounds: PodBounds = "likelihood",
     threshold: float = 0.0,
 ) -> PodFit:
-    """Fit cracks of known `size`, of which those with `hit` 1 were found."""
+    """Fit a curve of the probability of detection to hits and misses, by maximum likelihood.
+
+    Parameters
+    ----------
+    size : (N,) array_like
+        Each crack's size, in any one unit.
+    hit : (N,) array_like of bool
+        1 if it was found, and 0 if it was missed.
+    model : {"log-odds", "probit", "log-probit", "weibull"}, optional
+        The curve's form; see `PodCurve`.
+    bounds : {"likelihood", "wald", "region"}, optional
+        How the one-sided 95 % bound is found.
+    threshold : float, optional
+        For "weibull": the size up to which nothing is found.
+
+    Returns
+    -------
+    PodFit
+        The curve, with a50, a90 and a90/95 in the unit of `size`. a90/95 is None if the data give no bound.
+
+    Raises
+    ------
+    DataError
+        If a value is out of range, hits or misses are lacking or perfectly separated, or larger cracks were
+        not found more often.
+    """
     one_of("bounds", bounds, get_args(PodBounds))
     form = PodCurve(model, threshold=threshold)
     sizes = checks.all_positive(size, "size")

@@ -24,10 +24,23 @@ _LINKS = {
 
 @dataclass(frozen=True)
 class PodCurve:
-    """POD = link(intercept + slope · x), where x is the size for probit and otherwise its logarithm.
+    """The probability of detection, link(intercept + slope · x).
 
-    The Weibull model may have a `threshold`, below which nothing is found; x is then ln(size - threshold).
     The defaults are the book's eddy-current inspection at rivet holes, with sizes in mm.
+
+    Parameters
+    ----------
+    model : {"log-odds", "probit", "log-probit", "weibull"}, optional
+        The link. x is the size for "probit", and otherwise its natural logarithm.
+    intercept, slope : float, optional
+        The constants, for the unit in which sizes will be given. The slope is above zero.
+    threshold : float, optional
+        For "weibull": the size up to which nothing is found. x is then ln(size - threshold).
+
+    Raises
+    ------
+    DataError
+        If a value is out of range, or another model has a threshold.
     """
 
     model: PodModel = "log-odds"

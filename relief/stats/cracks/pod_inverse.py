@@ -50,7 +50,29 @@ class MissedCracks:
 def missed_cracks(
     found: ArrayLike, curve: PodCurve, *, above: float | None = None, min_size: float = 0.0
 ) -> MissedCracks:
-    """Each found crack stands for 1/POD cracks of its size. `above` is by default the mean found size."""
+    """Estimate the cracks that an inspection missed. Each one found stands for 1/POD cracks of its size.
+
+    Parameters
+    ----------
+    found : (N,) array_like
+        The sizes of the cracks found, in the curve's unit.
+    curve : PodCurve
+        Of the inspection.
+    above : float, optional
+        The size beyond which missed cracks matter; by default the mean found size.
+    min_size : float, optional
+        Smaller cracks are not counted.
+
+    Returns
+    -------
+    MissedCracks
+        The shares and counts of cracks present and missed.
+
+    Raises
+    ------
+    DataError
+        If a size is out of range, a crack was found where the POD is zero, or none is longer than `above`.
+    """
     _check_sizes(above=above, min_size=min_size)
     given = checks.all_positive(found, "found size")
     sizes = given[given >= min_size]
@@ -63,9 +85,9 @@ def missed_cracks(
     present = float(sizes.size + missed.sum())
     above = float(sizes.mean()) if above is None else above
     count = float(missed[sizes > above].sum())
-    warnings = [f"{given.size - sizes.size} cracks below the minimum size are left out."] * (
-        given.size > sizes.size
-    )
+    warnings = []
+    if given.size > sizes.size:
+        warnings.append(f"{given.size - sizes.size} cracks below the minimum size are left out.")
     if ln_hit.min() < math.log(LOW_POD):
         warnings.append(
             f"The crack of {sizes.min():g} alone stands for {1 + missed.max():.3g} cracks, so the total is "
@@ -104,7 +126,29 @@ def missed_cracks_from_density(
     above: float | None = None,
     min_size: float = 0.0,
 ) -> MissedCracks:
-    """As `missed_cracks`, for found sizes with the density mu·shape·a^(shape - 1)·exp(-mu·a^shape)."""
+    """Estimate the share of cracks missed, from a Weibull density of the sizes found.
+
+    Parameters
+    ----------
+    curve : PodCurve
+        Of the inspection. All sizes are in its unit.
+    mu, shape : float, optional
+        Constants of the density mu·shape·a^(shape - 1)·exp(-mu·a^shape); by default the book's, for mm.
+    above : float, optional
+        The size beyond which missed cracks matter; by default the mean found size.
+    min_size : float, optional
+        Smaller cracks are not counted.
+
+    Returns
+    -------
+    MissedCracks
+        The shares of cracks present and missed. The counts are None.
+
+    Raises
+    ------
+    DataError
+        If a value is out of range, or the number of small cracks missed has no finite estimate.
+    """
     checks.positive(mu=mu, shape=shape)
     _check_sizes(above=above, min_size=min_size)
     if min_size <= curve.threshold and not _converges(curve, shape):
@@ -155,6 +199,5 @@ def _converges(curve: PodCurve, shape: float) -> bool:
 
 
 def _check_sizes(**sizes: float | None) -> None:
-    for name, size in sizes.items():
-        if size is not None and not 0 <= size < math.inf:
-            raise DataError(f"{name} is {size:g}, but must be a size of zero or more.")
+    given = {name: size for name, size in sizes.items() if size is not None}
+    checks.each(given, lambda size: 0 <= size < math.inf, "be a size of zero or more")

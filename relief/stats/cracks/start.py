@@ -7,13 +7,25 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from relief.errors import DataError
-from relief.stats.checks import Floats, positive
+from relief.stats.checks import Floats, each, positive
 
 
 @dataclass(frozen=True, kw_only=True)
 class WeibullStart:
-    """Weibull flights to the initial crack. The defaults are the book's example."""
+    """Weibull flights to the initial crack. The defaults are the book's example.
+
+    Parameters
+    ----------
+    shape : float, optional
+        The Weibull shape.
+    scale, location : float, optional
+        In flights. The location may be negative.
+
+    Raises
+    ------
+    DataError
+        If the shape or the scale is not above zero, or the location is not finite.
+    """
 
     shape: float = 4.0
     scale: float = 40000.0
@@ -43,7 +55,20 @@ class WeibullStart:
 
 @dataclass(frozen=True, kw_only=True)
 class NormalStart:
-    """Normal flights to the initial crack; with `log`, `mu` and `sigma` are of ln flights."""
+    """Normal or lognormal flights to the initial crack.
+
+    Parameters
+    ----------
+    mu, sigma : float
+        The mean and the standard deviation, in flights.
+    log : bool, optional
+        Take `mu` and `sigma` to be of ln flights instead.
+
+    Raises
+    ------
+    DataError
+        If a value is not finite, or `sigma` or a mean in flights is not above zero.
+    """
 
     mu: float
     sigma: float
@@ -74,6 +99,4 @@ Start = WeibullStart | NormalStart
 
 
 def _number(**values: float) -> None:
-    for name, value in values.items():
-        if not math.isfinite(value):
-            raise DataError(f"{name} is {value:g}, but must be a finite number.")
+    each(values, math.isfinite, "be a finite number")

@@ -7,9 +7,8 @@ from typing import Literal, get_args
 from scipy.special import log_ndtr, ndtr
 
 from relief.errors import DataError
-from relief.stats import checks
+from relief.stats import _fit_checks, checks
 from relief.stats._censored import exp, standard_quantile
-from relief.stats.checks import one_of
 
 LifeLaw = Literal["lognormal", "normal", "weibull"]
 VARIATION = 0.5  # the worst case of the source's range
@@ -88,7 +87,38 @@ def demonstrate_life(
     shape: float | None = None,
     confidence: float = 0.95,
 ) -> Demonstration:
-    """Give three of the first four; the fourth is solved for. Weibull life needs `shape`, not `variation`."""
+    """Judge or plan a test in which every article survives.
+
+    Give three of the first four arguments, and the fourth is solved for.
+
+    Parameters
+    ----------
+    articles : int, optional
+        How many are tested.
+    test_cycles, service_cycles : float, optional
+        The lengths of the test and of service, in the same unit.
+    probability : float, optional
+        That a part fails in service.
+    distribution : {"lognormal", "normal", "weibull"}, optional
+        Of life. Its scatter is taken as known.
+    variation : float, optional
+        For lognormal or normal life: the deviation over the mean; by default 0.5.
+    shape : float, optional
+        For Weibull life, which needs it.
+    confidence : float, optional
+        One-sided, from 0.5 to 0.9999.
+
+    Returns
+    -------
+    Demonstration
+        The fourth value, at that confidence and by the published mean rank.
+
+    Raises
+    ------
+    DataError
+        Unless exactly three are given, or if the scatter does not suit the distribution, or a value or the
+        answer is out of range.
+    """
     given = {
         "articles": articles,
         "test_cycles": test_cycles,
@@ -102,8 +132,7 @@ def demonstrate_life(
         raise DataError(f"articles must be a whole number from 1 to {MOST_ARTICLES}.")
     checks.positive(**{name: value for name, value in given.items() if value is not None})
     checks.probability(probability=probability or 0.5)
-    if not 0.5 <= confidence <= 0.9999:
-        raise DataError(f"confidence is {confidence:g}, but must lie from 0.5 to 0.9999, such as 0.95.")
+    _fit_checks.two_sided_score(confidence, usual=0.95)
     if distribution != "weibull" and variation is None:
         variation = VARIATION
     law = _law(distribution, variation, shape)
@@ -127,7 +156,7 @@ def demonstrate_life(
 
 
 def _law(distribution: LifeLaw, variation: float | None, shape: float | None) -> _Law:
-    one_of("distribution", distribution, get_args(LifeLaw))
+    checks.one_of("distribution", distribution, get_args(LifeLaw))
     name, value, other = (
         ("shape", shape, variation) if distribution == "weibull" else ("variation", variation, shape)
     )

@@ -71,7 +71,36 @@ def fit_life(
     bounds: Bounds = "likelihood",
     b_percents: Sequence[float] = B_PERCENTS,
 ) -> LifeFit:
-    """Fit lives, of which those with `failed` 0 are run-outs. Bounds are two-sided at `confidence`."""
+    """Fit a life distribution to failures and run-outs.
+
+    Parameters
+    ----------
+    life : (N,) array_like
+        Each test's length, in any one unit.
+    failed : (N,) array_like of bool, optional
+        1 for a failure and 0 for a run-out. By default all failed.
+    distribution : {"weibull", "weibull3", "lognormal", "normal"}, optional
+        "weibull3" also fits a location.
+    method : {"likelihood", "moments"}, optional
+        Moments are for "weibull3" without run-outs, and give no bounds.
+    confidence : float, optional
+        Of the two-sided bounds, from 0.5 to 0.9999.
+    bounds : {"likelihood", "wald"}, optional
+        How they are found. Wald bounds are not for "weibull3".
+    b_percents : sequence of float, optional
+        The percentages failed at which the life is wanted, such as 10 for B10.
+
+    Returns
+    -------
+    LifeFit
+        The parameters and the B-lives with their bounds. Lives are in the unit of `life`.
+
+    Raises
+    ------
+    DataError
+        If a value is out of range, there are fewer than two failures (three for "weibull3"), they do not
+        scatter, or the fit has no solution.
+    """
     checks.one_of("distribution", distribution, get_args(Distribution))
     checks.one_of("method", method, get_args(Method))
     checks.one_of("bounds", bounds, get_args(Bounds))

@@ -33,7 +33,27 @@ class SampleIntervals:
 def sample_intervals(
     values: ArrayLike, *, confidence: float = 0.9, at: float | None = None
 ) -> SampleIntervals:
-    """From lives or strengths, none of them a run-out. Intervals are two-sided."""
+    """Find confidence intervals for the mean and the deviation of a normal sample.
+
+    Parameters
+    ----------
+    values : (N,) array_like
+        Lives or strengths in any one unit, none of them a run-out.
+    confidence : float, optional
+        Two-sided, from 0.5 to 0.9999.
+    at : float, optional
+        A value, in that unit, by which the share failed is wanted.
+
+    Returns
+    -------
+    SampleIntervals
+        The mean and the deviation with their bounds, in the unit of `values`.
+
+    Raises
+    ------
+    DataError
+        If there are fewer than two values, they are all alike, or a value is out of range.
+    """
     sample = checks.all_positive(values, "values")
     _fit_checks.check_failures(sample, sample > 0, 2)
     mean, deviation = float(sample.mean()), float(sample.std(ddof=1))
@@ -43,7 +63,29 @@ def sample_intervals(
 def summary_intervals(
     *, mean: float, deviation: float, count: int, confidence: float = 0.9, at: float | None = None
 ) -> SampleIntervals:
-    """As `sample_intervals`, from a sample's mean, deviation and size."""
+    """Find the intervals of `sample_intervals` from a sample's mean, deviation and size.
+
+    Parameters
+    ----------
+    mean, deviation : float
+        In the same unit. The deviation has the divisor count - 1.
+    count : int
+        The sample's size; at least 2.
+    confidence : float, optional
+        Two-sided, from 0.5 to 0.9999.
+    at : float, optional
+        A value, in that unit, by which the share failed is wanted.
+
+    Returns
+    -------
+    SampleIntervals
+        The mean and the deviation with their bounds, in the unit of `mean`.
+
+    Raises
+    ------
+    DataError
+        If a value is out of range.
+    """
     checks.positive(mean=mean, deviation=deviation)
     _fit_checks.two_sided_score(confidence)
     if not (2 <= count <= MOST_ARTICLES and count == int(count)):
@@ -53,11 +95,12 @@ def summary_intervals(
         raise DataError("the mean or the deviation is too large or too small to compute with.")
     reach = float(stats.t.ppf((1 + confidence) / 2, freedom)) * deviation / math.sqrt(count)
     high, low = (deviation * math.sqrt(freedom / limit) for limit in stats.chi2.interval(confidence, freedom))
-    warnings = ("The mean's interval reaches below zero: the scatter is too wide for a normal law.",)
     result = SampleIntervals(
         int(count), mean, mean - reach, mean + reach, deviation, low, high, variation, confidence
     )
-    result = replace(result, warnings=warnings * (reach > mean))
+    if reach > mean:
+        warning = "The mean's interval reaches below zero: the scatter is too wide for a normal law."
+        result = replace(result, warnings=(warning,))
     if at is None:
         return result
     checks.positive(at=at)

@@ -73,9 +73,40 @@ def fit_sn(
     at_stress_mpa: ArrayLike | None = None,
     threshold_life: float | None = THRESHOLD_CYCLES,
 ) -> SnFit:
-    """Fit the curve, and give P-S-N points at `at_stress_mpa`: by default, across the tested stresses.
+    """Fit a power-law S-N curve to failures and run-outs.
 
-    The threshold is the stress at which the N95/95 life is `threshold_life`, whatever the `confidence`.
+    Parameters
+    ----------
+    stress_mpa : (N,) array_like
+        Each test's stress, in MPa.
+    life : (N,) array_like
+        Each test's length, in any one unit.
+    failed : (N,) array_like of bool, optional
+        1 for a failure and 0 for a run-out. By default all failed.
+    distribution : {"weibull", "lognormal"}, optional
+        Of life at one stress.
+    confidence : float, optional
+        Of the two-sided bounds, from 0.5 to 0.9999.
+    bounds : {"likelihood", "wald"}, optional
+        How they are found.
+    percents : sequence of float, optional
+        The percentages failed at which P-S-N points are wanted.
+    at_stress_mpa : array_like, optional
+        The stresses of those points, in MPa; by default up to eight of those tested.
+    threshold_life : float or None, optional
+        The threshold is the stress at which N95/95 is this life, whatever the `confidence`. None leaves it
+        out.
+
+    Returns
+    -------
+    SnFit
+        The curve, its points and the threshold in MPa. Lives are in the unit of `life`.
+
+    Raises
+    ------
+    DataError
+        If a value is out of range, there are fewer than three failures or two stress levels, they do not
+        scatter, or life does not fall as stress rises.
     """
     checks.one_of("distribution", distribution, get_args(Scatter))
     checks.one_of("bounds", bounds, get_args(Bounds))

@@ -10,7 +10,6 @@ from scipy import stats
 from relief.errors import DataError
 from relief.stats import checks
 from relief.stats._fit_checks import percentages
-from relief.stats.checks import one_of
 from relief.stats.lives.demonstrate import LifeLaw
 
 MOST_ELEMENTS = 1e12
@@ -52,9 +51,32 @@ def weakest_link(
     percent: float = 1.0,
     at: float | None = None,
 ) -> WeakestLink:
-    """An element has a `mean` and `deviation`, or if Weibull a `shape` and `scale`.
+    """Find the life or strength of the weakest of several like, independent elements.
 
-    `elements` may be a ratio of volumes or areas. `size_factor` is the ratio of the medians.
+    Parameters
+    ----------
+    elements : float
+        How many, from 1 to 1e12. It may be a ratio of volumes or areas.
+    distribution : {"normal", "lognormal", "weibull"}, optional
+        Of one element.
+    mean, deviation : float, optional
+        Of a normal or lognormal element, which needs both, in any one unit.
+    shape, scale : float, optional
+        Of a Weibull element, which needs both.
+    percent : float, optional
+        The percentage failed at which the quantile is wanted.
+    at : float, optional
+        A life or stress at which the chance of failure is wanted.
+
+    Returns
+    -------
+    WeakestLink
+        In the element's unit. `size_factor` is the weakest's median over one element's.
+
+    Raises
+    ------
+    DataError
+        If the constants given are not those of the distribution, or a value is out of range.
     """
     if not 1 <= elements <= MOST_ELEMENTS:
         raise DataError(f"elements is {elements:g}, but must lie from 1 to {MOST_ELEMENTS:g}.")
@@ -91,7 +113,7 @@ def weakest_link(
         at=at,
         element_probability=single,
         probability=whole,
-        warnings=(warning,) * (negative > NEGATIVE_SHARE),
+        warnings=(warning,) if negative > NEGATIVE_SHARE else (),
     )
 
 
@@ -103,7 +125,7 @@ def _element(
     scale: float | None,
 ) -> Any:
     """One element's distribution, as SciPy's."""
-    one_of("distribution", distribution, get_args(LifeLaw))
+    checks.one_of("distribution", distribution, get_args(LifeLaw))
     if distribution == "weibull":
         if shape is None or scale is None or (mean, deviation) != (None, None):
             raise DataError("a weibull element needs a shape and a scale, and no mean or deviation.")

@@ -88,10 +88,37 @@ def block_life(
     strength_deviation_mpa: float = 0,
     survival: float | None = None,
 ) -> BlockLife:
-    """Blocks from the first crack to failure, for a block of `cycles` at each stress amplitude.
+    """Find the blocks of a load programme from the first crack to failure.
 
-    `lives` is the curve (1), or each step's median life after cracking. `degradation` is the β of (5).
-    `survival` is 0.9 unless given, or 0.5 where there is no scatter.
+    Parameters
+    ----------
+    stress_mpa : (N,) array_like
+        The stress amplitude of each step of a block, in MPa.
+    cycles : (N,) array_like
+        The cycles of each step.
+    lives : StepnovCurve or (N,) array_like
+        The curve (1), or each step's median life after cracking, in cycles.
+    strength_mpa : float
+        The strength before the first block, in MPa.
+    degradation : float, optional
+        The exponent β of (5); 1 for a linear fall of strength.
+    life_deviation_lg : float, optional
+        The standard deviation of lg N.
+    strength_deviation_mpa : float, optional
+        The standard deviation of that strength, in MPa.
+    survival : float, optional
+        The chance of surviving the blocks; by default 0.9, or 0.5 where there is no scatter.
+
+    Returns
+    -------
+    BlockLife
+        The blocks at that survival, at the median and by Miner's rule, and each step's share.
+
+    Raises
+    ------
+    DataError
+        If the lists differ in length, a step reaches the strength, a survival other than 0.5 has no
+        scatter, or a value is out of range.
     """
     stress, counts = all_positive(stress_mpa, "stress"), all_positive(cycles, "cycles")
     positive(strength_mpa=strength_mpa, degradation=degradation)

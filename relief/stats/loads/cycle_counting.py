@@ -34,17 +34,34 @@ class CycleCount:
 
 
 def count_rainflow(loads: ArrayLike, *, repeating: bool = False) -> CycleCount:
-    """Count a history once; or, if `repeating`, as one of many passes, so that every cycle closes."""
+    """Count the cycles of a load history by the rainflow method of ASTM E1049.
+
+    Parameters
+    ----------
+    loads : (N,) array_like
+        The history in order of time, in any one unit.
+    repeating : bool, optional
+        Count it as one of many passes, so that every cycle closes.
+
+    Returns
+    -------
+    CycleCount
+        The range and mean of each distinct cycle in the unit of `loads`, and its count.
+
+    Raises
+    ------
+    DataError
+        If a load is not finite or too large, or the load never changes.
+    """
     series = finite(loads, "loads")
     if series.min() == series.max():
         raise DataError(f"The load never changes from {series[0]:g}, so there is no cycle to count.")
     if (largest := np.abs(series).max()) > LARGEST_LOAD:
         raise DataError(f"A load of {largest:g} is too large to compute with. Correct or remove it.")
     steps = np.diff(series)
-    one_way = (steps >= 0).all() or (steps <= 0).all()
-    warnings = ("The load only rises or only falls. Check that these are loads, and not times.",) * bool(
-        one_way
-    )
+    warnings: tuple[str, ...] = ()
+    if (steps >= 0).all() or (steps <= 0).all():
+        warnings = ("The load only rises or only falls. Check that these are loads, and not times.",)
     if repeating:
         top = int(series.argmax())
         series = np.concatenate([series[top:], series[: top + 1]])

@@ -27,7 +27,25 @@ class MinerSum:
 
 
 def oding_stress(amplitude: ArrayLike, maximum: ArrayLike, *, chi: float = CHI) -> Floats:
-    """(2·amplitude)^(1-chi)·maximum^chi. A cycle without tension gives 0, unless `chi` is 0."""
+    """Find Oding's equivalent zero-based stress, (2·amplitude)^(1-chi)·maximum^chi.
+
+    Parameters
+    ----------
+    amplitude, maximum : (N,) array_like
+        Of each cycle, in the same unit.
+    chi : float, optional
+        The weight of the maximum, from 0 to 1.
+
+    Returns
+    -------
+    (N,) ndarray
+        In that unit. A cycle without tension gives 0, unless `chi` is 0.
+
+    Raises
+    ------
+    DataError
+        If the lists differ in length, or a value is out of range.
+    """
     amplitudes, maxima = all_positive(amplitude, "amplitude"), finite(maximum, "maximum")
     if amplitudes.size != maxima.size:
         raise DataError("amplitude and maximum must have the same number of values.")
@@ -48,9 +66,34 @@ def miner_sum(
     fatigue_limit: float = 0.0,
     equivalent_cycles: float | None = None,
 ) -> MinerSum:
-    """Damage on the curve N = sn_cycles·(sn_stress/σ)^sn_exponent of zero-based cycles with maximum σ.
+    """Sum the damage of counted cycles on the curve N = sn_cycles·(sn_stress/σ)^sn_exponent.
 
-    Stresses are in the unit of the loads. Without a point of the curve there is only the equivalent stress.
+    σ is the maximum of a zero-based cycle. All stresses are in the unit of the loads.
+
+    Parameters
+    ----------
+    cycles : CycleCount
+        From `count_rainflow`.
+    chi : float, optional
+        As in `oding_stress`, which makes each cycle zero-based.
+    sn_exponent : float, optional
+        The curve's exponent; 1 or more.
+    sn_stress, sn_cycles : float, optional
+        One point of the curve. Give both or neither.
+    fatigue_limit : float, optional
+        A σ up to this does no damage.
+    equivalent_cycles : float, optional
+        How many cycles of the equivalent stress stand for the history; by default as many as it has.
+
+    Returns
+    -------
+    MinerSum
+        The equivalent stress, and the damage, which is None without a point of the curve.
+
+    Raises
+    ------
+    DataError
+        If half a point is given, or a value or the result is out of range.
     """
     reference = cycles.total_cycles if equivalent_cycles is None else equivalent_cycles
     positive(sn_exponent=sn_exponent, equivalent_cycles=reference)

@@ -16,7 +16,24 @@ FIT_POINTS = 40
 
 @dataclass(frozen=True)
 class StepnovCurve:
-    """σ = limit + a·[lg(N + offset)]^(-exponent). Only a curve of the first kind (2) has a limit."""
+    """The fatigue curve σ = limit + a·[lg(N + offset)]^(-exponent).
+
+    Parameters
+    ----------
+    a_mpa : float
+        The coefficient a, in MPa.
+    exponent : float
+        Above zero.
+    offset_cycles : float, optional
+        The offset, in cycles.
+    limit_mpa : float, optional
+        The fatigue limit in MPa, which only a curve of the first kind (2) has.
+
+    Raises
+    ------
+    DataError
+        If a or the exponent is not above zero, or the offset or the limit is negative.
+    """
 
     a_mpa: float
     exponent: float
@@ -78,7 +95,30 @@ def life_left(life: float, stress: float, strength: float, residual: float, degr
 def secondary_curve(
     curve: StepnovCurve, *, strength_mpa: float, residual_mpa: float, degradation: float, lowest_mpa: float
 ) -> SecondaryCurve:
-    """Fit (3), starting at `residual_mpa`, to the lives that (5) leaves at stresses down to `lowest_mpa`."""
+    """Fit the fatigue curve (3) of damaged material to the lives that (5) leaves.
+
+    Parameters
+    ----------
+    curve : StepnovCurve
+        The curve before the damage.
+    strength_mpa, residual_mpa : float
+        The strength before and after the damage, in MPa. The new curve starts at the latter.
+    degradation : float
+        The exponent β of (5).
+    lowest_mpa : float
+        The lowest stress amplitude that the fit covers, in MPa.
+
+    Returns
+    -------
+    SecondaryCurve
+        The curve, and its largest relative error in stress.
+
+    Raises
+    ------
+    DataError
+        If the residual strength is not between the other two stresses, too little life is left, or the fit
+        does not converge.
+    """
     positive(
         strength_mpa=strength_mpa, residual_mpa=residual_mpa, degradation=degradation, lowest_mpa=lowest_mpa
     )

@@ -59,10 +59,35 @@ def flight_spectrum(
     clip_negative: bool = False,
     clip_amplitude_ratio: float | None = None,
 ) -> LoadSpectrum:
-    """A block of 4000 flights in random order, from the ground to the ground.
+    """Make a block of 4000 flights in random order, from the ground to the ground.
 
-    Within a flight, upward and downward gusts are shuffled separately and alternate. The flight then returns
-    to the mean stress and lands. `clip_amplitude_ratio` limits the gusts to that multiple of the mean stress.
+    Within a flight, upward and downward gusts are shuffled separately and alternate. The flight then
+    returns to the mean stress and lands.
+
+    Parameters
+    ----------
+    programme : {"minitwist", "twist"}, optional
+        The standard whose counts are used.
+    mean_stress_mpa : float, optional
+        The stress in level flight, in MPa.
+    seed : int, optional
+        Of the random order; zero or more.
+    ground_ratio : float, optional
+        The ground stress over the mean stress; below 1.
+    clip_negative : bool, optional
+        Raise negative stresses to zero.
+    clip_amplitude_ratio : float, optional
+        Limit the gusts' amplitude to this multiple of the mean stress.
+
+    Returns
+    -------
+    LoadSpectrum
+        The turning points in MPa, the flight of each, and the cycles at each gust level.
+
+    Raises
+    ------
+    DataError
+        If the programme is unknown, or a value is out of range.
     """
     one_of("programme", programme, PROGRAMMES)
     random_seed(seed)
