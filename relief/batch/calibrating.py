@@ -15,14 +15,17 @@ from relief.batch.definitions import definition_of, measuring_by
 from relief.batch.options import PathLike, choose_recipe
 from relief.batch.store.earlier_run import find_readings, frame_side_px, recorded_recipe
 from relief.errors import DataError, InputError, OutputError
-from relief.inputs.specimens import feature_names, read_specimens
+from relief.grouping import group
+from relief.inputs.specimens import TypedSpecimen, feature_names, read_specimens
 from relief.io.atomic import write_text
 from relief.library import published_models
 from relief.life.calibration.data import Specimen
 from relief.life.calibration.result import Calibration, calibrate_specimens
 from relief.life.checks import CALIBRATED_PIXEL_RATIO, FROM_IMAGES
 from relief.life.definitions import MIXED, WORDS, common_definition
+from relief.life.fields import combine
 from relief.life.model import LifeModel
+from relief.life.witness import as_seen
 from relief.micrograph.records import Definition
 from relief.recipe import Recipe
 from relief.report.calibration import render_calibration
@@ -45,7 +48,44 @@ def calibrate(
     unit: Literal["cycles", "flights"] = "cycles",
     loading: str = "",
 ) -> LifeModel:
-    """Do what `relief calibrate` does, and return the model. Any warnings are in its `notes`."""
+    """Fit a life model to a lab's fatigue tests, and write it with its report, as `relief calibrate` does.
+
+    Parameters
+    ----------
+    readings : str or Path
+        A table with the columns `sensor`, `cycles` and the features; or a folder that `analyze` has
+        measured, or its results folder.
+    out : str or Path
+        The model file to write, ending in `.toml`. Its stem names the model, and the report goes beside
+        it as `.html`.
+    features : str or sequence of str, default ("D",)
+        The columns that the model reads, as a list or as text with commas.
+    lives : str or Path, optional
+        A table of `sensor` and `cycles_to_crack`, in `unit`; an empty life is a run-out. By default the
+        lives are in `readings`.
+    pipeline : str, Path or Recipe, optional
+        The recipe that measured the readings. By default, that of the run which wrote them, if one did.
+    pixel_size_um : float, optional
+        The pixel size of the micrographs, in µm. By default, the median of the readings'.
+    unit : {"cycles", "flights"}, default "cycles"
+        What the counts and the lives are in.
+    loading : {"", "tension", "random", "bending"}, default ""
+        The kind of loading, to be recorded in the model.
+
+    Returns
+    -------
+    LifeModel
+        The model as written. Any warnings are in its `notes`.
+
+    Raises
+    ------
+    InputError
+        If a table cannot be read or contradicts itself, or an argument is impossible.
+    DataError
+        If the tests cannot support a model, as when too few specimens cracked.
+    OutputError
+        If `out` is no `.toml` file, has a published model's name, is the recipe, or cannot be written.
+    """
     return run_calibration(readings, out, features, lives, pipeline, pixel_size_um, unit, loading).model
 
 
@@ -68,7 +108,8 @@ def run_calibration(
         raise InputError(f'The unit is "{unit}". Give "cycles" or "flights".')
     if loading not in ("", *LOADINGS):
         raise InputError(f'The loading is "{loading}". Give one of {", ".join(LOADINGS)}, or none.')
-    specimens, warnings = read_specimens(table, None if lives is None else Path(lives), names)
+    typed, warnings = read_specimens(table, None if lives is None else Path(lives), names)
+    specimens = [_combined(specimen) for specimen in typed]
     recipe = recorded_recipe(table) if pipeline is None else choose_recipe(pipeline)
     definition, doubt = _definition(specimens, recipe)
     if doubt and not FROM_IMAGES.isdisjoint(names):
@@ -113,6 +154,13 @@ def _check_target(model_file: Path, pipeline: PathLike | Recipe | None) -> None:
         raise OutputError(f"{model_file}: results would confuse it with the published model. Rename it.")
     if pipeline and not isinstance(pipeline, Recipe) and Path(pipeline).resolve() == model_file.resolve():
         raise OutputError(f"{model_file}: the model would overwrite the recipe. Choose another name.")
+
+
+def _combined(typed: TypedSpecimen) -> Specimen:
+    """The rows of one cycle count are fields of one inspection."""
+    inspections = group(map(as_seen, typed.readings), lambda reading: reading.cycles)
+    readings = tuple(combine(typed.name, cycles, fields) for cycles, fields in inspections.items())
+    return Specimen(typed.name, readings, typed.life, typed.cracked)
 
 
 def _definition(specimens: Sequence[Specimen], recipe: Recipe | None) -> tuple[Definition, str | None]:

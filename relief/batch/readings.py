@@ -1,34 +1,24 @@
 """Estimates life from a table of readings."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
 from relief.batch.collect.sensors import models_used, sensor_history
-from relief.batch.definitions import definition_reader
 from relief.batch.options import LifeSettings
 from relief.batch.store.earlier_run import recorded_models
 from relief.errors import InputError
-from relief.grouping import group
-from relief.inputs.columns import (
-    ALIASES,
-    KNOWN_FEATURES,
-    SURFACE_FEATURES,
-    UNCERTAINTY_SUFFIX,
-    check_columns,
-    numbers,
-    sensor_name,
-    sensor_names,
-)
+from relief.inputs.cells import read_filled
+from relief.inputs.columns import ALIASES, check_columns, sensor_rows
 from relief.inputs.manifest import model_beside
-from relief.inputs.records import Field, HeldDefinition, Reading
-from relief.inputs.witnesses import amplifications
-from relief.io.tables import Row, Table, read_table
+from relief.inputs.readings import row_reader
+from relief.inputs.records import Field
+from relief.inputs.witnesses import amplification
+from relief.io.tables import Row, Table
 from relief.library import load_model
 from relief.life import cracks
-from relief.life.estimate import urgency
 from relief.life.model import LifeModel
 from relief.life.opinions import companions
+from relief.life.verdict import urgency
 from relief.notes import Note
 from relief.recipe import Recipe
 from relief.results import SensorResult, Study
@@ -44,17 +34,15 @@ def study_from_readings(path: Path, recipe: Recipe, life_settings: LifeSettings,
 
     Unless `model_given`, a `model` column chooses each sensor's model.
     """
-    table = read_table(path, required=("sensor",), aliases=ALIASES)
-    if not table.rows:
-        raise InputError(f"{path}: has column names but no readings.")
-    names = sensor_names(table)
+    table = read_filled(path, ("sensor",), ALIASES, "has column names but no readings")
+    rows_by_sensor = sensor_rows(table)
     models = {} if model_given else _named_models(table, path)
     check_columns(
         table, [name for model in (life_settings.model, *models.values()) for name in model.features]
     )
-    witnesses, sensors = amplifications(table, names), []
-    definition = definition_reader(table)
-    for name, rows in group(table.rows, sensor_name).items():
+    read, sensors = row_reader(table), []
+    for name, rows in rows_by_sensor.items():
+        witness = amplification(name, rows)
         model = models.get(name, life_settings.model)
         absent = [f for f in model.features if not table.has(f) and f not in life_settings.conditions]
         if absent:
@@ -64,8 +52,8 @@ def study_from_readings(path: Path, recipe: Recipe, life_settings: LifeSettings,
             )
         fields = []
         for row in rows:
-            reading = row_reading(row, (*model.features, *model.ranges), definition(row))
-            reading = replace(reading, features={**reading.features, **witnesses.get(name, {})})
+            reading = read(row, (*model.features, *model.ranges))
+            reading = replace(reading, features={**reading.features, **witness})
             fields.append(Field(reading, notes=_crack_notes(row, path)))
         sensors.append(SensorResult(name, sensor_history(fields, model, life_settings)))
     return Study(
@@ -80,11 +68,11 @@ def study_from_readings(path: Path, recipe: Recipe, life_settings: LifeSettings,
 
 def _named_models(table: Table, path: Path) -> dict[str, LifeModel]:
     """The model of each sensor that names one. In a table of results, names mean what they meant then."""
-    names = dict.fromkeys(name for row in table.rows if (name := row.optional_text("model")))
+    names = dict.fromkeys(filter(None, (row.optional_text("model") for row in table.rows)))
     recorded = recorded_models(path) if names else {}
     known = {name: recorded.get(name) or load_model(model_beside(path, name) or name) for name in names}
     models = {}
-    for sensor, rows in group(table.rows, sensor_name).items():
+    for sensor, rows in sensor_rows(table).items():
         own = {name: known[name] for row in rows if (name := row.optional_text("model"))}
         # A roughness model stands in at an inspection without a micrograph, and will do so again.
         stand_ins = [other for model in own.values() for other in companions(model, list(own.values()))]
@@ -105,10 +93,3 @@ def _crack_notes(row: Row, path: Path) -> tuple[Note, ...]:
         row.optional_text("file") or f"{path.name}, row {row.line}"
     ]
     return tuple(cracks.crack_note(flags[0], file) for file in files)
-
-
-def row_reading(row: Row, features: Iterable[str], definition: HeldDefinition | None) -> Reading:
-    """Read the usual features and those named, each with its uncertainty if the row has one."""
-    values = numbers(row, [*KNOWN_FEATURES, "pixel_size_um", *SURFACE_FEATURES, *features])
-    doubts = {name: doubt for name in values if (doubt := row.number(name + UNCERTAINTY_SUFFIX)) is not None}
-    return Reading(sensor_name(row), row.count("cycles"), values, doubts, definition)

@@ -1,47 +1,26 @@
-"""The column names that users' tables may have, and the checks that manifests and readings share."""
+"""The columns of sensors' tables, and the checks that manifests and readings share."""
 
 from collections.abc import Iterable
 from difflib import SequenceMatcher
 
 from relief.errors import InputError
+from relief.grouping import group
+from relief.inputs.vocabulary import VOCABULARY, aliases
 from relief.io.tables import Row, Table
 from relief.io.tables.headers import fold, split_unit
 from relief.io.tables.numerals import parse_number
 
-_OTHER_NAMES = {
-    "file": "filename, file name, файл, имя файла",
-    "sensor": "specimen, sensor id, sensor name, датчик, сенсор, образец, номер датчика, номер образца",
-    "cycles": "flights, cycle count, number of cycles, циклы, циклов, число циклов, количество циклов, "
-    "наработка, полёты",
-    "cycles_to_crack": "циклы до трещины",
-    "cycles_survived": "runout, run-out",
-    "stress_mpa": "stress, напряжение",
-    "R": "stress ratio, коэффициент асимметрии",
-    "pixel_size_um": "pixel size, размер пикселя",
-    "delta_Ra_rel": "ΔRa/Ra0, dRa/Ra0",
-    "strain": "ε, epsilon",
-    "cladding_um": "cladding, cladding thickness",
-    "witness_k": "K, amplification, коэффициент усиления",
-    "witness": "свидетель",
-    "model": "модель",
-    "field": "поле",
-    "D": "saturation, насыщенность, Д",
-}
-ALIASES = {alias: column for column, names in _OTHER_NAMES.items() for alias in names.split(", ")}
+ALIASES = aliases("sensors")
+LIFE, SURVIVED = "cycles_to_crack", "cycles_survived"
 KNOWN_FEATURES = ("D", "Dp", "Ds", "Dps", "stress_mpa", "R")
 SURFACE_FEATURES = ("Ra_um", "delta_Ra_rel", "strain")
 UNCERTAINTY_SUFFIX = "_uncertainty"
 MEASURED = ("D", "Dp", "Ds", "Dps", "D_uncertainty")
-_KNOWN = (*_OTHER_NAMES, *MEASURED)
+_KNOWN = (*VOCABULARY["sensors"], *MEASURED)
 _REMARKS = {fold(word) for word in ("note", "notes", "comment", "comments", "date", "примечание", "дата")}
 _SUMMARIES = {fold(word) for word in ("total", "sum", "average", "mean", "итого", "всего", "среднее")}
 NEAR_MISS = 0.8  # the likeness of a five-letter name with one letter wrong
 SHORTEST_WORD = 4  # shorter names, such as D and Dp, differ by one letter on purpose
-
-
-def numbers(row: Row, names: list[str]) -> dict[str, float]:
-    """The row's values in those of the columns that it fills."""
-    return {name: value for name in names if (value := row.number(name)) is not None}
 
 
 def condition_columns(table: Table) -> list[str]:
@@ -52,8 +31,8 @@ def condition_columns(table: Table) -> list[str]:
 
 def check_columns(table: Table, features: Iterable[str] = ()) -> None:
     """Refuse a header that nearly names a column which the table lacks."""
-    absent = {name: column for name, column in ALIASES.items() if not table.has(column)}
-    absent |= {column: column for column in _KNOWN if not table.has(column)}
+    known = ALIASES | {column: column for column in MEASURED}
+    absent = {name: column for name, column in known.items() if not table.has(column)}
     for typed in table.others((*_KNOWN, *features)):
         for name, column in absent.items():
             if _resembles(split_unit(typed)[0], fold(name), column):
@@ -80,22 +59,22 @@ def sensor_key(name: str) -> str:
     return "".join(fold(letter) or letter.strip() for letter in name)
 
 
-def sensor_names(table: Table) -> list[str]:
-    """Each row's sensor. Refuses two spellings of what may be one sensor."""
-    names = [sensor_name(row) for row in table.rows]
-    first: dict[str, tuple[str, int]] = {}
-    for name, row in zip(names, table.rows, strict=True):
-        other, line = first.setdefault(sensor_key(name), (name, row.line))
-        if other != name:
-            raise row.error(
-                f"the sensor '{name}' differs from '{other}' in row {line} only by case, spaces or "
-                "Cyrillic and Latin letters. Spell one sensor alike, and give two sensors distinct names."
+def sensor_rows(table: Table) -> dict[str, list[Row]]:
+    """The rows of each sensor. Refuses two spellings of what may be one sensor."""
+    sensors = group(table.rows, sensor_name)
+    first: dict[str, str] = {}
+    for name, rows in sensors.items():
+        if (other := first.setdefault(sensor_key(name), name)) != name:
+            raise rows[0].error(
+                f"the sensor '{name}' differs from '{other}' in row {sensors[other][0].line} only by case, "
+                "spaces or Cyrillic and Latin letters. Spell one sensor alike, and give two sensors distinct "
+                "names."
             )
-    return names
+    return sensors
 
 
 def _resembles(typed: str, name: str, column: str) -> bool:
-    if len(name) < SHORTEST_WORD or column in ("cycles_to_crack", "cycles_survived"):
+    if len(name) < SHORTEST_WORD or column in (LIFE, SURVIVED):
         return False
     # "Max stress" or "load cycles" is likely the column itself; "field notes" is not.
     words = typed.split() if column in {"cycles", "stress_mpa", "pixel_size_um"} else []

@@ -3,78 +3,66 @@
 import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
-from relief.batch.find.naming import identify
-from relief.batch.find.plan import Entry
-from relief.errors import InputError
+from relief.inputs.cells import read_filled, row_numbers
 from relief.inputs.columns import (
     ALIASES,
     MEASURED,
     check_columns,
     condition_columns,
-    numbers,
-    sensor_key,
-    sensor_names,
+    sensor_name,
+    sensor_rows,
 )
-from relief.inputs.witnesses import amplifications
-from relief.io.tables import Row, Table, read_table
+from relief.inputs.witnesses import amplification
+from relief.io.tables import Row, Table
+from relief.notes import Flag, Note
 
 
-def read_manifest(path: Path, folder: Path, files: Sequence[str]) -> list[Entry]:
-    """Return an entry for each row. A row whose file is absent keeps its path, and so fails by name."""
-    table = read_table(path, required=("file", "sensor", "cycles"), aliases=ALIASES)
-    if not table.rows:
-        raise InputError(f"{table.name}: has column names but lists no files.")
+@dataclass(frozen=True)
+class ListedFile:
+    """What a manifest says of one file. `conditions` are its numbers, by column."""
+
+    sensor: str
+    cycles: float | None
+    field_name: str
+    conditions: dict[str, float]
+    model: str | None
+    pixel_size_um: float | None
+    notes: tuple[Note, ...]
+
+
+def read_manifest(path: Path, folder: Path, files: Sequence[str]) -> dict[str, ListedFile]:
+    """The rows by the one of `files` that each names, or by the path as typed if it names none."""
+    table = read_filled(path, ("file", "sensor", "cycles"), ALIASES, "has column names but lists no files")
     check_columns(table)
     features, notes = condition_columns(table), _ignored_measurements(table)
     index = defaultdict(list)
     for file in files:
         for key in {_key(file), _key(file.rpartition("/")[2])}:
             index[key].append(file)
-    entries: dict[str, Entry] = {}
-    sensors = sensor_names(table)
-    witnesses = amplifications(table, sensors)
-    for row, sensor in zip(table.rows, sensors, strict=True):
-        file = _match_file(row, folder, index)
-        if file in entries:
+    witnesses = {sensor: amplification(sensor, rows) for sensor, rows in sensor_rows(table).items()}
+    listed: dict[str, ListedFile] = {}
+    for row in table.rows:
+        file, sensor = _match_file(row, folder, index), sensor_name(row)
+        if file in listed:
             raise row.error(f'"{file}" is listed twice. Keep one row for each file.')
         pixel_size_um = row.number("pixel_size_um")
         if pixel_size_um is not None and pixel_size_um <= 0:
             raise row.error("the pixel size must be above 0 µm.")
-        entries[file] = Entry(
-            file,
-            sensor,
-            row.count("cycles"),
-            field_name=row.optional_text("field") or identify(file).field,
-            conditions=numbers(row, features) | witnesses.get(sensor, {}),
-            model=model_beside(path, row.optional_text("model")),
-            pixel_size_um=pixel_size_um,
-            notes=notes,
+        conditions = row_numbers(row, features) | witnesses[sensor]
+        model = model_beside(path, row.optional_text("model"))
+        listed[file] = ListedFile(
+            sensor, row.count("cycles"), row.optional_text("field"), conditions, model, pixel_size_um, notes
         )
-    _check_unlisted(table, entries, files)
-    return list(entries.values())
+    return listed
 
 
-def _ignored_measurements(table: Table) -> tuple[tuple[str, str], ...]:
+def _ignored_measurements(table: Table) -> tuple[Note, ...]:
     typed = [name for name in MEASURED if any(row.optional_text(name) for row in table.rows)]
-    text = (
-        f"The manifest's values of {', '.join(typed)} were not used: these are measured from the image. "
-        "Remove them, or give the table to `relief life`."
-    )
-    return (("manifest_values_ignored", text),) if typed else ()
-
-
-def _check_unlisted(table: Table, entries: dict[str, Entry], files: Sequence[str]) -> None:
-    """A file that the manifest leaves out is grouped by its path, which may spell the sensor otherwise."""
-    listed = {sensor_key(entry.sensor): entry.sensor for entry in entries.values()}
-    for file in files:
-        sensor = None if file in entries else identify(file).sensor
-        if sensor and (typed := listed.get(sensor_key(sensor), sensor)) != sensor:
-            raise InputError(
-                f"{table.name}: has the sensor '{typed}', but the unlisted file {file} belongs to "
-                f"'{sensor}'. Spell them alike, or list the file."
-            )
+    text = f"The manifest's values of {', '.join(typed)} were not used: these are measured from the image."
+    return (Flag.MANIFEST_VALUES_IGNORED.note(text),) if typed else ()
 
 
 def model_beside(table: Path, name: str) -> str | None:

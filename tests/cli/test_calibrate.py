@@ -60,6 +60,21 @@ def test_bad_tables_are_refused_by_row(run, tmp_path, extra, cause):
     assert not (tmp_path / "ours.toml").exists()
 
 
+@pytest.mark.parametrize(
+    ("flag", "warns"),
+    [
+        *((flag, True) for flag in ("overexposed", "underexposed", "not_registered", "mostly_excluded")),
+        *((flag, False) for flag in ("", "other_recipe", "not_a_flag")),
+    ],
+)
+def test_readings_from_doubtful_images_are_warned_of(tmp_path, flag, warns):
+    table = write_readings(tmp_path / "tests.csv")
+    header, first, second, *rest = table.read_text().splitlines()
+    table.write_text("\n".join([f"{header},flags", f"{first},{flag}", f"{second},{flag}", *rest]))
+    notes = relief.calibrate(table, tmp_path / "ours.toml").notes
+    assert ("2 readings come from images with quality flags" in notes) == warns
+
+
 def write_run(folder, images, version=1):
     write_readings(folder / "inspections.csv")
     (folder / "run.json").write_text(json.dumps({"format_version": version, "recipe": {}}))

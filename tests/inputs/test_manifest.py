@@ -1,8 +1,8 @@
 import pytest
 
 import relief
+from relief.batch.find.manifest import listed_entries
 from relief.errors import InputError
-from relief.inputs.manifest import read_manifest
 from relief.library import load_recipe
 
 
@@ -10,7 +10,7 @@ from relief.library import load_recipe
 def read(tmp_path):
     def entries(text, files=("a.png", "b.png")):
         (tmp_path / "list.csv").write_bytes(text.encode("cp1251"))
-        return read_manifest(tmp_path / "list.csv", tmp_path, files)
+        return listed_entries(tmp_path / "list.csv", tmp_path, files)
 
     return entries
 

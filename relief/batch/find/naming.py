@@ -2,16 +2,16 @@
 
 import re
 from dataclasses import dataclass
-from decimal import Decimal
 from functools import lru_cache
 
-_COUNT = re.compile(
-    r"""(?P<mark>[Nn]\s?=?\s?)?
-    (?: (?P<whole>[0-9]{1,12}|[0-9]{1,3}(?:[ \u00a0\u202f][0-9]{3}){1,3})
-      | (?P<mantissa>[0-9]{1,6}(?:[.,][0-9]{1,2})?)(?:\s?(?P<prefix>[kKкКMМ])|[eEеЕ]\+?(?P<power>0?[0-9])) )
-    (?P<unit>\s?(?i:cycles|cyc|flights|циклов|цикл|ц))?""",
-    re.VERBOSE,
-)
+from relief.io.tables.headers import unit_factor
+from relief.io.tables.numerals import parse_number, split_number
+
+# A name holds other numbers too, so it may use only those forms of a table's count that cannot be one.
+_PLAIN = re.compile(r"[0-9\s]+|[0-9]+([.,][0-9]{1,2})?e\+?0?[0-9]")
+_SCALED = re.compile(r"[0-9]+([.,][0-9]{1,2})?")
+_NO_COUNT_UNIT = re.compile(r"[Nn]|.*[\W_]")  # 500N is a load
+MAX_COUNT = 1e12  # a longer number is a time stamp
 _UNCLEAR_COUNT = re.compile(r"[Nn]?[0-9]+(?:[.,][0-9]+)+\s?[kKкК]?")
 _DATE = re.compile(r"20[1-4][0-9](0[1-9]|1[0-2])(0[1-9]|[12][0-9]|3[01])")
 # A number after one of these is the camera's frame counter.
@@ -33,15 +33,14 @@ class Identity:
 
 
 def parse_cycles(text: str) -> float | None:
-    """Read `20000`, `020000`, `20k`, `2e4`, `20 000` or `N20000`; None for anything else."""
-    match = _COUNT.fullmatch(text.strip())
-    if match is None:
+    """Read a whole count as in a table, such as `20000`, `20k`, `2e4` or `N20000`; else None."""
+    digits, unit = split_number(text.strip(), count=True)
+    value, factor = parse_number(digits), unit_factor("cycles", unit)
+    if value is None or factor is None or _NO_COUNT_UNIT.fullmatch(unit):
         return None
-    if match["whole"]:
-        return float(re.sub(r"\s", "", match["whole"]))
-    power = int(match["power"]) if match["power"] else 6 if match["prefix"] in "MМ" else 3
-    count = Decimal(match["mantissa"].replace(",", ".")).scaleb(power)
-    return float(count) if count == int(count) else None
+    count = round(value * factor, 3)
+    is_clear = (_PLAIN if factor == 1 else _SCALED).fullmatch(digits)
+    return count if is_clear and count.is_integer() and count < MAX_COUNT else None
 
 
 @lru_cache(REMEMBERED_NAMES)

@@ -1,34 +1,22 @@
-"""The parts of `relief stats composite`, each with its JSON values, tables and warnings."""
+"""The parts of `relief stats composite`, each with its own output."""
 
-from dataclasses import astuple, dataclass
-from pathlib import Path
+from dataclasses import astuple
 from typing import Any
 
-from relief.cli.stats._input import naming, numbers
-from relief.cli.stats._output import Cell, Listing
+from relief.cli.stats._method import naming
+from relief.cli.stats._output import Cell, Listing, Output
 from relief.errors import DataError, InputError
-from relief.io.tables import read_table
+from relief.inputs.composites import read_strengths
+from relief.inputs.loads import read_regimes
 from relief.report.plots.composite import Cycling
 from relief.stats.composites.curves import CompositeFatigue, StaticStrength
 from relief.stats.composites.kachanov import KachanovDamage, kachanov_damage
-from relief.stats.composites.strength import StrengthFit, fit_static_strength, residual_strength
+from relief.stats.composites.strength import fit_static_strength, residual_strength
 
 PUBLISHED = StaticStrength(178.790, 986.127, 1.968)
-STRENGTH_NAMES = dict.fromkeys(("static strength", "прочность", "предел прочности"), "strength_mpa")
-REGIME_NAMES = {
-    **dict.fromkeys(("amplitude", "amplitude_mpa", "напряжение"), "stress_mpa"),
-    **dict.fromkeys(("time", "время", "длительность"), "duration"),
-}
 
 
-@dataclass(frozen=True)
-class Section:
-    values: dict[str, Any]
-    parts: list[Listing | str]
-    warnings: list[str]
-
-
-def strengths(given: dict[str, Any]) -> tuple[StaticStrength | None, StaticStrength | None, Section]:
+def strengths(given: dict[str, Any]) -> tuple[StaticStrength | None, StaticStrength | None, Output]:
     """The static strength in tension and in compression, typed or fitted."""
     found: dict[str, StaticStrength] = {}
     warnings: list[str] = []
@@ -38,7 +26,12 @@ def strengths(given: dict[str, Any]) -> tuple[StaticStrength | None, StaticStren
         if given[side]:
             found[side] = StaticStrength(*given[side])
         elif file:
-            fit = _fitted(file, given)
+            tested, threshold = (
+                read_strengths(file, given["strength_column"]),
+                given["distribution"] == "weibull3",
+            )
+            with naming(file):
+                fit = fit_static_strength(tested, threshold=threshold, method=given["method"])
             found[side] = fit.strength
             warnings += [f"{file}: {note}" for note in fit.warnings]
     if not found:
@@ -50,17 +43,17 @@ def strengths(given: dict[str, Any]) -> tuple[StaticStrength | None, StaticStren
     listing = Listing(
         "Weibull static strength", rows, ("", "Threshold, MPa", "Scale, MPa", "Shape", "Mean, MPa")
     )
-    return found.get("tension"), found.get("compression"), Section({}, [listing], warnings)
+    return found.get("tension"), found.get("compression"), Output({"warnings": warnings}, [listing])
 
 
-def at_stress(model: CompositeFatigue, given: dict[str, Any]) -> tuple[Cycling | None, Section]:
+def at_stress(model: CompositeFatigue, given: dict[str, Any]) -> tuple[Cycling | None, Output]:
     """The life at one stress, and the strength after some of it."""
     stress, ratio, after, tested = given["stress"], given["stress_ratio"], given["after"], given["life"]
     life = model.life(stress, stress_ratio=ratio, survival=given["survival"])
     rows: list[tuple[str, Cell]] = [("Predicted life, cycles", "no end" if life is None else life)]
-    section = Section({"stress_mpa": stress, "life_cycles": life}, [Listing(f"At {stress:g} MPa", rows)], [])
+    values, parts = {"stress_mpa": stress, "life_cycles": life}, [Listing(f"At {stress:g} MPa", rows)]
     if after is None:
-        return None, section
+        return None, Output(values, parts)
     end = life if tested is None else tested
     if end is None:
         raise DataError(
@@ -81,16 +74,14 @@ def at_stress(model: CompositeFatigue, given: dict[str, Any]) -> tuple[Cycling |
         ("Weibull scale, MPa", left.distribution.scale_mpa),
         ("Schaff-Davidson, MPa", left.schaff_davidson_mpa),
     ]
-    section.parts.append(Listing(f"Strength in {side} after {after:g} of {end:.5g} cycles", strength))
-    section.values["residual"] = inputs | vars(left) | {"side": side, "low_mpa": low}
-    section.warnings.extend(left.warnings)
-    return cycling, section
+    parts.append(Listing(f"Strength in {side} after {after:g} of {end:.5g} cycles", strength))
+    residual = inputs | vars(left) | {"side": side, "low_mpa": low}
+    return cycling, Output(values | {"residual": residual, "warnings": left.warnings}, parts)
 
 
-def damage(given: dict[str, Any]) -> tuple[KachanovDamage, Section]:
+def damage(given: dict[str, Any]) -> tuple[KachanovDamage, Output]:
     """Kachanov's damage over the regimes of a table."""
-    table = read_table(given["regimes"], ("stress_mpa", "duration"), REGIME_NAMES)
-    stress, durations = numbers(table, "stress_mpa"), numbers(table, "duration", positive=True)
+    stress, durations, _ = read_regimes(given["regimes"])
     coefficient, exponent = given["kachanov"]
     flights = 1 if given["flights"] is None else given["flights"]
     with naming(given["regimes"]):
@@ -106,11 +97,4 @@ def damage(given: dict[str, Any]) -> tuple[KachanovDamage, Section]:
         Listing("Kachanov damage", totals),
         Listing("Regimes", rows, ("Stress, MPa", "Duration", "Life used")),
     ]
-    return result, Section({"kachanov": result}, parts, list(result.warnings))
-
-
-def _fitted(file: Path, given: dict[str, Any]) -> StrengthFit:
-    column, threshold = given["strength_column"], given["distribution"] == "weibull3"
-    strength = numbers(read_table(file, (column,), STRENGTH_NAMES), column, positive=True)
-    with naming(file):
-        return fit_static_strength(strength, threshold=threshold, method=given["method"])
+    return result, Output({"kachanov": result, "warnings": result.warnings}, parts)

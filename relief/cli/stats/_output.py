@@ -4,22 +4,20 @@ import json
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, is_dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 import numpy as np
 from rich import box
 from rich.table import Table
 
-from relief.cli._options import PATH
 from relief.cli._screen import console
 
 JSON_FORMAT_VERSION = 1
 DIGITS = 5
 
 Cell = str | float | None
-json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON in place of the table.")
-plot_option = click.option("--plot", type=PATH, metavar="FILE", help="Draw to a PNG, SVG or PDF file.")
+BOUNDED = ("", "Estimate", "Low", "High")  # the columns of estimates with their bounds
 
 
 @dataclass(frozen=True)
@@ -31,21 +29,27 @@ class Listing:
     columns: Sequence[str] = ()
 
 
-def show(result: Any, as_json: bool, *parts: Listing | str) -> None:
-    """Print `result`, a dataclass or a dict, as JSON; or else the tables and sentences, then its warnings."""
+class Output(NamedTuple):
+    """A result twice over: a dataclass or a dict with any `warnings`, and its tables and sentences."""
+
+    values: Any
+    parts: Sequence[Listing | str]
+
+
+def show(output: Output, as_json: bool) -> None:
+    """Print the values as JSON; or else the tables and sentences, then the warnings."""
+    values = output.values if isinstance(output.values, dict) else asdict(output.values)
     if as_json:
         # Escaped to ASCII, so that no code page can damage it.
-        click.echo(json.dumps({"format_version": JSON_FORMAT_VERSION, **plain(result)}, indent=1))
+        click.echo(json.dumps({"format_version": JSON_FORMAT_VERSION, **plain(values)}, indent=1))
         return
     screen = console()
-    for part in parts:
+    for part in output.parts:
         screen.print(part if isinstance(part, str) else part.title, soft_wrap=True)
         if isinstance(part, Listing):
             screen.print(_table(part))
             screen.print()
-    for warning in (
-        result.get("warnings", ()) if isinstance(result, dict) else getattr(result, "warnings", ())
-    ):
+    for warning in values.get("warnings", ()):
         screen.print(f"Warning: {warning}", style="yellow", soft_wrap=True)
 
 
@@ -67,6 +71,11 @@ def text(value: Cell) -> str:
     if value is None or isinstance(value, str):
         return value or "-"
     return f"{value:.0f}" if 10 ** (DIGITS - 1) <= abs(value) < 1e9 else f"{value:.{DIGITS}g}"
+
+
+def bounds_note(bounds: str, confidence: float, loglik: float) -> str:
+    """The sentence below a likelihood fit."""
+    return f"Bounds: {bounds}, two-sided {100 * confidence:g}%. Log-likelihood: {loglik:.3f}."
 
 
 def _table(listing: Listing) -> Table:

@@ -8,8 +8,7 @@ from typing import Any
 
 import click
 
-from relief.cli._options import PATH, Command
-from relief.cli.stats._input import naming
+from relief.cli.stats._method import Run, file_option, naming
 from relief.cli.stats._output import JSON_FORMAT_VERSION
 from relief.errors import InputError
 from relief.io.text import decode_text, read_bytes
@@ -45,14 +44,11 @@ FIT_WARNING = (
 )
 
 
-def row_options(command: Command) -> Command:
+def row_options(command: Run) -> Run:
     """An option that is not typed stays None, so that a contradiction can be told from a default."""
-    command = click.option(
-        "--growth", type=click.Choice(["paris", "power"]), help="Growth law.  [default: paris]"
-    )(command)
-    command = click.option(
-        "--start-fit", type=PATH, metavar="FILE", help="Flights to a crack, from `relief stats fit --json`."
-    )(command)
+    laws = click.Choice(["paris", "power"])
+    command = click.option("--growth", type=laws, help="Growth law.  [default: paris]")(command)
+    command = file_option("--start-fit", "Flights to a crack, from `relief stats fit --json`.")(command)
     for flag, owner, name, text in reversed(_NUMBERS):
         default = getattr(owner, name)
         text += "" if default is None else f"  [default: {default:g}]"

@@ -5,25 +5,19 @@ from typing import Any
 
 import click
 
-from relief.cli._options import PATH
-from relief.cli.stats._input import naming, numbers
-from relief.cli.stats._output import Cell, Listing, json_option, plain, plot_option, show
+from relief.cli.stats._method import file_argument, method, naming
+from relief.cli.stats._output import Cell, Listing, Output, plain
 from relief.errors import DataError, InputError
-from relief.io.tables import read_table
+from relief.inputs.loads import read_block
 from relief.report.plots.blocks import draw
 from relief.stats.loads.blocks import BlockLife, BlockStrength, block_life
 from relief.stats.loads.secondary_curves import SecondaryCurve, StepnovCurve, secondary_curve
 
-ALIASES = {
-    **dict.fromkeys(("amplitude", "amplitude_mpa", "stress_amplitude_mpa", "напряжение"), "stress_mpa"),
-    **dict.fromkeys(("count", "циклы", "число циклов"), "cycles"),
-    **dict.fromkeys(("life", "долговечность"), "life_cycles"),
-}
 POOR_FIT = 0.02  # in stress; on a usual slope that is a fifth of the life
 
 
-@click.command(context_settings={"show_default": True})
-@click.argument("file", type=PATH)
+@method
+@file_argument()
 @click.option("--strength", "strength_mpa", type=float, required=True, metavar="MPA", help="Before cracking.")
 @click.option("--curve", type=(float, float), metavar="A_MPA ALPHA", help="Curve of life after cracking.")
 @click.option("--offset", default=0.0, metavar="CYCLES", help="Added to N in that curve.")
@@ -41,35 +35,23 @@ POOR_FIT = 0.02  # in stress; on a usual slope that is a fifth of the life
 @click.option("--stress-column", default="stress_mpa", metavar="NAME", help="Stress amplitude of a step.")
 @click.option("--cycles-column", default="cycles", metavar="NAME", help="Its cycles in one block.")
 @click.option("--life-column", default="life_cycles", metavar="NAME", help="Its life, without --curve.")
-@plot_option
-@json_option
 def command(
     file: Path,
     curve: tuple[float, float] | None,
     offset: float,
     after: float | None,
     uncracked: tuple[float, float, float] | None,
-    stress_column: str,
-    cycles_column: str,
-    life_column: str,
     plot: Path | None,
-    as_json: bool,
     **given: Any,
-) -> None:
+) -> Output:
     """Residual strength of a cracked part, and the blocks it survives. FILE lists the steps of one block."""
-    table = read_table(file, (stress_column, cycles_column), ALIASES)
-    if bool(curve) == table.has(life_column):
-        raise InputError(
-            f"{file}: give the lives either by --curve or in a column '{life_column}', one only."
-        )
+    columns = [given.pop(f"{name}_column") for name in ("stress", "cycles", "life")]
+    stress, cycles, lives = read_block(file, columns, has_curve=bool(curve))
     if offset and not curve:
         raise InputError("--offset belongs to --curve. Give both, or neither.")
     cracked = StepnovCurve(*curve, offset) if curve else None
-    stress = numbers(table, stress_column, positive=True)
-    cycles = numbers(table, cycles_column, count=True, positive=True)
-    lives = cracked or numbers(table, life_column, count=True, positive=True)
     with naming(file):
-        result = block_life(stress, cycles, lives, **given)
+        result = block_life(stress, cycles, cracked or lives, **given)
     state = result.after(min(result.blocks, result.median_blocks) / 2 if after is None else after)
     second, notes = _secondary(cracked, result, state) if cracked else (None, [])
     parts = _listings(result, state, second)
@@ -84,7 +66,7 @@ def command(
         parts.append(Listing(title, zip(stress, map(_life, ends), strict=True), ("Stress, MPa", "Life")))
     if plot:
         draw(plot, result, state, cracked, first, second)
-    show(plain(result) | extra | {"warnings": [*result.warnings, *notes]}, as_json, *parts)
+    return Output(plain(result) | extra | {"warnings": [*result.warnings, *notes]}, parts)
 
 
 def _secondary(
@@ -101,7 +83,7 @@ def _secondary(
     except DataError as error:
         return None, [f"No secondary curve. {error}"]
     poor = f"The secondary curve is off by up to {found.misfit:.1%} in stress. Use the cycles left instead."
-    return found, [poor] * (found.misfit > POOR_FIT)
+    return found, [poor] if found.misfit > POOR_FIT else []
 
 
 def _life(cycles: float | None) -> Cell:

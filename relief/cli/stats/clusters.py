@@ -6,12 +6,13 @@ from typing import Any
 
 import click
 
-from relief.cli.stats._output import Listing, json_option, plot_option, show
+from relief.cli.stats._method import method
+from relief.cli.stats._output import Listing, Output
 from relief.report.plots.clusters import plot_clusters
 from relief.stats.cracks.clusters import CONCENTRATIONS, LATTICES, compare_clusters
 
 
-@click.command(context_settings={"show_default": True})
+@method
 @click.option("--neighbours", default=4, help="Of a cell: 3, 4 or 6.")
 @click.option(
     "--concentration", "concentrations", multiple=True, default=CONCENTRATIONS, help="Of relief; repeatable."
@@ -19,9 +20,7 @@ from relief.stats.cracks.clusters import CONCENTRATIONS, LATTICES, compare_clust
 @click.option("--side", "side_cells", default=256, help="Of a simulated lattice, in cells.")
 @click.option("--seed", default=0, help="Of the simulation.")
 @click.option("--confidence", default=0.9, help="Two-sided, of the simulated mass in the JSON and the plot.")
-@json_option
-@plot_option
-def command(as_json: bool, plot: Path | None, **given: Any) -> None:
+def command(plot: Path | None, **given: Any) -> Output:
     """The cluster model of saturation, beside a simulation of random cells on a lattice."""
     found, side, seed = compare_clusters(**given), given["side_cells"], given["seed"]
     if plot:
@@ -37,9 +36,7 @@ def command(as_json: bool, plot: Path | None, **given: Any) -> None:
             for point, row in zip(found.points, values, strict=True)
         ]
 
-    show(
-        asdict(found) | {name: given[name] for name in ("side_cells", "seed", "confidence")},
-        as_json,
+    parts: list[Listing | str] = [
         f"{found.neighbours} neighbours; {LATTICES} lattices of {side} x {side} cells, seed {seed}\n",
         Listing(
             "Mean spacing and mass of clusters, in cells",
@@ -53,4 +50,5 @@ def command(as_json: bool, plot: Path | None, **given: Any) -> None:
         ),
         f"Clusters merge at x = {found.merge_concentration:.4f} in the model, "
         f"and at {found.simulated_merge_concentration:.3f} in the simulation.",
-    )
+    ]
+    return Output(asdict(found) | {name: given[name] for name in ("side_cells", "seed", "confidence")}, parts)

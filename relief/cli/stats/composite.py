@@ -1,13 +1,13 @@
 """`relief stats composite`."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import click
 
-from relief.cli._options import PATH
-from relief.cli.stats._composite import Section, at_stress, damage, strengths
-from relief.cli.stats._output import Listing, json_option, plain, plot_option, show
+from relief.cli.stats._composite import at_stress, damage, strengths
+from relief.cli.stats._method import choice_option, file_argument, file_option, method
+from relief.cli.stats._output import Listing, Output, plain
 from relief.errors import InputError
 from relief.report.plots.composite import draw
 from relief.stats.composites.curves import H_COMPRESSION, H_TENSION, RATIO_EXPONENT, CompositeFatigue
@@ -26,21 +26,19 @@ NEEDS = {
 CAUTION = "For preliminary design only: agreement with tests ranges from satisfactory to unsatisfactory."
 
 
-@click.command(context_settings={"show_default": True})
-@click.argument("file", type=PATH, required=False)
+@method
+@file_argument(required=False)
 @click.option("--tension", **WEIBULL, help="Weibull strength in MPa, in place of FILE.")
 @click.option("--compression", **WEIBULL, help="The same in compression, as magnitudes.")
-@click.option("--compression-file", type=PATH, metavar="FILE", help="Static strengths in compression.")
+@file_option("--compression-file", "Static strengths in compression.")
 @click.option("--strength-column", default="strength_mpa", metavar="NAME", help="In both tables.")
-@click.option(
+@choice_option(
     "--distribution",
-    type=click.Choice(["weibull3", "weibull"]),
-    default="weibull3",
-    help="Fitted to tables; weibull has no threshold.",
+    Literal["weibull3", "weibull"],
+    "weibull3",
+    "Fitted to tables; weibull has no threshold.",
 )
-@click.option(
-    "--method", type=click.Choice(["likelihood", "moments"]), default="likelihood", help="Of that fit."
-)
+@choice_option("--method", Literal["likelihood", "moments"], "likelihood", "Of that fit.")
 @click.option("--stress-ratio", default=0.0, metavar="R", help="Minimum over maximum.")
 @click.option("--cycles", type=float, multiple=True, help="Lives to list; repeat.  [default: 10, 1e3, 1e6]")
 @click.option("--survival", type=float, help="Of the lives.  [default: the most likely life, 0.37]")
@@ -52,12 +50,10 @@ CAUTION = "For preliminary design only: agreement with tests ranges from satisfa
 @click.option("--after", type=float, metavar="CYCLES", help="Give the strength after these, at --stress.")
 @click.option("--life", type=float, metavar="CYCLES", help="A tested life, in place of the predicted one.")
 @click.option("--degradation", type=float, help="Exponent of the fall of strength.  [default: 1]")
-@click.option("--regimes", type=PATH, metavar="FILE", help="One flight: stress_mpa and duration.")
+@file_option("--regimes", "One flight: stress_mpa and duration.")
 @click.option("--kachanov", type=(float, float), metavar="C V", help="Constants of the damage law.")
 @click.option("--flights", type=float, help="Give the damage after these.  [default: 1]")
-@plot_option
-@json_option
-def command(plot: Path | None, as_json: bool, **given: Any) -> None:
+def command(plot: Path | None, **given: Any) -> Output:
     """Fatigue of a composite from its static strength. FILE lists strengths in tension.
 
     Without a strength, the published example of a carbon laminate is used.
@@ -82,14 +78,14 @@ def command(plot: Path | None, as_json: bool, **given: Any) -> None:
         sections.append(section)
     if plot:
         draw(plot, model, ratio, survival, cycles, residual, worn)
+    warnings = [warning for section in sections for warning in section.values.pop("warnings", ())]
     values = {key: value for section in sections for key, value in section.values.items()}
-    warnings = [warning for section in sections for warning in section.warnings]
-    show(values | {"warnings": warnings}, as_json, *(part for each in sections for part in each.parts))
+    return Output(values | {"warnings": warnings}, [part for each in sections for part in each.parts])
 
 
 def _curves(
     model: CompositeFatigue, ratio: float, survival: float | None, cycles: tuple[float, ...], listed: bool
-) -> Section:
+) -> Output:
     curve = [(count, model.stress(count, stress_ratio=ratio, survival=survival)) for count in cycles]
     lines = [(count, model.goodman(count, survival=survival)) for count in cycles]
     kind = "most likely life, which 37 % reach" if survival is None else f"survival {survival}"
@@ -105,4 +101,4 @@ def _curves(
         "curve": [{"cycles": count, "stress_mpa": stress} for count, stress in curve],
         "goodman": [{"cycles": count, "points": points} for count, points in lines],
     }
-    return Section(plain(model) | values, parts, [CAUTION])
+    return Output(plain(model) | values | {"warnings": [CAUTION]}, parts)

@@ -2,15 +2,14 @@
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 import click
 
-from relief.cli._options import PATH
-from relief.cli.stats._input import naming
-from relief.cli.stats._lives import life_columns, mixed_loading, read_lives
-from relief.cli.stats._output import Cell, Listing, json_option, plot_option, show, text
+from relief.cli.stats._method import choice_option, file_option, life_columns, method, naming
+from relief.cli.stats._output import BOUNDED, Cell, Listing, Output, text
 from relief.errors import InputError
+from relief.inputs.lives import LifeColumns, read_lives, warnings_as_one_group
 from relief.report.plots.demonstrate import plot_demonstration
 from relief.stats import checks
 from relief.stats.lives.demonstrate import LifeLaw, demonstrate_life
@@ -26,26 +25,23 @@ _LABELS = {
     "test_over_median": "Test cycles over the median life",
 }
 _PLAN = ("articles", "test_cycles", "service_cycles", "probability")
-_COLUMNS = ("life_column", "failed_column", "runout_column", "all_failed")
 
 
-@click.command()
+@method
 @click.option("--articles", type=int, metavar="N", help="Articles tested, all of which survive.")
 @click.option("--test-cycles", type=float, help="Cycles that each survives.")
 @click.option("--service-cycles", type=float, help="Cycles that a part must last.")
 @click.option("--probability", type=float, help="That a part fails within them.")
-@click.option("--distribution", type=click.Choice(get_args(LifeLaw)), default="lognormal", show_default=True)
+@choice_option("--distribution", LifeLaw, "lognormal")
 @click.option("--variation", type=float, help="Deviation of life over its mean.  [default: 0.5]")
 @click.option("--shape", type=float, help="Of Weibull life.")
 @click.option("--safety-factor", type=float, help="On the median life: give the factor on the test.")
 @click.option("--confidence", type=float, help="[default: one-sided 0.95; for a sample, two-sided 0.9]")
-@click.option("--sample", type=PATH, metavar="FILE", help="Lives: give intervals for mean and deviation.")
+@file_option("--sample", "Lives: give intervals for mean and deviation.")
 @click.option("--mean", type=float, help="With --deviation and --articles, in place of --sample.")
 @click.option("--deviation", type=float, help="Of the sample, with the divisor n - 1.")
 @life_columns
-@json_option
-@plot_option
-def command(as_json: bool, plot: Path | None, **given: Any) -> None:
+def command(columns: LifeColumns, plot: Path | None, **given: Any) -> Output:
     """Plan or judge a test without failures.
 
     Give three of --articles, --test-cycles, --service-cycles and --probability, and get the fourth. With
@@ -53,17 +49,16 @@ def command(as_json: bool, plot: Path | None, **given: Any) -> None:
     """
     level = {} if given["confidence"] is None else {"confidence": given["confidence"]}
     if all(given[key] is None for key in ("sample", "mean", "deviation")):
-        _plan(given, level, as_json, plot)
-        return
+        return _plan(given, level, plot)
     unused = ("service_cycles", "probability", "variation", "shape", "safety_factor")
     if plot or given["distribution"] == "weibull" or any(given[key] is not None for key in unused):
         raise InputError(
             "A sample's intervals take no options of a test plan but --test-cycles, and no --plot."
         )
-    _sample(given, level, as_json)
+    return _sample(given, level, columns)
 
 
-def _plan(given: dict[str, Any], level: dict[str, Any], as_json: bool, plot: Path | None) -> None:
+def _plan(given: dict[str, Any], level: dict[str, Any], plot: Path | None) -> Output:
     known = {key: given[key] for key in _PLAN if given[key] is not None}
     notes = []
     if len(known) < len(_PUBLISHED) and "probability" not in known:
@@ -84,24 +79,23 @@ def _plan(given: dict[str, Any], level: dict[str, Any], as_json: bool, plot: Pat
     spread = f"shape {result.shape:g}" if result.shape else f"variation {result.variation:g}"
     sure = f"{100 * result.confidence:g}% confidence"
     rows = [(label, *(plan[key] for plan in plans)) for key, label in labels.items()]
-    show(
-        asdict(result)
-        | {"confidence_plan": plans[0], "mean_rank_plan": plans[1], "warnings": [*notes, *result.warnings]},
-        as_json,
+    parts: list[Listing | str] = [
         Listing(f"No failures; {result.distribution} life of {spread}", rows, ("", sure, "Mean rank")),
         f"{_LABELS[result.solved_for]}: {text(result.at_confidence)} at one-sided {sure}.",
         f"The published mean rank gives {text(result.by_mean_rank)}, but is not a confidence bound.",
-    )
+    ]
+    own = {"confidence_plan": plans[0], "mean_rank_plan": plans[1], "warnings": [*notes, *result.warnings]}
+    return Output(asdict(result) | own, parts)
 
 
-def _sample(given: dict[str, Any], level: dict[str, Any], as_json: bool) -> None:
+def _sample(given: dict[str, Any], level: dict[str, Any], columns: LifeColumns) -> Output:
     file, at, notes = given["sample"], given["test_cycles"], []
     mean, deviation, count = summary = given["mean"], given["deviation"], given["articles"]
     if file and summary == (None, None, None):
-        lives = read_lives(file, **{key: given[key] for key in _COLUMNS})
+        lives = read_lives(file, columns)
         if not all(lives.failed):
             raise InputError(f"{file}: has run-outs, so its mean is unknown. Use `relief stats fit`.")
-        notes = [*lives.warnings, *mixed_loading(lives)]
+        notes = warnings_as_one_group(lives)
         with naming(file):
             result = sample_intervals(lives.life, at=at, **level)
     elif not file and None not in summary:
@@ -117,5 +111,4 @@ def _sample(given: dict[str, Any], level: dict[str, Any], as_json: bool) -> None
         rows.append((f"Failed by {text(at)}, if normal", result.failed_if_normal, None, None))
         rows.append((f"Failed by {text(at)}, if lognormal", result.failed_if_lognormal, None, None))
     title = f"Normal sample of {result.count}, with two-sided {100 * result.confidence:g}% intervals"
-    listing = Listing(title, rows, ("", "Estimate", "Low", "High"))
-    show(asdict(result) | {"warnings": [*notes, *result.warnings]}, as_json, listing)
+    return Output(asdict(result) | {"warnings": [*notes, *result.warnings]}, [Listing(title, rows, BOUNDED)])

@@ -3,39 +3,28 @@
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 import click
 
-from relief.cli._options import PATH
-from relief.cli.stats._input import naming
-from relief.cli.stats._lives import life_columns, mixed_loading, read_lives
-from relief.cli.stats._output import Listing, json_option, plot_option, show
+from relief.cli.stats._method import (
+    bounds_options,
+    choice_option,
+    file_argument,
+    life_columns,
+    method,
+    naming,
+)
+from relief.cli.stats._output import BOUNDED, Listing, Output, bounds_note
+from relief.inputs.lives import LifeColumns, read_lives, warnings_as_one_group
 from relief.report.plots.fit import CURVE_PERCENTS, plot_fit
-from relief.stats._censored import Bounds
 from relief.stats.lives.distributions import B_PERCENTS, Distribution, Method, fit_life
 
-bounds_option = click.option(
-    "--bounds",
-    type=click.Choice(get_args(Bounds)),
-    default="likelihood",
-    show_default=True,
-    help="Likelihood ratio, or the narrower Wald bounds that many programs print.",
-)
 
-
-@click.command()
-@click.argument("file", type=PATH)
-@click.option(
-    "--distribution", type=click.Choice(get_args(Distribution)), default="weibull", show_default=True
-)
-@click.option(
-    "--method",
-    type=click.Choice(get_args(Method)),
-    default="likelihood",
-    show_default=True,
-    help="Moments are for weibull3 without run-outs.",
-)
+@method
+@file_argument()
+@choice_option("--distribution", Distribution, "weibull")
+@choice_option("--method", Method, "likelihood", "Moments are for weibull3 without run-outs.")
 @click.option(
     "--b-life",
     "percents",
@@ -43,35 +32,16 @@ bounds_option = click.option(
     multiple=True,
     default=B_PERCENTS,
     metavar="PERCENT",
-    help="Give the life by which this percentage fails; may be repeated.  [default: 1, 10, 50]",
+    help="Give the life by which this percentage fails; may be repeated.",
 )
-@click.option("--confidence", default=0.9, show_default=True, help="Of the bounds, two-sided.")
-@bounds_option
+@bounds_options
 @life_columns
-@json_option
-@plot_option
 def command(
-    file: Path,
-    distribution: Distribution,
-    method: Method,
-    percents: tuple[float, ...],
-    confidence: float,
-    bounds: Bounds,
-    as_json: bool,
-    plot: Path | None,
-    **columns: Any,
-) -> None:
+    file: Path, columns: LifeColumns, percents: tuple[float, ...], plot: Path | None, **how: Any
+) -> Output:
     """Fit a life distribution to FILE: a table of life and failed, or a calibration table."""
-    lives = read_lives(file, **columns)
-    fitted = partial(
-        fit_life,
-        lives.life,
-        lives.failed,
-        distribution=distribution,
-        method=method,
-        confidence=confidence,
-        bounds=bounds,
-    )
+    lives = read_lives(file, columns)
+    fitted = partial(fit_life, lives.life, lives.failed, **how)
     with naming(file):
         fit = fitted(b_percents=percents)
         if plot:
@@ -79,19 +49,16 @@ def command(
     result: dict[str, Any] = asdict(fit) | {
         "life_column": lives.column,
         "cycles_per_unit": lives.cycles_per_unit,
-        "warnings": [*lives.warnings, *mixed_loading(lives), *fit.warnings],
+        "warnings": [*warnings_as_one_group(lives), *fit.warnings],
     }
-    of_logs = " of ln life" * (distribution == "lognormal")
+    of_logs = " of ln life" if fit.distribution == "lognormal" else ""
     rows = [
         (name + of_logs, result[name], result[f"{name}_low"], result[f"{name}_high"])
         for name in ("shape", "scale", "location", "mu", "sigma")
         if result[name] is not None
     ]
     rows += [(f"B{b.percent:g} life", b.life, b.life_low, b.life_high) for b in fit.b_lives]
-    title = (
-        f"{distribution} fit of '{lives.column}' by {method}: {fit.failures} failed, {fit.runouts} ran out"
-    )
-    notes = []
-    if fit.loglik is not None:
-        notes.append(f"Bounds: {bounds}, two-sided {100 * confidence:g}%. Log-likelihood: {fit.loglik:.3f}.")
-    show(result, as_json, Listing(title, rows, ("", "Estimate", "Low", "High")), *notes)
+    counts = f"{fit.failures} failed, {fit.runouts} ran out"
+    title = f"{fit.distribution} fit of '{lives.column}' by {how['method']}: {counts}"
+    notes = [] if fit.loglik is None else [bounds_note(how["bounds"], how["confidence"], fit.loglik)]
+    return Output(result, [Listing(title, rows, BOUNDED), *notes])

@@ -7,8 +7,8 @@ from typing import Any
 import click
 import numpy as np
 
-from relief.cli.stats._output import Listing, json_option, plot_option, show, text
-from relief.cli.stats._overwrite import refuse_overwrite
+from relief.cli.stats._method import method, refuse_overwrite
+from relief.cli.stats._output import Listing, Output, text
 from relief.cli.stats._rivet_row import read_row, row_options
 from relief.cli.stats._rivet_tables import crack_tables, fleet_table, life_tables, row_table
 from relief.errors import InputError
@@ -24,7 +24,7 @@ from relief.stats.cracks.msd_published import exponential_link_up
 LISTED_LENGTHS = 4
 
 
-@click.command(context_settings={"show_default": True})
+@method
 @row_options
 @click.option("--method", type=click.Choice(METHODS), default=METHODS[0], help="published is unconservative.")
 @click.option(
@@ -44,28 +44,17 @@ LISTED_LENGTHS = 4
 @click.option("--fleet-shapes", nargs=2, default=SHAPES, help="Weibull shapes of joints and aircraft.")
 @click.option("--length-decay", type=float, metavar="PER_M", help="Link-up of exponential crack lengths.")
 @click.option("--length-density", type=float, metavar="PER_M", help="Their density at zero length.")
-@json_option
-@plot_option
-def command(as_json: bool, plot: Path | None, **given: Any) -> None:
+def command(plot: Path | None, **given: Any) -> Output:
     """Life and reliability of a rivet row with multiple-site damage. The defaults are the book's example."""
     refuse_overwrite(given["start_fit"], plot)
     row, warnings = read_row(given)
-    names = [
-        "method",
-        "probabilities",
-        "at_flights",
-        "failed_ligaments",
-        "rows",
-        "seed",
-        "confidence",
-        "printed_integral",
-    ]
-    life = rivet_row_life(row, **{name: given[name] for name in names})
+    simulation = {name: given[name] for name in ("rows", "seed", "confidence")}
+    asked = ("method", "probabilities", "at_flights", "failed_ligaments", "printed_integral")
+    life = rivet_row_life(row, **simulation, **{name: given[name] for name in asked})
     flaws = equivalent_initial_flaws(
         row, **dict(zip(("largest_mm", "phi", "eta"), given["flaws"] or (), strict=False))
     )
     fleet = scale_to_fleet(row.start, shares=given["fleet_shares"], shapes=given["fleet_shapes"])
-    simulation = {name: given[name] for name in ("rows", "seed", "confidence")}
     with within_range():
         cracks, mean_start = _cracks(row, life, given["lengths_mm"]), row.start.mean_flights
     link_up = _link_up(row, given["length_decay"], given["length_density"])
@@ -85,9 +74,7 @@ def command(as_json: bool, plot: Path | None, **given: Any) -> None:
     }
     if plot:
         plot_rivet_row(plot, row, life)
-    show(
-        result,
-        as_json,
+    parts: list[Listing | str] = [
         row_table(row, mean_start),
         *life_tables(life, result["simulation"], given["printed_integral"]),
         *crack_tables(cracks, life),
@@ -98,7 +85,8 @@ def command(as_json: bool, plot: Path | None, **given: Any) -> None:
             ("Share below", "Grown backwards", "Given distribution" if given["flaws"] else "Book's (4.19)"),
         ),
         fleet_table(fleet),
-    )
+    ]
+    return Output(result, parts)
 
 
 def _cracks(row: RivetRow, life: RowReliability, lengths_mm: tuple[float, ...]) -> list[dict[str, Any]]:

@@ -2,15 +2,14 @@
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 import click
 
-from relief.cli._options import PATH
-from relief.cli.stats._cracks import Cracks, read_cracks
-from relief.cli.stats._input import naming
-from relief.cli.stats._output import Cell, Listing, json_option, plot_option, show, text
+from relief.cli.stats._method import choice_option, file_argument, file_option, method, naming
+from relief.cli.stats._output import Cell, Listing, Output, text
 from relief.errors import DataError, InputError
+from relief.inputs.cracks import read_cracks
 from relief.report.plots.pod import plot_pod
 from relief.stats.cracks.pod import PodBounds, PodFit, fit_pod
 from relief.stats.cracks.pod_curve import PodCurve, PodModel
@@ -29,14 +28,14 @@ _BOUNDS = {
 }
 
 
-@click.command()
-@click.argument("file", type=PATH, required=False)
-@click.option("--model", type=click.Choice(get_args(PodModel)), default="log-odds", show_default=True)
-@click.option("--bounds", type=click.Choice(get_args(PodBounds)), default="likelihood", show_default=True)
+@method
+@file_argument(required=False)
+@choice_option("--model", PodModel, "log-odds")
+@choice_option("--bounds", PodBounds, "likelihood")
 @click.option("--threshold", default=0.0, metavar="SIZE", help="For weibull: nothing smaller is ever found.")
 @click.option("--intercept", type=float, help="Of a known curve, in place of FILE.  [default: -2.9]")
 @click.option("--slope", type=float, help="Of a known curve, in place of FILE.  [default: 1.7]")
-@click.option("--found", type=PATH, metavar="FILE", help="Table of the cracks that an inspection found.")
+@file_option("--found", "Table of the cracks that an inspection found.")
 @click.option("--found-mu", type=float, help=f"Or their Weibull density's mu.  [default: {BOOK_MU}]")
 @click.option("--found-shape", type=float, help=f"That density's shape.  [default: {BOOK_SHAPE:g}]")
 @click.option("--above", type=float, metavar="SIZE", help="Missed cracks to count.  [default: mean found]")
@@ -44,9 +43,7 @@ _BOUNDS = {
 @click.option("--size-column", metavar="NAME", help="In FILE.  [default: size or length]")
 @click.option("--hit-column", metavar="NAME", help="In FILE: 1 found, 0 missed.  [default: hit]")
 @click.option("--found-column", metavar="NAME", help="The size in --found.  [default: size or length]")
-@json_option
-@plot_option
-def command(file: Path | None, as_json: bool, plot: Path | None, **given: Any) -> None:
+def command(file: Path | None, plot: Path | None, **given: Any) -> Output:
     """Fit a POD curve to the hits and misses in FILE, and estimate the cracks that an inspection missed.
 
     Without FILE the curve is given by --intercept and --slope, or is the published one for sizes in mm.
@@ -85,7 +82,7 @@ def command(file: Path | None, as_json: bool, plot: Path | None, **given: Any) -
     if plot:
         label = trials.column if trials else f"Crack size, {unit}".rstrip(", ")
         plot_pod(plot, curve, fit, (trials.size, trials.hit) if trials else None, missed, label)
-    show(result | {"warnings": list(dict.fromkeys(warnings))}, as_json, *parts)
+    return Output(result | {"warnings": list(dict.fromkeys(warnings))}, parts)
 
 
 def _inverse(
@@ -97,7 +94,7 @@ def _inverse(
     if given["found"]:
         if (mu, shape) != (None, None):
             raise InputError("Give the found cracks either by --found, or by --found-mu and --found-shape.")
-        found: Cracks = read_cracks(given["found"], given["found_column"], None, trials=False)
+        found = read_cracks(given["found"], given["found_column"], None, trials=False)
         if unit and found.unit and unit != found.unit:
             raise InputError(f"{given['found']}: sizes are in {found.unit}, but the POD curve is for {unit}.")
         sizes = [size for size, hit in zip(found.size, found.hit, strict=True) if hit]
@@ -114,7 +111,8 @@ def _inverse(
 
 def _curve_listing(curve: PodCurve, fit: PodFit | None, source: str) -> Listing:
     rows: list[tuple[str, Cell]] = [("intercept", curve.intercept), ("slope", curve.slope)]
-    rows += [("threshold", curve.threshold)] * bool(curve.threshold)
+    if curve.threshold:
+        rows.append(("threshold", curve.threshold))
     rows += [("a50", curve.size(0.5)), ("a90", curve.size(0.9))]
     if fit:
         source += f": {fit.hits} hits, {fit.misses} misses"

@@ -7,24 +7,19 @@ from typing import Any
 import click
 import numpy as np
 
-from relief.cli._options import PATH
-from relief.cli.stats._input import naming, require_rows
-from relief.cli.stats._output import Cell, Listing, json_option, plot_option, show, text
-from relief.cli.stats._overwrite import refuse_overwrite
-from relief.errors import InputError
-from relief.io.tables import Table, read_table
+from relief.cli.stats._method import file_argument, file_option, method, naming, refuse_overwrite
+from relief.cli.stats._output import Cell, Listing, Output, text
+from relief.inputs.loads import read_history
 from relief.io.tables.csv_out import write_table
-from relief.io.tables.numerals import parse_number, split_number
 from relief.report.plots.rainflow import plot_rainflow
 from relief.stats.loads.cycle_counting import CycleCount, count_rainflow
 from relief.stats.loads.miner import CHI, SN_EXPONENT, miner_sum, oding_stress
 
-ALIASES = {"stress": "stress_mpa", "напряжение": "stress_mpa", "load": "load", "нагрузка": "load"}
 LISTED_RANGES = 16  # more are put into this many classes, to fit a screen
 
 
-@click.command(context_settings={"show_default": True})
-@click.argument("file", type=PATH)
+@method
+@file_argument()
 @click.option("--load-column", metavar="NAME", help="[default: stress, load, or the only column]")
 @click.option("--repeating", is_flag=True, help="The history repeats, so every cycle closes.")
 @click.option("--chi", default=CHI, help="Oding's exponent; 0 ignores the mean stress.")
@@ -33,23 +28,20 @@ LISTED_RANGES = 16  # more are put into this many classes, to fit a screen
 @click.option("--sn-cycles", type=float, help="Life at that point.")
 @click.option("--fatigue-limit", default=0.0, help="Zero-based stress up to which cycles do no damage.")
 @click.option("--equivalent-cycles", type=float, help="For the equivalent stress.  [default: as counted]")
-@click.option("--out", type=PATH, metavar="FILE", help="Write the cycles as CSV.")
+@file_option("--out", "Write the cycles as CSV.")
 @click.option("--decimal-comma", is_flag=True, help="Write them with semicolons and decimal commas.")
-@json_option
-@plot_option
 def command(
     file: Path,
     load_column: str | None,
     repeating: bool,
     out: Path | None,
     decimal_comma: bool,
-    as_json: bool,
     plot: Path | None,
     **curve: Any,
-) -> None:
+) -> Output:
     """Count the cycles of a load history, and give its equivalent stress and Miner's sum."""
     refuse_overwrite(file, out, plot)
-    loads, column = _read_loads(file, load_column)
+    loads, column = read_history(file, load_column)
     unit = ", MPa" if column.endswith("_mpa") else ""
     with naming(file):
         cycles = count_rainflow(loads, repeating=repeating)
@@ -89,46 +81,15 @@ def command(
         (f"Equivalent zero-based stress{unit}", miner.equivalent_stress),
         ("Applied for, cycles", _count(miner.equivalent_cycles)),
     ]
-    if miner.damage is not None:
-        summary += [("Miner's sum", miner.damage), ("Passes to failure", passes)]
-    hint = ["Add --sn-stress and --sn-cycles for Miner's sum."] * (miner.damage is None)
-    show(result, as_json, _ranges(cycles, unit), Listing(f"Whole history of '{column}'", summary), *hint)
+    parts = [_ranges(cycles, unit), Listing(f"Whole history of '{column}'", summary)]
+    if miner.damage is None:
+        return Output(result, [*parts, "Add --sn-stress and --sn-cycles for Miner's sum."])
+    summary += [("Miner's sum", miner.damage), ("Passes to failure", passes)]
+    return Output(result, parts)
 
 
 def _count(count: float, decimal_comma: bool = False) -> str:
     return f"{count:.12g}".replace(".", "," if decimal_comma else ".")
-
-
-def _read_loads(file: Path, named: str | None) -> tuple[list[float], str]:
-    """The loads, and the name of their column."""
-    table = read_table(file, [named] if named else (), ALIASES)
-    column = named or _load_column(table)
-    require_rows(table)
-    # A long history repeats its values, and parsing a cell is the slow part.
-    known: dict[str, float] = {}
-    loads = []
-    for row in table.rows:
-        if (cell := row.text(column)) not in known:
-            if (value := row.number(column)) is None:
-                raise row.error(f"'{column}' has no number. Fill it in, or remove the row.")
-            known[cell] = value
-        loads.append(known[cell])
-    return loads, column
-
-
-def _load_column(table: Table) -> str:
-    if table.has("stress_mpa"):
-        return "stress_mpa"
-    # A load may be in any unit, so its column is asked for as it is typed.
-    others = table.others(["load"])
-    found = [name for name in table.columns if name not in others] or table.columns
-    if any(parse_number(split_number(name)[0]) is not None for name in found):
-        raise InputError(f"{table.name}: has no column names. Put 'load' in a line above the numbers.")
-    if len(found) > 1:
-        raise InputError(
-            f"{table.name}: choose one of the columns {', '.join(map(repr, found))} with --load-column."
-        )
-    return found[0]
 
 
 def _ranges(cycles: CycleCount, unit: str) -> Listing:

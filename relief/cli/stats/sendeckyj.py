@@ -5,11 +5,10 @@ from typing import Any
 
 import click
 
-from relief.cli._options import PATH
-from relief.cli.stats._input import naming
-from relief.cli.stats._output import Listing, json_option, plain, plot_option, show, text
-from relief.cli.stats._specimens import Series, read_series
+from relief.cli.stats._method import file_argument, method, naming
+from relief.cli.stats._output import Listing, Output, plain, text
 from relief.errors import DataError, InputError
+from relief.inputs.composites import SpecimenGroup, read_groups
 from relief.report.plots.sendeckyj import draw
 from relief.stats.composites.sendeckyj import FEW_SERIES, SendeckyjFit, fit_sendeckyj, modal_shape
 from relief.stats.composites.sendeckyj_threshold import (
@@ -22,8 +21,8 @@ MOST_PANELS = 12
 CAUTION = "N95/95 and the threshold take the fitted shapes as known, so their true confidence is below 95 %."
 
 
-@click.command(context_settings={"show_default": True})
-@click.argument("file", type=PATH)
+@method
+@file_argument()
 @click.option("--stress-ratio", type=float, metavar="R", help="Fit only the series of this ratio.")
 @click.option("--series", "name", metavar="NAME", help="Fit only the series of this name.")
 @click.option("--constants", type=(float, float), metavar="S C", help="Fix these, in place of fitting them.")
@@ -37,11 +36,9 @@ CAUTION = "N95/95 and the threshold take the fitted shapes as known, so their tr
 @click.option("--failed-column", "failed", metavar="NAME", help="1 for a failure, 0 for a run-out.")
 @click.option("--ratio-column", metavar="NAME", help="[default: stress_ratio]")
 @click.option("--series-column", "series", metavar="NAME", help="Lay-up, batch or the like.")
-@plot_option
-@json_option
-def command(file: Path, plot: Path | None, as_json: bool, **given: Any) -> None:
+def command(file: Path, plot: Path | None, **given: Any) -> Output:
     """Scatter of life, N95/95 and fatigue threshold of a composite. Each stress ratio is fitted alone."""
-    every, warnings = read_series(file, given | {"stress_ratio": given["ratio_column"]})
+    every, warnings = read_groups(file, given | {"stress_ratio": given["ratio_column"]})
     chosen = [
         s for s in every if given["stress_ratio"] in (None, s.ratio) and given["name"] in (None, s.name)
     ]
@@ -50,13 +47,13 @@ def command(file: Path, plot: Path | None, as_json: bool, **given: Any) -> None:
     if plot and len(chosen) > MOST_PANELS:
         raise InputError(f"{file}: {len(chosen)} series do not fit in one plot. Choose some with --series.")
     with naming(file):
-        results = [(series.label, *_fit(series, given, alone=len(every) == 1)) for series in chosen]
+        results = [(group.label, *_fit(group, given, alone=len(every) == 1)) for group in chosen]
     parts: list[Listing | str] = []
     listed = []
-    for series, (label, fit, limit) in zip(chosen, results, strict=True):
+    for group, (label, fit, limit) in zip(chosen, results, strict=True):
         notes = [*fit.warnings, *limit.warnings]
         warnings += [f"{label}: {note}" if len(chosen) > 1 else note for note in notes]
-        named = {"name": series.name, "stress_ratio": series.ratio}
+        named = {"name": group.name, "stress_ratio": group.ratio}
         listed.append(named | plain(fit) | plain(limit) | {"warnings": notes})
         parts += _listings(label, fit, limit)
     modal = None
@@ -73,19 +70,13 @@ def command(file: Path, plot: Path | None, as_json: bool, **given: Any) -> None:
         draw(plot, results)
     values = {"series": listed, "modal_life_shape": modal, "as_published": given["as_published"]}
     values |= {"confidence": given["confidence"], "warnings": [*warnings, CAUTION]}
-    show((listed[0] if len(listed) == 1 else {}) | values, as_json, *parts)
+    return Output((listed[0] if len(listed) == 1 else {}) | values, parts)
 
 
-def _fit(series: Series, given: dict[str, Any], alone: bool) -> tuple[SendeckyjFit, CompositeThreshold]:
+def _fit(group: SpecimenGroup, given: dict[str, Any], alone: bool) -> tuple[SendeckyjFit, CompositeThreshold]:
     try:
-        fit = fit_sendeckyj(
-            series.stress_mpa,
-            series.cycles,
-            series.residual_mpa,
-            series.failed,
-            constants=given["constants"],
-            confidence=given["confidence"],
-        )
+        columns = zip(*group.specimens, strict=True)
+        fit = fit_sendeckyj(*columns, constants=given["constants"], confidence=given["confidence"])
         return fit, composite_threshold(
             fit,
             cycles=given["threshold_cycles"],
@@ -95,9 +86,7 @@ def _fit(series: Series, given: dict[str, Any], alone: bool) -> tuple[SendeckyjF
     except DataError as error:
         if alone:
             raise
-        raise DataError(
-            f"{series.label}: {error} --stress-ratio and --series choose among series."
-        ) from error
+        raise DataError(f"{group.label}: {error} --stress-ratio and --series choose among series.") from error
 
 
 def _listings(label: str, fit: SendeckyjFit, limit: CompositeThreshold) -> list[Listing]:

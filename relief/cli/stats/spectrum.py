@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
-from relief.cli._options import PATH
-from relief.cli.stats._output import Listing, json_option, plot_option, show
+from relief.cli.stats._method import file_option, method
+from relief.cli.stats._output import Listing, Output
 from relief.io.atomic import write_text
 from relief.io.tables.csv_out import csv_line, table_text
 from relief.report.plots.spectrum import plot_spectrum
@@ -17,7 +17,7 @@ from relief.stats.loads.spectrum import GROUND_RATIO, PROGRAMMES, LoadSpectrum, 
 NAMES = {"minitwist": "MiniTWIST", "twist": "TWIST"}
 
 
-@click.command(context_settings={"show_default": True})
+@method
 @click.argument("programme", type=click.Choice(PROGRAMMES, case_sensitive=False), default=PROGRAMMES[0])
 @click.option("--mean-stress", "mean_stress_mpa", default=100.0, metavar="MPA", help="In level flight.")
 @click.option("--ground-ratio", default=GROUND_RATIO, help="Ground stress over the mean stress.")
@@ -30,11 +30,9 @@ NAMES = {"minitwist": "MiniTWIST", "twist": "TWIST"}
     help="Largest gust over the mean.",
 )
 @click.option("--seed", default=0, help="Of the order of flights and gusts.")
-@click.option("--out", type=PATH, metavar="FILE", help="Write the sequence as CSV.")
+@file_option("--out", "Write the sequence as CSV.")
 @click.option("--decimal-comma", is_flag=True, help="Write it with semicolons and decimal commas.")
-@json_option
-@plot_option
-def command(out: Path | None, decimal_comma: bool, as_json: bool, plot: Path | None, **given: Any) -> None:
+def command(out: Path | None, decimal_comma: bool, plot: Path | None, **given: Any) -> Output:
     """Make one block of 4000 flights of MiniTWIST (the default) or TWIST."""
     block, name = flight_spectrum(**given), NAMES[given["programme"]]
     if plot:
@@ -50,18 +48,14 @@ def command(out: Path | None, decimal_comma: bool, as_json: bool, plot: Path | N
         "max_stress_mpa": float(block.stress_mpa.max()),
     }
     labels = ("Flights", "Gust cycles", "Turning points", "Ground, MPa", "Lowest, MPa", "Highest, MPa")
-    show(
-        given | totals | {"levels": block.levels, "warnings": block.warnings},
-        as_json,
-        Listing(
-            f"{name} about {given['mean_stress_mpa']:g} MPa, seed {given['seed']}",
-            zip(labels, totals.values(), strict=True),
-        ),
-        Listing(
-            "Gust levels", map(astuple, block.levels), ("Amplitude / mean", "Cycles", "From, MPa", "To, MPa")
-        ),
+    title = f"{name} about {given['mean_stress_mpa']:g} MPa, seed {given['seed']}"
+    columns = ("Amplitude / mean", "Cycles", "From, MPa", "To, MPa")
+    parts: list[Listing | str] = [
+        Listing(title, zip(labels, totals.values(), strict=True)),
+        Listing("Gust levels", map(astuple, block.levels), columns),
         f"Written to {out}" if out else "Add --out FILE to write the sequence.",
-    )
+    ]
+    return Output(given | totals | {"levels": block.levels, "warnings": block.warnings}, parts)
 
 
 def _write(out: Path, block: LoadSpectrum, decimal_comma: bool) -> None:

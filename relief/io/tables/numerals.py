@@ -3,12 +3,17 @@
 import math
 import re
 
+from relief.io.tables.units import UNITS
+
 # `++` keeps a long run of digits from being split at every place in turn.
 _NUMBER = re.compile(r"[+-]?([0-9]++[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _SPACED_THOUSANDS = re.compile(r"[+-]?[0-9]{1,3}(\s[0-9]{3})+([.,][0-9]+)?")
 _MAYBE_THOUSANDS = re.compile(r"\+?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _WITH_UNIT = re.compile(r"(.*[0-9])\s*([^0-9.,\s][^0-9]*)")
 _COUNT_MARK = re.compile(r"^[Nn]\s?=?\s?(?=[0-9])")
+_COUNT_PREFIX = re.compile(
+    rf"([kKкКMМ])\s?(?![Nn])(?i:{UNITS['count'][1].replace(' ', '|')})?"
+)  # kN is a load
 # Two marks of one kind, or one of each, can only group thousands.
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,'’])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,]([0-9]+))?")
 _BLANKS = {"", "-", "--", "–", "—", "−", "n/a", "na", "n.a.", "н/д", "нет", "нет данных"}
@@ -28,8 +33,9 @@ def split_number(text: str, count: bool = False) -> tuple[str, str]:
     match = _WITH_UNIT.fullmatch(text)
     digits, unit = (match[1], match[2]) if match else (text, "")
     if count:
-        digits = _COUNT_MARK.sub("", digits)
-        unit = "million" if unit in {"M", "М"} else unit
+        digits = _COUNT_MARK.sub("", digits).lower().replace("е", "e")  # the Cyrillic letter, as an exponent
+        if prefix := _COUNT_PREFIX.fullmatch(unit):
+            unit = "million" if prefix[1] in "MМ" else "k"
         if not may_group_thousands(digits) and (grouped := _GROUPED.fullmatch(digits)):
             digits = digits.replace(grouped[1], "") + ("0000" if grouped[2] else "")
     return digits, unit

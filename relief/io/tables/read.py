@@ -15,8 +15,6 @@ from relief.io.tables.rows import Row
 from relief.io.tables.workbook import SIGNATURES, read_sheets
 from relief.io.text import decode_text, read_bytes
 
-__all__ = ["Row", "Table", "read_table"]
-
 
 @dataclass(frozen=True)
 class Table:
@@ -36,6 +34,11 @@ class Table:
         return [cell for index, cell in enumerate(self._header.cells) if cell and index not in taken]
 
 
+def quoted(names: Iterable[str]) -> str:
+    """Names of columns or sheets, for a message."""
+    return ", ".join(map(repr, names))
+
+
 def read_table(
     path: Path | str, required: Sequence[str] = (), aliases: Mapping[str, str] | None = None
 ) -> Table:
@@ -51,8 +54,8 @@ def read_table(
     columns = tuple(cell for cell in header.cells if cell)
     if missing := [column for column in required if not header.find(column)]:
         raise InputError(
-            f"{header.name}: has no column {', '.join(map(repr, missing))}; row {best.line} has "
-            f"{', '.join(map(repr, columns))}. Add or rename the column."
+            f"{header.name}: has no column {quoted(missing)}; row {best.line} has "
+            f"{quoted(columns)}. Add or rename the column."
         )
     width = max((index for index, cell in enumerate(header.cells) if cell), default=0) + 1
     rows = tuple(_row(line, cells, header, width) for line, cells in body if line > best.line)
@@ -88,7 +91,7 @@ def _from_workbook(
     ]
     if len(fitting) > 1:
         raise InputError(
-            f"{name}: the sheets {', '.join(map(repr, fitting))} could each be the table. "
+            f"{name}: the sheets {quoted(fitting)} could each be the table. "
             "Hide the others, or save the one you mean as a file of its own."
         )
     best = heads[fitting[0]] if fitting else _best(list(heads.values()), name)

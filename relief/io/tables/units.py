@@ -25,6 +25,14 @@ UNITS: dict[str, dict[float, str]] = {
     "share": {1.0: "fraction share доля", 0.01: "% percent"},
     "other": {},
 }
+# Crack sizes are not converted. The first spelling of each unit names it.
+SIZE_UNITS = ("mm мм", "um µm мкм", "in inch inches", "mil mils", "cm см", "m м")
+# Nor are lives whose unit is not a count: patterns in a column's name, by the cycles in one such unit.
+LIFE_UNITS = {
+    None: r"hour|\bhrs?\b|\bh\b|second|minute|\bdays?\b|year|block|час|\bч\b|блок",
+    1e3: r"kilo|kcyc|thousand|\bk\b|тыс",
+    1e6: r"mega|mcyc|million|млн",
+}
 
 
 def quantity(column: str) -> str:

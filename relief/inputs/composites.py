@@ -1,0 +1,102 @@
+"""Reads tests of composites: static strengths, and specimens in groups that may each be fitted."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from relief.errors import InputError
+from relief.inputs.cells import column_numbers, read_filled
+from relief.inputs.runouts import FailureColumn
+from relief.inputs.vocabulary import VOCABULARY, aliases
+from relief.io.tables import Row, quoted
+
+_GroupKey = tuple[str, float | None]  # the name of a series, and its stress ratio
+
+
+class CompositeSpecimen(NamedTuple):
+    """One test; a static one has one cycle. `residual_mpa` is None if it was not measured."""
+
+    stress_mpa: float
+    cycles: float
+    residual_mpa: float | None
+    failed: bool
+
+
+class SpecimenGroup(NamedTuple):
+    """The specimens with one `name` in the column `series`, and one stress ratio."""
+
+    name: str
+    ratio: float | None
+    specimens: list[CompositeSpecimen]
+
+    @property
+    def label(self) -> str:
+        ratio = "" if self.ratio is None else f"R = {self.ratio:g}"
+        return ", ".join(filter(None, (self.name, ratio))) or "All specimens"
+
+
+def read_strengths(file: Path, column: str) -> list[float]:
+    """The static strength of each specimen, in MPa."""
+    return column_numbers(read_filled(file, (column,), aliases("strengths")), column)
+
+
+def read_groups(file: Path, chosen: Mapping[str, str | None]) -> tuple[list[SpecimenGroup], list[str]]:
+    """The groups, and warnings. `chosen` holds the names that the user gave for columns."""
+    names = {column: chosen.get(column) or column for column in VOCABULARY["composites"]}
+    required = [name for key, name in names.items() if chosen.get(key) or key in ("stress_mpa", "cycles")]
+    table = read_filled(file, required, aliases("composites"))
+    marks = [
+        FailureColumn(names[key], key == "runout") for key in ("failed", "runout") if table.has(names[key])
+    ]
+    if len(marks) > 1:
+        raise InputError(f"{table.name}: has columns for both failures and run-outs. Keep one.")
+    keys = [(row.optional_text(names["series"]), row.number(names["stress_ratio"])) for row in table.rows]
+    specimens = [_specimen(row, names, *marks) for row in table.rows]
+    cycled = dict.fromkeys(key for key, specimen in zip(keys, specimens, strict=True) if specimen.cycles > 1)
+    # A static test may leave its name or ratio out, as long as only one group can be meant.
+    full = [key for key in cycled or keys if not any(key != other and _fits(key, other) for other in cycled)]
+    found = {key: SpecimenGroup(*key, []) for key in full}
+    for row, own, specimen in zip(table.rows, keys, specimens, strict=True):
+        fitting = [key for key in found if _fits(own, key)]
+        if len(fitting) != 1 or (specimen.cycles > 1 and own not in found):
+            raise row.error(
+                "it is not clear which fatigue series this belongs to. Check its ratio and series."
+            )
+        found[fitting[0]].specimens.append(specimen)
+    warnings = []
+    if not marks:
+        warnings.append(
+            "No column 'failed': a specimen counts as failed unless it has a higher residual strength."
+        )
+    if not table.has(names["stress_ratio"]):
+        warnings.append("No column 'stress_ratio': the specimens of a series are taken to share one ratio.")
+    if unread := table.others(names.values()):
+        warnings.append(f"Columns not read: {quoted(unread)}.")
+    return list(found.values()), warnings
+
+
+def _fits(own: _GroupKey, group: _GroupKey) -> bool:
+    return own[0] in ("", group[0]) and own[1] in (None, group[1])
+
+
+def _specimen(row: Row, names: dict[str, str], marks: FailureColumn | None = None) -> CompositeSpecimen:
+    stress, cycles = row.number(names["stress_mpa"]), row.count(names["cycles"])
+    residual = row.number(names["residual_strength_mpa"])
+    if cycles is None:
+        raise row.error(f"'{names['cycles']}' has no number. For a static test, type 1.")
+    static = cycles <= 1
+    if static and stress is None:
+        stress = residual
+    if stress is None or stress <= 0:
+        raise row.error(
+            f"'{names['stress_mpa']}' must be above zero. In compression, type the peak's magnitude."
+        )
+    if residual is not None and residual < stress:
+        raise row.error("the residual strength is below the stress that the specimen carried. Correct it.")
+    stronger = residual is not None and residual > stress
+    if not marks or (static and not row.optional_text(marks.name)):
+        return CompositeSpecimen(stress, cycles, residual, not stronger)
+    failed = marks.failed(row)
+    if failed and stronger and not static:
+        raise row.error("the specimen failed in cycling, yet has a residual strength above its stress.")
+    return CompositeSpecimen(stress, cycles, residual, failed and not stronger)

@@ -1,0 +1,127 @@
+"""Which specimens are run-outs. A doubt stops the run, lest a run-out count as a failure."""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from relief.errors import InputError
+from relief.inputs.cells import FAILED, answer, yes_or_no
+from relief.inputs.columns import LIFE, SURVIVED
+from relief.io.tables import Row, Table
+from relief.io.tables.headers import fold
+
+
+def _pattern(stems: str) -> re.Pattern[str]:
+    return re.compile("|".join(rf"\b{re.escape(fold(stem))}" for stem in stems.split(", ")))
+
+
+_RUNOUT = _pattern(
+    "runout, run out, ran out, cens, right cens, suspen, surviv, unbroken, unfailed, uncracked, intact, "
+    "not fail, no fail, did not, not broke, no crack, not crack, stopped, цензур, приостан, снят, "
+    "не разруш, неразруш, без разруш, без трещин, выдерж"
+)
+_OUTCOME = _pattern(
+    "status, state, event, outcome, result, fail, broke, fractured, cracked, residual strength, "
+    "статус, состояние, исход, результат, разруш, отказ"
+)
+_TICKS = {"x", "+", "*", ">", "→", "✓"}
+_MARKS = _TICKS | set(
+    fold("0 1 0.0 1.0 0,0 1,0 true false yes no y n f s c r ro да нет истина ложь р н").split()
+)
+_IMAGE_STATUSES = {"ok", "warning", "error"}
+
+
+class FailureColumn(NamedTuple):
+    """The column that tells failures from run-outs. Its 1 is a failure, unless it `marks_runouts`."""
+
+    name: str
+    marks_runouts: bool = False
+
+    def failed(self, row: Row) -> bool:
+        word = fold(row.text(self.name))
+        if word in FAILED:
+            return FAILED[word]
+        if self.marks_runouts:
+            # People mark the run-outs, and leave the other cells empty.
+            return not row.text(self.name) or not (word in _TICKS or answer(row, self.name))
+        return answer(row, self.name)
+
+
+def failure_column(table: Table, failed: str | None, runout: str | None) -> FailureColumn | None:
+    """The column that the user named as `failed` or as `runout`; else the table's own 'failed', if any."""
+    if runout:
+        if fold(runout) == "failed":
+            raise InputError("In a column 'failed', 1 is a failure. Name it with --failed-column.")
+        return FailureColumn(runout, marks_runouts=True)
+    name = failed or "failed"
+    for row in table.rows if _RUNOUT.search(fold(name)) else ():
+        if row.text(name) and fold(row.text(name)) not in FAILED:
+            raise row.error(f"in '{name}', 1 would be read as a failure. Use --runout-column instead.")
+    return FailureColumn(name) if table.has(name) else None
+
+
+def specimen_life(
+    name: str, rows: list[Row], read_at: list[float], marks: FailureColumn | None = None
+) -> tuple[float, bool]:
+    """The cycles that a specimen of a calibration table lasted, and whether it cracked.
+
+    `read_at` are the cycles of its readings. By `marks`, a life may be that of a run-out.
+    """
+    life = _one_count(rows, LIFE)
+    cracked = life is not None
+    if life is None:
+        life = max([_one_count(rows, SURVIVED) or 0.0, *read_at])
+    elif life < min(filter(None, read_at), default=0):
+        raise rows[0].error(
+            f"{name} cracked at {life:g}, before its first reading under load. Give {LIFE} in the unit of "
+            "cycles, and leave it empty if the specimen did not crack."
+        )
+    if marks is None:
+        return life, cracked
+    said = set(map(marks.failed, [row for row in rows if row.text(marks.name)] or rows[:1]))
+    if len(said) > 1 or (True in said and not cracked):
+        raise rows[0].error(f"'{marks.name}' and {LIFE} do not agree on whether {name} cracked.")
+    return life, said.pop()
+
+
+def _one_count(rows: list[Row], column: str) -> float | None:
+    """A specimen's life may be typed in one of its rows, or in all."""
+    values = {value: row for row in rows if (value := row.count(column)) is not None}
+    if len(values) > 1:
+        first, second, *_ = values
+        raise values[second].error(f"{column} is {second:g}, but {first:g} in another row of this specimen.")
+    return next(iter(values), None)
+
+
+def refuse_unread_marks(table: Table, used: Iterable[str], crack_column: str | None) -> None:
+    """Stop at an unused column that may mark run-outs.
+
+    In a calibration table an empty `crack_column` marks them, so only the rows with a life are in doubt.
+    """
+    rows = [row for row in table.rows if not crack_column or row.optional_text(crack_column)]
+    for column in table.others(used):
+        cells = {fold(row.text(column)) for row in rows}
+        filled, varies = cells - {""}, len(cells) > 1
+        if not filled or _repeats_stress(table, column):
+            continue
+        inverted = bool(_RUNOUT.search(fold(column)))
+        named = inverted or bool(_OUTCOME.search(fold(column)))
+        if crack_column:
+            doubtful = named and (varies or set(map(yes_or_no, filled)) == {inverted})
+            doubtful = doubtful and not filled <= _IMAGE_STATUSES
+        else:
+            doubtful = named or (varies and filled <= _MARKS)
+        if doubtful or any(map(_RUNOUT.search, filled)):
+            raise InputError(
+                f"{table.name}: has no column 'failed', but '{column}' may mark run-outs. Name it with "
+                "--failed-column if 1 is a failure, or with --runout-column if 1 is a run-out. "
+                "If it marks none, add --all-failed."
+            )
+
+
+def _repeats_stress(table: Table, column: str) -> bool:
+    """In tables of composites, a residual strength equal to the stress says that the specimen failed."""
+    stresses = [name for name in table.columns if fold(name).startswith("stress")]
+    return fold(column).startswith("residual strength") and any(
+        all(row.text(column) == row.text(stress) for row in table.rows) for stress in stresses
+    )

@@ -1,0 +1,66 @@
+"""Reads the stress at which each specimen of an S-N curve was tested."""
+
+from typing import NamedTuple
+
+from relief.errors import InputError
+from relief.inputs.lives import Lives
+from relief.inputs.vocabulary import names_of
+from relief.io.tables import Row, Table, quoted
+from relief.io.tables.headers import split_unit, unit_factor
+
+
+class SnTests(NamedTuple):
+    """One entry for each specimen of one stress ratio, and the column that the stresses came from."""
+
+    stress_mpa: list[float]
+    life: list[float]
+    failed: list[bool]
+    stress_column: str
+
+
+def tests_at_ratio(lives: Lives, stress_column: str | None, ratio: float | None) -> SnTests:
+    """The lives with their stresses. Without `ratio`, the table must hold only one."""
+    column, chosen = _stress_column(lives.table, stress_column), _at_ratio(lives, ratio)
+    stress = [_value(lives.rows[index], column, positive=True) for index in chosen]
+    return SnTests(stress, [lives.life[i] for i in chosen], [lives.failed[i] for i in chosen], column)
+
+
+def _stress_column(table: Table, named: str | None) -> str:
+    """A name ending in _mpa where it can be, so that the reader converts the unit in the header."""
+    if named:
+        name, unit = split_unit(named)
+        if unit and unit_factor("stress_mpa", unit):
+            named = name
+        return f"{named}_mpa" if table.has(f"{named}_mpa") else named
+    if table.has("stress_mpa"):
+        return "stress_mpa"
+    found = [f"{name}_mpa" for name in names_of("stress_mpa", "sn") if table.has(f"{name}_mpa")]
+    if len(found) != 1:
+        raise InputError(
+            f"{table.name}: which of {quoted(table.columns)} is the stress? Use --stress-column."
+        )
+    return found[0]
+
+
+def _value(rows: list[Row], column: str, positive: bool = False) -> float:
+    """A specimen's loading, typed in one of its rows or in all."""
+    values = {value for row in rows if (value := row.number(column)) is not None}
+    if len(values) != 1:
+        raise rows[0].error(f"a specimen needs one value of '{column}', but this one has {len(values)}.")
+    if positive and min(values) <= 0:
+        raise rows[0].error(f"'{column}' is {min(values):g}, but must be above zero. Give its magnitude.")
+    return values.pop()
+
+
+def _at_ratio(lives: Lives, ratio: float | None) -> list[int]:
+    """The specimens to use. Each stress ratio has a curve of its own."""
+    table = lives.table
+    if not table.has("R") or not any(row.optional_text("R") for row in table.rows):
+        if ratio is not None:
+            raise InputError(f"{table.name}: has no column 'R' for --stress-ratio to choose by.")
+        return list(range(len(lives.rows)))
+    ratios = [_value(rows, "R") for rows in lives.rows]
+    if ratio not in ratios and (ratio is not None or len(set(ratios)) > 1):
+        present = ", ".join(f"{value:g}" for value in sorted(set(ratios)))
+        raise InputError(f"{table.name}: holds the stress ratios {present}. Choose one with --stress-ratio.")
+    return [index for index, value in enumerate(ratios) if ratio in (None, value)]
