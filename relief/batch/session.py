@@ -7,6 +7,7 @@ from pathlib import Path
 from relief.batch.collect.assemble import Assembler
 from relief.batch.collect.sensors import assign_models
 from relief.batch.find.discover import find_files
+from relief.batch.find.manifest import listed_entries
 from relief.batch.find.plan import Entry, plan_entries
 from relief.batch.measure.measurer import Measurer, Progress, Stamp
 from relief.batch.options import LifeSettings, Options
@@ -15,7 +16,7 @@ from relief.batch.store.locking import claim
 from relief.batch.store.output import Report, file_hashes, protect_input, write_study
 from relief.edits import Edits
 from relief.errors import InputError
-from relief.inputs.manifest import model_beside, read_manifest
+from relief.inputs.manifest import model_beside
 from relief.library import load_model
 from relief.report.tables import Tables
 from relief.results import Study
@@ -32,10 +33,10 @@ def find_inputs(options: Options) -> tuple[list[str], list[str]]:
 
 def plan_files(options: Options, files: Sequence[str]) -> tuple[list[Entry], list[str]]:
     """Group the files, without opening them. Also returns messages for the user."""
-    listed = read_manifest(options.manifest, options.folder, files) if options.manifest else []
+    listed = listed_entries(options.manifest, options.folder, files) if options.manifest else []
     entries = plan_entries(files, options.recipe.names.pattern, listed)
     others = len(entries) - len(listed) if options.manifest else 0
-    return entries, [f"{others} files are not in the manifest and were grouped by name."] * bool(others)
+    return entries, [f"{others} files are not in the manifest and were grouped by name."] if others else []
 
 
 def plan_study(options: Options) -> tuple[list[Entry], list[str]]:
