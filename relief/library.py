@@ -5,6 +5,7 @@ import os
 import re
 import tomllib
 from collections.abc import Iterable, Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
@@ -84,10 +85,13 @@ def load_recipe(name_or_path: str | os.PathLike[str]) -> Recipe:
     return recipe.with_settings("exclude", mask=beside(recipe.exclude.mask))
 
 
-def published_models() -> list[LifeModel]:
+@cache
+def published_models() -> tuple[LifeModel, ...]:
     """Every shipped life model: the default first, then by loading, simplest first."""
     models = [_load(path, LifeModel) for path in _shipped("calibration").values()]
-    return sorted(models, key=lambda m: (m.name != DEFAULT_MODEL, m.loading == "bending", len(m.features)))
+    return tuple(
+        sorted(models, key=lambda m: (m.name != DEFAULT_MODEL, m.loading == "bending", len(m.features)))
+    )
 
 
 def _shipped(folder: str) -> dict[str, Path]:

@@ -7,8 +7,7 @@ import numpy as np
 from numpy.random import Generator
 from subjects import POINTS, SIDE_PX, Subject, other_metal, rough_relief, soil, solid_relief, spread
 
-from relief.micrograph import detail
-from relief.micrograph import lighting
+from relief.micrograph import detail, lighting
 from relief.micrograph.levels import METAL
 from relief.simulate.noise import smooth_noise
 

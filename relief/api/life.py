@@ -8,7 +8,7 @@ from relief.batch.options import build_options
 from relief.batch.readings import study_from_readings
 from relief.batch.settings import LIFE_SETTINGS, PathLike
 from relief.batch.store.locking import claim
-from relief.batch.store.output import file_hashes, protect_input, write_study
+from relief.batch.store.output import file_hashes, protect_inputs, write_study
 from relief.results import Study
 
 
@@ -45,7 +45,7 @@ def estimate_life(readings: PathLike, out: PathLike | None = None, **settings: A
     run = build_options(table.parent, out, settings)
     study = study_from_readings(table, run.recipe, run.life_settings, model_given=run.model_given)
     if out is not None:
-        protect_input(table, run.out)
+        protect_inputs(run.out, table, *run.given.values())
         with claim(run.out):
             write_study(study, run.life_settings, file_hashes(table), run.out)
     return study

@@ -22,11 +22,12 @@ from relief.library import published_models
 from relief.life.calibration.data import Specimen
 from relief.life.calibration.result import Calibration, calibrate_specimens
 from relief.life.checks import CALIBRATED_PIXEL_RATIO, FROM_IMAGES
-from relief.life.definitions import MIXED, WORDS, common_definition
+from relief.life.definitions import WORDS, common_definition
 from relief.life.fields import combine
 from relief.life.model import LifeModel
 from relief.life.witness import as_seen
 from relief.micrograph.records import Definition
+from relief.notes import Flag
 from relief.recipe import Recipe
 from relief.report.calibration import render_calibration
 
@@ -172,7 +173,10 @@ def _definition(specimens: Sequence[Specimen], recipe: Recipe | None) -> tuple[D
     if common != "mixed":
         return common, None
     most: Definition = "dark_area" if held["dark_area"] > held["footprint"] else "footprint"
-    return most, f"{MIXED.flag}: {MIXED.message} The model is recorded as one of {WORDS[most]}."
+    return (
+        most,
+        f"{Flag.MIXED_DEFINITIONS}: {Flag.MIXED_DEFINITIONS.advice} The model is recorded as one of {WORDS[most]}.",
+    )
 
 
 def _pixel_sizes(specimens: Sequence[Specimen]) -> list[float]:

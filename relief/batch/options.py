@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -11,22 +11,11 @@ from relief.batch.find.discover import DEFAULT_OUTPUT
 from relief.batch.settings import SETTINGS, PathLike
 from relief.errors import InputError
 from relief.inputs.witnesses import read_pairs
-from relief.library import DEFAULT_MODEL, DEFAULT_RECIPE, load_model, load_recipe
+from relief.library import DEFAULT_MODEL, DEFAULT_RECIPE, load_model, load_recipe, published_models
 from relief.life.model import LifeModel
 from relief.life.pairs import PUBLISHED, Pairs
-from relief.recipe import Recipe, VerdictLimits
-
-
-@dataclass(frozen=True)
-class LifeSettings:
-    """How readings become verdicts. `conditions` hold for every sensor that states none of its own."""
-
-    model: LifeModel
-    confidence: float
-    limits: VerdictLimits
-    conditions: Mapping[str, float] = field(default_factory=dict)
-    pairs: Pairs = PUBLISHED
-    pairs_path: Path | None = None
+from relief.life.sensor import LifeSettings
+from relief.recipe import Recipe
 
 
 @dataclass(frozen=True)
@@ -62,8 +51,10 @@ def build_options(
     run["recipe"] = recipe = _laid_over(choose_recipe(run["recipe"]), places)
     if not isinstance(life["model"], LifeModel):
         life["model"] = load_model(life["model"] or DEFAULT_MODEL)
-    pairs = Pairs(*read_pairs(path), path.name) if (path := life["pairs_path"]) else PUBLISHED
-    life_settings = LifeSettings(limits=recipe.verdict, conditions=conditions, pairs=pairs, **life)
+    pairs = Pairs(*read_pairs(path), path.name) if (path := life.pop("pairs")) else PUBLISHED
+    life_settings = LifeSettings(
+        limits=recipe.verdict, conditions=conditions, pairs=pairs, published=published_models(), **life
+    )
     target = Path(folder, DEFAULT_OUTPUT) if out is None else Path(out)
     return Options(Path(folder), target, given, life_settings, bool(given.get("model")), may_spawn, **run)
 

@@ -3,8 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from relief.batch.collect.sensors import models_used, sensor_history
-from relief.batch.options import LifeSettings
+from relief.batch.collect.sensors import models_used
 from relief.batch.store.earlier_run import recorded_models
 from relief.errors import InputError
 from relief.inputs.cells import read_filled
@@ -18,6 +17,7 @@ from relief.library import load_model
 from relief.life import cracks
 from relief.life.model import LifeModel
 from relief.life.opinions import companions
+from relief.life.sensor import LifeSettings, judge_sensor
 from relief.life.verdict import urgency
 from relief.notes import Note
 from relief.recipe import Recipe
@@ -55,7 +55,7 @@ def study_from_readings(path: Path, recipe: Recipe, life_settings: LifeSettings,
             reading = read(row, (*model.features, *model.ranges))
             reading = replace(reading, features={**reading.features, **witness})
             fields.append(Field(reading, notes=_crack_notes(row, path)))
-        sensors.append(SensorResult(name, sensor_history(fields, model, life_settings)))
+        sensors.append(SensorResult(name, judge_sensor(fields, model, life_settings)))
     return Study(
         name=path.name,
         recipe=recipe,

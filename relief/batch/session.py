@@ -10,14 +10,15 @@ from relief.batch.find.discover import find_files
 from relief.batch.find.manifest import listed_entries
 from relief.batch.find.plan import Entry, plan_entries
 from relief.batch.measure.measurer import Measurer, Progress, Stamp
-from relief.batch.options import LifeSettings, Options
+from relief.batch.options import Options
 from relief.batch.store.edit_file import EDITS_FILE, load_edits
 from relief.batch.store.locking import claim
-from relief.batch.store.output import Report, file_hashes, protect_input, write_study
+from relief.batch.store.output import Report, file_hashes, protect_inputs, write_study
 from relief.edits import Edits
 from relief.errors import InputError
 from relief.inputs.manifest import model_beside
 from relief.library import load_model
+from relief.life.sensor import LifeSettings
 from relief.report.tables import Tables
 from relief.results import Study
 
@@ -52,7 +53,7 @@ class Session:
     """A study, and all that is needed to bring it up to date cheaply."""
 
     def __init__(self, options: Options) -> None:
-        protect_input(options.manifest, options.out)
+        protect_inputs(options.out, *options.given.values())
         self.options = options
         self.measurer = Measurer(options)
         self.entries: list[Entry] = []

@@ -95,7 +95,7 @@ LIFE_SETTINGS = {
         _horizon,
     ),
     "witness_pairs": Setting(
-        "--witness-pairs FILE", PathLike, "life.pairs_path", "Table of sensor_life, structure_life."
+        "--witness-pairs FILE", PathLike, "life.pairs", "Table of sensor_life, structure_life."
     ),
     "decimal_comma": Setting(
         "--decimal-comma", bool, "output.decimal_comma", "Write tables with semicolons and decimal commas."

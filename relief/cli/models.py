@@ -29,7 +29,7 @@ def command(name: str | None) -> None:
         _explain(load_model(name))
 
 
-def _list(models: list[LifeModel]) -> None:
+def _list(models: tuple[LifeModel, ...]) -> None:
     for loading in dict.fromkeys(model.loading for model in models):
         _say(f"Loading: {loading}")
         for model in models:

@@ -31,15 +31,14 @@ def carry_cracks(history: Sequence[Estimate]) -> list[Estimate]:
 
     A later image without the crack does not clear it: it may show another field, or the search may miss.
     """
-    held: list[Estimate] = []
-    files: list[str] = []
+    carried, files = [], list[str]()
     for estimate in history:
-        if {SEEN, EARLIER}.isdisjoint(estimate.flags):
-            estimate = estimate.with_notes([crack_note(EARLIER, file) for file in files])
-        else:
-            files = files_named(" ".join(estimate.messages))
-        held.append(estimate)
-    return held
+        own = files_named(" ".join(estimate.messages))
+        carried.append(
+            estimate if own else estimate.with_notes([crack_note(EARLIER, file) for file in files])
+        )
+        files = own or files
+    return carried
 
 
 def lost_cracks(fields: Sequence[Field], measured: set[float | None]) -> list[Field]:

@@ -9,7 +9,6 @@ from relief.life.records import Estimate
 from relief.notes import Flag
 
 WORDS = {"footprint": "the footprint", "dark_area": "the dark area", "mixed": "both footprint and dark area"}
-MIXED = Flag.MIXED_DEFINITIONS.note()
 
 
 def common_definition(definitions: Iterable[HeldDefinition | None]) -> HeldDefinition | None:
@@ -26,7 +25,7 @@ def check_definitions(history: Sequence[Estimate], model: LifeModel) -> list[Est
         held = estimate.reading.D_definition
         so_far = common_definition((so_far, held))
         if so_far == "mixed":
-            estimate = estimate.with_notes([MIXED])
+            estimate = estimate.with_notes([Flag.MIXED_DEFINITIONS.note()])
         # Before loading there is no estimate to doubt.
         if needed and held and held != needed and estimate.reading.cycles != 0:
             text = f"{model.name} was made for {WORDS[needed]}, but this reading holds {WORDS[held]}"

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from relief.inputs.records import Reading
-from relief.life import history
-from relief.life import outlook
+from relief.life import history, outlook
 from relief.life.checks import has_cycles
 from relief.life.findings import Finding, examine
 from relief.life.model import LifeModel, normal_z

@@ -8,10 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relief.errors import DataError
-from relief.micrograph import lighting
-from relief.micrograph import prepare
-from relief.micrograph import soiling
-from relief.micrograph import threshold
+from relief.micrograph import lighting, prepare, soiling, threshold
 from relief.micrograph.bars import find_bars
 from relief.micrograph.levels import METAL, Histogram, histogram
 from relief.micrograph.mosaic import without_mosaic

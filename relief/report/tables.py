@@ -20,18 +20,8 @@ _LIFE = ("life_used", "life_used_low", "life_used_high")
 _RESIDUAL = ("residual_cycles", "residual_cycles_low", "residual_cycles_high")
 
 IMAGE_COLUMNS = (
-    *(
-        "file",
-        "sensor",
-        "cycles",
-        "status",
-        "D",
-        "D_dark",
-        "D_definition",
-        "D_automatic",
-        "edited",
-        "D_uncertainty",
-    ),
+    *("file", "sensor", "cycles", "status", "D", "D_dark", "D_definition"),
+    *("D_automatic", "edited", "D_uncertainty"),
     *(*_DIMENSIONS, "grey_dimension", "D_grid"),
     *("threshold", "excluded_fraction", "pixel_size_um", "width_px", "height_px", "cluster_count"),
     *(f"cluster_{name}_px" for name in (*_AREAS, *_LENGTHS)),

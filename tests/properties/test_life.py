@@ -5,9 +5,7 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from relief import Verdict
-from relief import calibrate
-from relief import estimate_life
+from relief import Verdict, calibrate, estimate_life
 from relief.library import published_models
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -6,8 +6,7 @@ import tifffile
 from hypothesis import given
 from hypothesis import strategies as st
 
-from relief import ReliefError
-from relief import measure_image
+from relief import ReliefError, measure_image
 from relief.simulate.scene import Optics, make_scene
 
 pytestmark = pytest.mark.filterwarnings("error")

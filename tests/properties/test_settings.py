@@ -9,9 +9,7 @@ import tomli_w
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from relief import SettingsError
-from relief import load_model
-from relief import load_recipe
+from relief import SettingsError, load_model, load_recipe
 from relief.batch.find.naming import identify
 from relief.inputs.records import Reading
 from relief.library import published_models

@@ -10,9 +10,7 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from relief import InputError
-from relief import ReliefError
-from relief import estimate_life
+from relief import InputError, ReliefError, estimate_life
 from relief.io.tables import read_table
 from tests.properties.damage import ENCODINGS, LINE_ENDS, damaged
 

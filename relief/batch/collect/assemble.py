@@ -6,14 +6,15 @@ from operator import attrgetter
 
 from relief.batch.collect.images import automatic_pixel_size_um, image_fields, image_result
 from relief.batch.collect.scales import Scale, check_scales, scale_of, usual_scale
-from relief.batch.collect.sensors import models_used, sensor_history
+from relief.batch.collect.sensors import models_used
 from relief.batch.collect.surfaces import surface_field, surface_results
 from relief.batch.find.plan import Entry
 from relief.batch.measure.jobs import MeasuredFile
-from relief.batch.options import LifeSettings, Options
+from relief.batch.options import Options
 from relief.grouping import group
 from relief.life.definitions import WORDS
 from relief.life.model import LifeModel
+from relief.life.sensor import LifeSettings, judge_sensor
 from relief.life.verdict import urgency
 from relief.notes import Flag, Note
 from relief.recipe import Recipe
@@ -109,7 +110,7 @@ class Assembler:
             images,
             surfaces,
             SensorResult(
-                name, sensor_history(fields, model, self.life_settings), tuple(images), tuple(surfaces)
+                name, judge_sensor(fields, model, self.life_settings), tuple(images), tuple(surfaces)
             ),
         )
 

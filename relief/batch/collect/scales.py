@@ -45,19 +45,16 @@ def _scale(image: ImageResult) -> Scale:
 
 
 def _checked(image: ImageResult, series: Scale | None, model: LifeModel) -> ImageResult:
-    scale = _scale(image)
-    notes: dict[str, str] = {}
+    scale, notes = _scale(image), []
     if series and (how := _difference(scale, series, SAME_PIXEL, SAME_FIELD)):
-        notes.update([Flag.UNLIKE_SERIES.note(f"{how} in the rest of the series.")])
+        notes.append(Flag.UNLIKE_SERIES.note(f"{how} in the rest of the series."))
     if scale[0] and model.pixel_size_um:
         side_px = model.field_size_um / model.pixel_size_um if model.field_size_um else None
         if how := _difference(scale, (model.pixel_size_um, side_px), NEAR_MODEL, NEAR_MODEL):
-            notes.update([Flag.UNLIKE_MODEL.note(f"{how} for the model {model.name}.")])
-    if not notes:
-        return image
-    return replace(
-        image, status="warning", flags=(*image.flags, *notes), messages=(*image.messages, *notes.values())
-    )
+            notes.append(Flag.UNLIKE_MODEL.note(f"{how} for the model {model.name}."))
+    for flag, text in notes:
+        image = replace(image, status="warning", flags=(*image.flags, flag), messages=(*image.messages, text))
+    return image
 
 
 def _difference(scale: Scale, usual: tuple[float | None, float | None], pixel: float, field: float) -> str:

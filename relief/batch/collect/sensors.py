@@ -1,16 +1,12 @@
-"""Finds each sensor's model, and hands its evidence to `life`."""
+"""The models of a study's sensors, and what a file that failed adds to their evidence."""
 
-from collections.abc import Iterable, Sequence
-from functools import cache
+from collections.abc import Iterable
 
 from relief.batch.find.plan import Entry
-from relief.batch.options import LifeSettings
 from relief.errors import InputError
 from relief.inputs.records import WITNESS_K, Field, Reading
 from relief.library import load_model, published_models
 from relief.life.model import LifeModel
-from relief.life.records import Estimate
-from relief.life.sensor import Criteria, judge_sensor
 from relief.notes import Flag
 from relief.results import SensorResult
 
@@ -34,18 +30,7 @@ def assign_models(choices: Iterable[tuple[str, str | None]], source: object) -> 
     return {sensor: models[name] for sensor, name in names.items()}
 
 
-def sensor_history(fields: Sequence[Field], model: LifeModel, settings: LifeSettings) -> tuple[Estimate, ...]:
-    """Have one sensor judged by a run's settings."""
-    criteria = Criteria(
-        settings.confidence, settings.limits, settings.conditions, settings.pairs, _published()
-    )
-    return judge_sensor(fields, model, criteria)
-
-
 def models_used(sensors: Iterable[SensorResult], chosen: Iterable[LifeModel]) -> dict[str, LifeModel]:
     """The chosen models, and the published ones that gave a second opinion, by name."""
     named = {e.model for sensor in sensors for main in sensor.history for e in (main, *main.second_opinions)}
-    return {model.name: model for model in (*(m for m in _published() if m.name in named), *chosen)}
-
-
-_published = cache(published_models)
+    return {model.name: model for model in (*(m for m in published_models() if m.name in named), *chosen)}

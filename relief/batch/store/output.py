@@ -12,10 +12,10 @@ from typing import Literal
 
 from relief._version import __version__
 from relief.batch.find.discover import OUTPUT_FILES, REPORT, RUN_RECORD
-from relief.batch.options import LifeSettings
 from relief.errors import OutputError
 from relief.io.atomic import write_together
 from relief.io.text import read_bytes
+from relief.life.sensor import LifeSettings
 from relief.report.tables import Tables
 from relief.results import Study
 
@@ -23,10 +23,13 @@ RUN_FORMAT_VERSION = 2
 Report = Literal["write", "if changed", "skip"]
 
 
-def protect_input(table: Path | None, out: Path) -> None:
-    """Refuse an output folder in which a result would replace the user's table."""
-    if table and table.name.casefold() in OUTPUT_FILES and table.resolve().parent == out.resolve():
-        raise OutputError(f"{table}: the results would overwrite this table. Choose another --out folder.")
+def protect_inputs(out: Path, *given: object) -> None:
+    """Refuse an output folder in which a result would replace any file among what the user gave."""
+    for table in (Path(value) for value in given if isinstance(value, str | os.PathLike)):
+        if table.name.casefold() in OUTPUT_FILES and table.resolve().parent == out.resolve():
+            raise OutputError(
+                f"{table}: the results would overwrite this table. Choose another --out folder."
+            )
 
 
 def write_study(
@@ -38,7 +41,6 @@ def write_study(
     report: Report = "write",
 ) -> None:
     """`inputs` gives the SHA-256 of each input file. Pass the same `tables` again to save time."""
-    protect_input(life_settings.pairs_path, out)
     texts = (tables or Tables()).render(study)
     texts[RUN_RECORD] = json.dumps(_run_record(study, life_settings, inputs), ensure_ascii=False, indent=1)
     files = {out / name: text.encode("utf-8", "replace") for name, text in texts.items()}
