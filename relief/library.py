@@ -52,9 +52,14 @@ def load_model(name_or_path: str | os.PathLike[str]) -> LifeModel:
             raise SettingsError(f"{path}: {key}: {number:g} is too large or too small to use. Correct it.")
     # Results name their model, so a changed copy must not pass for the published one.
     original = _shipped("calibration").get(model.name, path)
-    if original != path and _load(original, LifeModel) != model:
+    if original != path and _equation(_load(original, LifeModel)) != _equation(model):
         return model.model_copy(update={"name": f"{model.name}-edited"})
     return model
+
+
+def _equation(model: LifeModel) -> dict[str, Any]:
+    # A published model's field size has been corrected, and a copy made before that is no edit.
+    return model.model_dump(exclude={"field_size_um"})
 
 
 def load_recipe(name_or_path: str | os.PathLike[str]) -> Recipe:

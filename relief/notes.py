@@ -22,7 +22,7 @@ class Effect(IntEnum):
     HOLDS = 2
     """Casts doubt on the verdict, which is then at best "watch"."""
     WITHHOLDS = 3
-    """No life is estimated from that file or reading."""
+    """No life is estimated from that file or reading. Unless a person rejected it, it also holds."""
 
 
 class Subject(StrEnum):
@@ -63,7 +63,7 @@ class Flag(StrEnum):
     MANIFEST_VALUES_IGNORED = "manifest_values_ignored", FILE, WARNS, (
         "Remove them, or give the table to `relief life`.")
     """The manifest has values that are measured from the image."""
-    UNREADABLE_FILE = "unreadable_file", FILE, WARNS
+    UNREADABLE_FILE = "unreadable_file", FILE, HOLDS
     """A file of this inspection failed. The estimate is from the others."""
     EDITED = "edited", FILE, INFORMS
     """The image was corrected in review."""
@@ -106,8 +106,8 @@ class Flag(StrEnum):
         "more light.")
     """The uncertainty of D is above 0.03."""
     MOSTLY_EXCLUDED = "mostly_excluded", IMAGE, WARNS, (
-        "More than half of the field was left out, so D rests on little metal. Check the overlay, and move "
-        "the field away from the hole or edge.")
+        "More than half of the field was left out, so D rests on little metal. Check the overlay. Stay right "
+        "beside the hole, where a crack starts, but with less of the hole in the picture.")
     MAYBE_DARK_FIELD = "maybe_dark_field", IMAGE, WARNS, (
         "Bright marks lie on a dark, smooth surface. If this is a dark-field image, D is wrong: use "
         "--dark-field.")
@@ -204,6 +204,24 @@ class Flag(StrEnum):
     """The model was calibrated with another recipe."""
     STRESS_OUT_OF_RANGE = "stress_out_of_range", LIFE, WARNS, "Treat that stress, and the life, as rough."
     """D and roughness point to a stress outside the equations' range."""
+    FOLLOWS_OTHER_MODEL = "follows_other_model", LIFE, WARNS, (
+        "The worse of the two sets the verdict. Check the loading, and consider that model.")
+    """Another published model of this loading fits the history clearly better."""
+    CRACK_SEEN = "crack_seen", LIFE, HOLDS, "No life is left. Stop loading, and report the crack."
+    """The verdict is "cracked" from that inspection on."""
+    WORST_FIELD = "worst_field", LIFE, HOLDS, "A crack starts at the worst field, so look there."
+    """One field is beyond the interval of the mean, and sets the verdict."""
+    GOVERNED_BY_D = "governed_by_D", LIFE, HOLDS, "The numbers are the latter's. Choose a model that uses D."
+    """The model does not use D, and the model of D for its loading is less favourable."""
+    LOAD_CHANGED = "load_changed", LIFE, HOLDS, (
+        "Residual life rests on the rate of damage since then. No model was tested under a changing load.")
+    """The stress changed by over 5 %, or R by over 0.05. Until there is such a rate, none is given."""
+    HISTORY_INCONSISTENT = "history_inconsistent", LIFE, HOLDS, (
+        "Check the count, the images, and whether the load changed. Until then, the residual life is the "
+        "shortest that the history allows.")
+    """D grew much faster or slower than before, and no change of load is stated."""
+    NEAR_LIMIT_EARLIER = "near_limit_earlier", LIFE, HOLDS, (
+        "This inspection gives no estimate, and the one before was near the limit. That still stands.")
     AT_LIMIT = "at_limit", LIFE, HOLDS, (
         "Count on no life being left. Inspect for a crack before further loading.")
     """D is at the limit, whatever else is out of range, or the equation leaves no life. The interval may
@@ -263,7 +281,7 @@ class Flag(StrEnum):
     """The witness sees 40 MPa or less, so no relief forms."""
     WITNESS_SPOILT = "witness_spoilt", WITNESSES, WITHHOLDS, (
         "Check the stress and K, or fit a new one with a smaller K.")
-    """The witness has seen over 280 MPa and has yielded, so it gives no life then or later."""
+    """The witness has seen peaks of over 280 MPa and has yielded, so it gives no life then or later."""
     # fmt: on
 
 

@@ -1,5 +1,6 @@
 """A table of readings in, a study out."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +8,7 @@ from relief.api._keywords import takes
 from relief.batch.options import build_options
 from relief.batch.readings import study_from_readings
 from relief.batch.settings import LIFE_SETTINGS, PathLike
+from relief.batch.store.earlier_run import recorded_pairs, recorded_settings
 from relief.batch.store.locking import claim
 from relief.batch.store.output import file_hashes, protect_inputs, write_study
 from relief.results import Study
@@ -17,7 +19,8 @@ def estimate_life(readings: PathLike, out: PathLike | None = None, **settings: A
     """Estimate each sensor's life from a table of readings, as `relief life` does.
 
     Each keyword is the option shown with it, and None means that it was not given. Without `model`, a
-    column of that name chooses each sensor's model.
+    column of that name chooses each sensor's model. A table of our own results is judged by the limits,
+    risk, confidence and pairs of the run that wrote it, unless others are given.
 
     Parameters
     ----------
@@ -42,10 +45,21 @@ def estimate_life(readings: PathLike, out: PathLike | None = None, **settings: A
         If the results cannot be written, would replace an input, or another run is writing them.
     """
     table = Path(readings)
-    run = build_options(table.parent, out, settings)
-    study = study_from_readings(table, run.recipe, run.life_settings, model_given=run.model_given)
+    given = {name: value for name, value in settings.items() if value is not None}
+    run = build_options(table.parent, out, given if "pipeline" in given else _over_recorded(table, given))
+    life_settings = run.life_settings
+    if "witness_pairs" not in given and (pairs := recorded_pairs(table)):
+        life_settings = replace(life_settings, pairs=pairs)
+    study = study_from_readings(table, run.recipe, life_settings, model_given=run.model_given)
     if out is not None:
         protect_inputs(run.out, table, *run.given.values())
         with claim(run.out):
-            write_study(study, run.life_settings, file_hashes(table), run.out)
+            write_study(study, life_settings, file_hashes(table), run.out)
     return study
+
+
+def _over_recorded(table: Path, given: dict[str, Any]) -> dict[str, Any]:
+    recorded = recorded_settings(table)
+    if recorded and "limit_at" in given:
+        recorded["watch_at"] = min(recorded["watch_at"], given["limit_at"])
+    return recorded | given

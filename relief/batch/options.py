@@ -51,7 +51,7 @@ def build_options(
     run["recipe"] = recipe = _laid_over(choose_recipe(run["recipe"]), places)
     if not isinstance(life["model"], LifeModel):
         life["model"] = load_model(life["model"] or DEFAULT_MODEL)
-    pairs = Pairs(*read_pairs(path), path.name) if (path := life.pop("pairs")) else PUBLISHED
+    pairs = Pairs(**read_pairs(path)) if (path := life.pop("pairs")) else PUBLISHED
     life_settings = LifeSettings(
         limits=recipe.verdict, conditions=conditions, pairs=pairs, published=published_models(), **life
     )

@@ -4,22 +4,20 @@ from dataclasses import replace
 from pathlib import Path
 
 from relief.batch.collect.sensors import models_used
-from relief.batch.store.earlier_run import recorded_models
+from relief.batch.store.earlier_run import recorded_models, recorded_notes
 from relief.errors import InputError
 from relief.inputs.cells import read_filled
-from relief.inputs.columns import ALIASES, check_columns, sensor_rows
+from relief.inputs.columns import ALIASES, SURFACE_FEATURES, check_columns, sensor_rows
 from relief.inputs.manifest import model_beside
 from relief.inputs.readings import row_reader
 from relief.inputs.records import Field
 from relief.inputs.witnesses import amplification
-from relief.io.tables import Row, Table
+from relief.io.tables import Table
 from relief.library import load_model
-from relief.life import cracks
 from relief.life.model import LifeModel
 from relief.life.opinions import companions
 from relief.life.sensor import LifeSettings, judge_sensor
 from relief.life.verdict import urgency
-from relief.notes import Note
 from relief.recipe import Recipe
 from relief.results import SensorResult, Study
 
@@ -54,7 +52,12 @@ def study_from_readings(path: Path, recipe: Recipe, life_settings: LifeSettings,
         for row in rows:
             reading = read(row, (*model.features, *model.ranges))
             reading = replace(reading, features={**reading.features, **witness})
-            fields.append(Field(reading, notes=_crack_notes(row, path)))
+            notes = recorded_notes(row, path, with_history=len(rows) == 1)
+            # A row of results without a value stands for an inspection that could not be measured.
+            is_lost = bool(notes) and not any(
+                map(row.optional_text, ("D", *SURFACE_FEATURES, *model.features))
+            )
+            fields.append(Field(reading, 0.0 if is_lost else 1.0, notes))
         sensors.append(SensorResult(name, judge_sensor(fields, model, life_settings)))
     return Study(
         name=path.name,
@@ -82,14 +85,3 @@ def _named_models(table: Table, path: Path) -> dict[str, LifeModel]:
         if main:
             models[sensor] = own[main[0]]
     return models
-
-
-def _crack_notes(row: Row, path: Path) -> tuple[Note, ...]:
-    """Other flags are found again from the numbers, but a possible crack was seen in an image."""
-    flags = [flag for flag in (cracks.SEEN, cracks.EARLIER) if flag in row.text("flags").split()]
-    if not flags:
-        return ()
-    files = cracks.files_named(row.text("message")) or [
-        row.optional_text("file") or f"{path.name}, row {row.line}"
-    ]
-    return tuple(cracks.crack_note(flags[0], file) for file in files)

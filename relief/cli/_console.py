@@ -15,6 +15,7 @@ from relief.batch.find.plan import Entry
 from relief.cli._screen import console
 from relief.grouping import group
 from relief.life.definitions import WORDS, common_definition
+from relief.life.findings import SLIGHT_BELOW_D
 from relief.life.records import Estimate, Verdict
 from relief.notes import Flag
 from relief.recipe import VerdictLimits
@@ -22,8 +23,15 @@ from relief.report.headline import study_feature
 from relief.report.numbers import THOUSANDS, percent, rounded
 from relief.results import ImageResult, Study, SurfaceResult
 
+WORTH_NAMING = 1.1  # times the mean; the tables have the worst field of every inspection
 MAX_ROWS = 20  # about a screen; the rest are in the tables
-_STYLES = {Verdict.CRACK: "bold red", Verdict.NEAR_LIMIT: "red", Verdict.WATCH: "yellow", Verdict.OK: "green"}
+_STYLES = {
+    Verdict.CRACKED: "bold white on red",
+    Verdict.CRACK: "bold red",
+    Verdict.NEAR_LIMIT: "red",
+    Verdict.WATCH: "yellow",
+    Verdict.OK: "green",
+}
 
 
 @contextmanager
@@ -93,7 +101,9 @@ def show_study(study: Study) -> None:
 def _decisions(estimates: list[Estimate], limits: VerdictLimits) -> Iterator[str]:
     yield f"Inspect in: the further count at which the risk of a crack reaches {100 * limits.risk:g} %."
     for e in estimates:
-        said = []
+        said, worst = [], e.reading.D_worst
+        if worst is not None and worst > WORTH_NAMING * e.reading.features["D"] + SLIGHT_BELOW_D:
+            said.append(f"the worst field, {e.reading.worst_field}, has D = {worst:.3f}")
         if e.crack_probability is not None:
             chance = percent(e.crack_probability).replace("\xa0", " ")
             said.append(f"chance of a crack within {limits.horizon_cycles:.0f} more {e.unit}: {chance}")

@@ -5,6 +5,7 @@ from difflib import SequenceMatcher
 
 from relief.errors import InputError
 from relief.grouping import group
+from relief.inputs.records import SEEN
 from relief.inputs.vocabulary import VOCABULARY, aliases
 from relief.io.tables import Row, Table
 from relief.io.tables.headers import fold, split_unit
@@ -74,7 +75,7 @@ def sensor_rows(table: Table) -> dict[str, list[Row]]:
 
 
 def _resembles(typed: str, name: str, column: str) -> bool:
-    if len(name) < SHORTEST_WORD or column in (LIFE, SURVIVED):
+    if len(name) < SHORTEST_WORD or column in (*SEEN, SURVIVED, "broken"):
         return False
     # "Max stress" or "load cycles" is likely the column itself; "field notes" is not.
     words = typed.split() if column in {"cycles", "stress_mpa", "pixel_size_um"} else []

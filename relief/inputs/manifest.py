@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from relief.inputs.cells import read_filled, row_numbers
 from relief.inputs.columns import (
@@ -15,6 +16,7 @@ from relief.inputs.columns import (
     sensor_name,
     sensor_rows,
 )
+from relief.inputs.readings import seen_in
 from relief.inputs.witnesses import amplification
 from relief.io.tables import Row, Table
 from relief.notes import Flag, Note
@@ -31,6 +33,7 @@ class ListedFile:
     model: str | None
     pixel_size_um: float | None
     notes: tuple[Note, ...]
+    seen: dict[str, Any]
 
 
 def read_manifest(path: Path, folder: Path, files: Sequence[str]) -> dict[str, ListedFile]:
@@ -54,7 +57,14 @@ def read_manifest(path: Path, folder: Path, files: Sequence[str]) -> dict[str, L
         conditions = row_numbers(row, features) | witnesses[sensor]
         model = model_beside(path, row.optional_text("model"))
         listed[file] = ListedFile(
-            sensor, row.count("cycles"), row.optional_text("field"), conditions, model, pixel_size_um, notes
+            sensor,
+            row.count("cycles"),
+            row.optional_text("field"),
+            conditions,
+            model,
+            pixel_size_um,
+            notes,
+            seen_in(row),
         )
     return listed
 

@@ -1,13 +1,14 @@
 """Reads the rows of a table as readings of sensors."""
 
 import re
-from collections.abc import Callable, Iterable
-from typing import get_args
+from collections.abc import Callable, Collection, Iterable
+from typing import Any, get_args
 
-from relief.inputs.cells import row_numbers
+from relief.inputs.cells import row_numbers, yes_or_no
 from relief.inputs.columns import KNOWN_FEATURES, SURFACE_FEATURES, UNCERTAINTY_SUFFIX, sensor_name
 from relief.inputs.records import HeldDefinition, Reading
 from relief.io.tables import Row, Table
+from relief.io.tables.numerals import parse_number
 
 DEFINITION = "D_definition"
 # Only the program fills these: the first in its tables of inspections, the second in that of images.
@@ -23,9 +24,32 @@ def row_reader(table: Table) -> Callable[[Row, Iterable[str]], Reading]:
         definition = _definition(row, may_be_format_1)
         values = row_numbers(row, [*KNOWN_FEATURES, "pixel_size_um", *SURFACE_FEATURES, *features])
         doubts = {name: u for name in values if (u := row.number(name + UNCERTAINTY_SUFFIX)) is not None}
-        return Reading(sensor_name(row), row.count("cycles"), values, doubts, definition)
+        name = next(filter(None, map(row.optional_text, ("worst_field", "file", "field"))), f"row {row.line}")
+        known = {**seen_in(row, values), "D_worst": row.number("D_worst"), "worst_field": name}
+        return Reading(sensor_name(row), row.count("cycles"), values, doubts, definition, **known)
 
     return read
+
+
+def seen_in(row: Row, features: Collection[str] = ()) -> dict[str, Any]:
+    """What a row says of a crack or a break, as keywords of `Reading`. A model's `features` say nothing."""
+    crack, is_broken = (
+        None if column in features else _is_seen(row, column) for column in ("crack", "broken")
+    )
+    counts = {name: row.count(name) for name in ("cycles_to_crack", "cycles_to_break")}
+    if is_broken and counts["cycles_to_break"] is None:
+        counts["cycles_to_break"] = row.count("cycles")
+    return {"crack": is_broken or crack, **counts}
+
+
+def _is_seen(row: Row, column: str) -> bool | None:
+    if not (text := row.optional_text(column)):
+        return None
+    if (said := yes_or_no(text)) is not None:
+        return said
+    if (length := parse_number(text)) is None or length < 0:
+        raise row.error(f"'{text}' in column '{column}' is not clear. Give yes or no, or leave it empty.")
+    return True
 
 
 def _definition(row: Row, may_be_format_1: bool) -> HeldDefinition | None:

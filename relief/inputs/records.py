@@ -7,6 +7,7 @@ from typing import Literal
 from relief.notes import Note
 
 WITNESS_K = "witness_k"  # the feature that marks a witness: its stress over the structure's
+SEEN = ("crack", "cycles_to_crack", "cycles_to_break")  # what a person saw of a sensor
 # What the D of an inspection is. Its fields may differ.
 HeldDefinition = Literal["footprint", "dark_area", "mixed"]
 
@@ -18,6 +19,8 @@ class Reading:
     `features` holds what is known, by column name: `D`, `Dps`, `stress_mpa`, `R` and so on.
     `uncertainties` holds the standard uncertainty of those that have one.
     `D_definition` is None if there is no D, or its source does not say how it was measured.
+    `crack` says whether one was seen then, and the two counts when the sensor cracked or broke, if known.
+    Of several fields, `features` are the mean; `D_worst` is the highest D, and `worst_field` names its field.
     """
 
     sensor: str
@@ -25,6 +28,11 @@ class Reading:
     features: Mapping[str, float]
     uncertainties: Mapping[str, float] = field(default_factory=dict)
     D_definition: HeldDefinition | None = None
+    crack: bool | None = None
+    cycles_to_crack: float | None = None
+    cycles_to_break: float | None = None
+    D_worst: float | None = None
+    worst_field: str = ""
 
 
 @dataclass(frozen=True)

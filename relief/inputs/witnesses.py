@@ -2,6 +2,7 @@
 
 from pathlib import Path
 from statistics import linear_regression
+from typing import Any
 
 from relief.errors import InputError
 from relief.inputs.cells import yes_or_no
@@ -32,8 +33,8 @@ def amplification(sensor: str, rows: list[Row]) -> dict[str, float]:
     return found
 
 
-def read_pairs(path: Path) -> tuple[tuple[float, ...], tuple[float, ...]]:
-    """The lives of the witnesses and those of their structures, from a table with a row for each test."""
+def read_pairs(path: Path) -> dict[str, Any]:
+    """The columns of a table with a row for each test of a witness and its structure, and the file's name."""
     table = read_table(path, required=("sensor_life", "structure_life"))
     lives = [(_life(row, "sensor_life"), _life(row, "structure_life")) for row in table.rows]
     if (count := len(set(lives))) < FEWEST_PAIRS:
@@ -44,7 +45,17 @@ def read_pairs(path: Path) -> tuple[tuple[float, ...], tuple[float, ...]]:
             f"{table.name}: the structure's life does not rise with the sensor's, so one cannot be told "
             "from the other. Check the rows, or add tests."
         )
-    return sensor_life, structure_life
+    breaks = tuple(_life(row, "sensor_break") for row in table.rows if table.has("sensor_break"))
+    if breaks and (len(set(breaks)) == 1 or linear_regression(breaks, structure_life).slope <= 0):
+        raise InputError(
+            f"{table.name}: the structure's life does not rise with sensor_break. Check that column."
+        )
+    return {
+        "sensor_life": sensor_life,
+        "structure_life": structure_life,
+        "sensor_break": breaks,
+        "file": path.name,
+    }
 
 
 def _life(row: Row, column: str) -> float:

@@ -1,10 +1,12 @@
-"""What a possible crack in a micrograph means for the sensor's verdict."""
+"""What a crack means for a sensor's verdict: one that a person saw, or a possible one in a micrograph."""
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from relief.inputs.records import Field, Reading
-from relief.life.records import Estimate
+from relief.life.fields import earliest
+from relief.life.records import Estimate, Verdict
 from relief.notes import Flag, Note
 
 SEEN, EARLIER = Flag.POSSIBLE_CRACK, Flag.POSSIBLE_CRACK_EARLIER
@@ -14,6 +16,42 @@ _TEXTS = {
 }
 # The tables of results keep the file's name only in these sentences.
 _FILE = re.compile(r'a possible crack in "(.+?)"\. ')
+
+
+def cracked_by(readings: Sequence[Reading]) -> float | None:
+    """The first count at which the sensor is known to have had a crack."""
+    seen = (reading.cycles for reading in readings if reading.crack)
+    return earliest([*seen, *(c for r in readings for c in (r.cycles_to_crack, r.cycles_to_break))])
+
+
+def with_seen_cracks(
+    history: Sequence[Estimate], since: float | None, horizon: float | None
+) -> list[Estimate]:
+    """End the life at every inspection from the first with a crack on. `history` is oldest first."""
+    judged, is_cracked = [], False
+    for estimate in history:
+        reading = estimate.reading
+        is_cracked |= bool(reading.crack or (since is not None and (reading.cycles or 0) >= since))
+        judged.append(_cracked(estimate, since, horizon) if is_cracked else estimate)
+    return judged
+
+
+def _cracked(e: Estimate, since: float | None, horizon: float | None) -> Estimate:
+    when = "" if since is None else f" at {since:.0f} {e.unit}"
+    spent = Estimate(
+        replace(e.reading, crack=True), e.model, e.unit, e.confidence, e.interval, Verdict.CRACKED
+    )
+    return replace(
+        spent,
+        life_used=1.0,
+        life_used_low=1.0,
+        life_used_high=1.0,
+        residual_cycles=0.0,
+        residual_cycles_low=0.0,
+        residual_cycles_high=0.0,
+        next_inspection_in=0.0,
+        crack_probability=None if horizon is None else 1.0,
+    ).with_notes([Flag.CRACK_SEEN.note(f"A crack was seen{when}.")])
 
 
 def crack_note(flag: Flag, file: str) -> Note:
@@ -34,6 +72,7 @@ def carry_cracks(history: Sequence[Estimate]) -> list[Estimate]:
     carried, files = [], list[str]()
     for estimate in history:
         own = files_named(" ".join(estimate.messages))
+        files = [] if estimate.verdict is Verdict.CRACKED else files
         carried.append(
             estimate if own else estimate.with_notes([crack_note(EARLIER, file) for file in files])
         )

@@ -1,10 +1,10 @@
 """Several fields of view of one inspection, combined into one reading."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from relief.errors import DataError
-from relief.inputs.records import Reading
+from relief.inputs.records import SEEN, Reading
 from relief.life.checks import is_possible
 from relief.life.definitions import common_definition
 from relief.life.model import normal_z
@@ -33,7 +33,21 @@ def combine(
         if uncertainty:
             uncertainties[name] = uncertainty
     definition = common_definition(field.D_definition for field, _ in used)
-    return Reading(sensor, cycles, features, uncertainties, definition)
+    # What a person saw counts even where the image does not.
+    marks = [field.crack for field in fields if field.crack is not None]
+    counts = [earliest(getattr(field, name) for field in fields) for name in SEEN[1:]]
+    worst = [(max(f.features["D"], f.D_worst or 0), f.worst_field) for f, _ in used if "D" in f.features]
+    known = (
+        any(marks) if marks else None,
+        *counts,
+        *max(worst, key=lambda pair: pair[0], default=(None, "")),
+    )
+    return Reading(sensor, cycles, features, uncertainties, definition, *known)  # type: ignore[arg-type]
+
+
+def earliest(counts: Iterable[float | None]) -> float | None:
+    """The least of the counts that are known."""
+    return min((count for count in counts if count is not None), default=None)
 
 
 def _pool(rows: list[tuple[float, float, float]]) -> tuple[float, float]:

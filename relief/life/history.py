@@ -44,9 +44,9 @@ def fell(peak: Reading, reading: Reading, usual_noise: float | None = None) -> b
 def after_fall(peak: Reading, then: Finding, reading: Reading, now: Finding, unit: str) -> Finding:
     """The worse of what the reading says and what the peak said, carried forward to today's count."""
     text = (
-        f"D fell from {peak.features['D']:.3f} at {peak.cycles:.0f} {unit} to {reading.features['D']:.3f}, "
-        "but relief only grows, so the earlier reading still counts. Check the spot, focus, lighting "
-        f"and count of {unit}, and take the images again."
+        f"D fell from {peak.features['D']:.3f} at {peak.cycles:.0f} {unit} to {reading.features['D']:.3f} "
+        f"at {reading.cycles:.0f}, but relief only grows, so the earlier reading still counts. Check the "
+        f"spot, focus, lighting and count of {unit}, and take the images again."
     )
     notes = (Flag.D_FELL.note(text), *(note for note in now.notes if note.flag != Flag.TOO_SLIGHT))
     if now.verdict is Verdict.CRACK:

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from relief.life.calibrated import CalibratedCurve
-from relief.life.curves import Curve, FeatureCurve, StressPowerCurve, Values
+from relief.life.curves import Curve, CyclesToCrack, FeatureCurve, StressPowerCurve, Values
 
 
 class LifeSpan(NamedTuple):
@@ -24,6 +24,11 @@ def life_span(curve: Curve, values: Values, uncertainties: Values, z: float) -> 
             down, up = (curve.life({**values, name: values[name] + shift}) for shift in (-step, step))
             ends.append((min(down, up), max(down, up)))
     high = middle + math.hypot(*(end - middle for _, end in ends))
+    if isinstance(curve, CyclesToCrack) and middle > 2 * min(end for end, _ in ends) > 0:
+        # Its errors are in cycles. As the life nears zero, they no longer add up as shares of it.
+        return LifeSpan(
+            1 / (1 / middle + math.hypot(*(1 / end - 1 / middle for end, _ in ends))), middle, high
+        )
     if not isinstance(curve, FeatureCurve | StressPowerCurve | CalibratedCurve):
         return LifeSpan(middle - math.hypot(*(middle - end for end, _ in ends)), middle, high)
     if any(end <= 0 for end, _ in ends):

@@ -41,8 +41,11 @@ def add_opinions(estimate: Estimate, others: Sequence[LifeModel], limits: Verdic
         return _with_stress(estimate, others[0])
     if reading.cycles == 0:
         return estimate
-    notes = [_disagreement(estimate, other) for other in opinions if _disagree(estimate, other)]
-    return replace(estimate, second_opinions=tuple(opinions)).with_notes(notes)
+    for other in [other for other in opinions if disagree(estimate, other)]:
+        due = [one.next_inspection_in for one in (estimate, other) if one.next_inspection_in is not None]
+        estimate = replace(estimate, next_inspection_in=min(due, default=None))
+        estimate = estimate.with_notes([_disagreement(estimate, other)])
+    return replace(estimate, second_opinions=tuple(opinions))
 
 
 def _opinion(reading: Reading, model: LifeModel, confidence: float, limits: VerdictLimits) -> Estimate:
@@ -60,7 +63,8 @@ def _span(estimate: Estimate) -> tuple[float, float] | None:
     return low or 0.0, estimate.life_used_high or SLIGHT_REACH
 
 
-def _disagree(one: Estimate, other: Estimate) -> bool:
+def disagree(one: Estimate, other: Estimate) -> bool:
+    """Whether two intervals of life used do not overlap."""
     first, second = _span(one), _span(other)
     return bool(first and second and (first[1] < second[0] or second[1] < first[0]))
 

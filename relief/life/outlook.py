@@ -4,17 +4,26 @@ Both count a crack that is there already, since an estimate cannot know that non
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 
 from relief.life.findings import Finding
 from relief.life.model import SMALLEST_LIFE
-from relief.life.records import Verdict
+from relief.life.records import Estimate, Verdict
 
 # The spread is traced at these normal quantiles, each side of the middle.
 DEVIATIONS = tuple(step / 4 for step in range(1, 17))
+# What is counted in further cycles, and how to take the worse of two.
+_TIMING: dict[str, Callable[[list[float]], float]] = {
+    **dict.fromkeys(
+        ("residual_cycles", "residual_cycles_low", "residual_cycles_high", "next_inspection_in"), min
+    ),
+    "crack_probability": max,
+}
 
 
 def cycles_to_next_inspection(cycles: float, at_risk: Finding) -> float | None:
@@ -36,3 +45,25 @@ def crack_probability(cycles: float, horizon: float, findings: Sequence[Finding]
     ln_lives = np.maximum.accumulate(np.log(np.maximum(lives, SMALLEST_LIFE)))
     reached = np.interp(math.log(max(cycles / (cycles + horizon), SMALLEST_LIFE)), ln_lives, deviations)
     return NormalDist().cdf(-float(reached))
+
+
+def chance_within(horizon: float, cycles_left: Callable[[float], float]) -> float:
+    """The chance of a crack within `horizon`, from the residual life at each deviation."""
+    deviations = [*reversed(DEVIATIONS), 0, *(-z for z in DEVIATIONS)]
+    left = np.maximum.accumulate(np.minimum([cycles_left(z) for z in deviations], 1 / SMALLEST_LIFE))
+    return NormalDist().cdf(-float(np.interp(horizon, left, deviations)))
+
+
+def no_later_than(estimate: Estimate, other: Estimate) -> Estimate:
+    """The estimate with the less favourable of the two's residual lives, next inspections and chances."""
+    worse: dict[str, Any] = {}
+    for name, choose in _TIMING.items():
+        known = [value for one in (estimate, other) if (value := getattr(one, name)) is not None]
+        worse[name] = choose(known) if known else None
+    return replace(estimate, **worse)
+
+
+def without_timing(estimate: Estimate) -> Estimate:
+    """The estimate with nothing that is counted in further cycles."""
+    nothing: dict[str, Any] = dict.fromkeys(_TIMING)
+    return replace(estimate, **nothing)

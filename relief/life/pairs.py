@@ -12,6 +12,7 @@ class Pairs:
     sensor_life: tuple[float, ...]
     structure_life: tuple[float, ...]
     file: str | None = None
+    sensor_break: tuple[float, ...] = ()  # if the tests went on until the witness broke
 
     def line(self) -> tuple[float, float]:
         """The least-squares slope and intercept of the structure's life on the sensor's."""
@@ -34,4 +35,5 @@ PUBLISHED_STRESS_MPA = 120.0
 PUBLISHED = Pairs(
     (75_000, 92_500, 75_200, 101_200, 83_100, 86_100, 140_000, 120_000),
     (317_000, 325_000, 276_100, 385_000, 280_900, 351_700, 401_700, 335_500),
+    sensor_break=(155_200, 162_500, 126_100, 182_800, 133_100, 151_700, 181_700, 138_300),
 )

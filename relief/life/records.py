@@ -12,6 +12,7 @@ from relief.notes import Note
 class Verdict(StrEnum):
     """What to do about a sensor, most urgent first."""
 
+    CRACKED = "cracked"
     CRACK = "inspect for a crack"
     NEAR_LIMIT = "near the limit"
     UNKNOWN = "no estimate"

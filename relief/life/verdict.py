@@ -4,10 +4,14 @@ import math
 from dataclasses import replace
 
 from relief.life.records import Estimate, Verdict
-from relief.notes import HOLDS, effect_of
+from relief.notes import HOLDS, Flag, effect_of
 from relief.recipe import VerdictLimits
 
 _RANK = {verdict: rank for rank, verdict in enumerate(Verdict)}
+_STANDS_FOR: dict[str, Verdict] = {
+    Flag.LIMIT_EARLIER: Verdict.CRACK,
+    Flag.NEAR_LIMIT_EARLIER: Verdict.NEAR_LIMIT,
+}
 
 
 def by_limits(estimate: Estimate, limits: VerdictLimits) -> Estimate:
@@ -27,13 +31,37 @@ def by_limits(estimate: Estimate, limits: VerdictLimits) -> Estimate:
 
 def held(estimate: Estimate) -> Estimate:
     """Keep the verdict at "watch" or worse if any flag casts doubt on it."""
-    is_in_doubt = HOLDS in map(effect_of, estimate.flags)
+    # An image that gave no D might have shown the worst field, unless a person has looked and rejected it.
+    is_in_doubt = any(effect_of(flag) >= HOLDS and flag != Flag.REJECTED for flag in estimate.flags)
     return no_calmer_than(Verdict.WATCH, estimate) if is_in_doubt else estimate
+
+
+def as_recorded(estimate: Estimate) -> Estimate:
+    """Give the verdict that a flag stands for, as when the flag comes from an earlier run's table."""
+    for flag in _STANDS_FOR.keys() & estimate.flags:
+        estimate = no_calmer_than(_STANDS_FOR[flag], estimate)
+    return estimate
 
 
 def no_calmer_than(verdict: Verdict, estimate: Estimate) -> Estimate:
     """The estimate with this verdict, unless its own is more urgent."""
-    return replace(estimate, verdict=verdict) if _RANK[verdict] < _RANK[estimate.verdict] else estimate
+    return replace(estimate, verdict=verdict) if is_calmer(estimate.verdict, verdict) else estimate
+
+
+def is_calmer(verdict: Verdict, other: Verdict) -> bool:
+    """Whether a verdict is less urgent than the other."""
+    return _RANK[verdict] > _RANK[other]
+
+
+def after(earlier: Estimate, estimate: Estimate) -> Estimate:
+    """Keep an earlier alarm: the limit for good, and its nearness for as long as nothing new is known."""
+    if earlier.verdict is Verdict.CRACK and estimate.verdict is not Verdict.CRACK:
+        due = None if estimate.next_inspection_in is None else 0.0
+        estimate = replace(estimate, verdict=Verdict.CRACK, next_inspection_in=due)
+        return estimate.with_notes([Flag.LIMIT_EARLIER.note()])
+    if earlier.verdict is Verdict.NEAR_LIMIT and estimate.verdict is Verdict.UNKNOWN:
+        return replace(estimate, verdict=Verdict.NEAR_LIMIT).with_notes([Flag.NEAR_LIMIT_EARLIER.note()])
+    return estimate
 
 
 def urgency(estimate: Estimate) -> tuple[int, float, float, str]:

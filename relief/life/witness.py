@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from relief.inputs.records import WITNESS_K, Reading
 from relief.life.checks import EXTRAPOLATION, has_cycles
+from relief.life.fields import earliest
 from relief.life.model import LifeModel
 from relief.life.pairs import PUBLISHED_STRESS_MPA, Pairs
 from relief.life.records import Estimate, Verdict
@@ -14,22 +15,21 @@ from relief.notes import Flag, Note
 
 NO_RELIEF_MPA = 40.0  # none formed at this stress in the published tests
 YIELD_MPA = 280.0  # of D16AT
+PEAK_OVER_MEAN = {"random": 2.6}  # by loading: the highest peak of TWIST and MiniTWIST
 SAME_STRESS = 0.05  # share by which a stress may differ from that of the published pairs without a warning
 FAR_STRESS = 0.25  # life goes with about the fourth power of stress, so this more than halves or doubles it
 Lives = tuple[float, float, float]  # low, middle, high
 
 
 def sensor_stress_mpa(reading: Reading) -> float | None:
-    """The stress that the sensor itself sees."""
+    """The stress that the sensor itself sees. Its sign makes no difference to D."""
     stress = reading.features.get("stress_mpa")
     # Rounded, so that 200 MPa times 1.4 is not taken for more or less than 280.
-    return None if stress is None else round(stress * reading.features.get(WITNESS_K, 1.0), 9)
+    return None if stress is None else round(abs(stress) * reading.features.get(WITNESS_K, 1.0), 9)
 
 
 def as_seen(reading: Reading) -> Reading:
     """The reading as a life model must get it: with the sensor's own stress, and no K left to apply."""
-    if WITNESS_K not in reading.features:
-        return reading
     features = {name: value for name, value in reading.features.items() if name != WITNESS_K}
     if (stress := sensor_stress_mpa(reading)) is not None:
         features["stress_mpa"] = stress
@@ -48,13 +48,13 @@ def judge_witness(history: Sequence[Estimate], model: LifeModel, pairs: Pairs) -
     judged: list[Estimate] = []
     spoilt: Note | None = None
     for estimate in history:
-        fault = spoilt or _stress_fault(estimate.reading)
+        fault = spoilt or _stress_fault(estimate.reading, PEAK_OVER_MEAN.get(model.loading, 1.0))
         if fault:
             spoilt = fault if fault.flag == Flag.WITNESS_SPOILT else None
             estimate = _without_life(estimate, fault)
         else:
             estimate = estimate.with_notes(_stress_doubts(estimate.reading, model))
-            estimate = _with_structure(estimate, _sensor_life([*judged, estimate]), pairs)
+            estimate = _with_structure(estimate, *_life_and_pairs([*judged, estimate], pairs))
         label = (
             f"This is a witness (K = {estimate.reading.features[WITNESS_K]:g}): life used, residual life "
             "and the verdict are its own, not the structure's."
@@ -67,18 +67,26 @@ def judge_witness(history: Sequence[Estimate], model: LifeModel, pairs: Pairs) -
     return judged
 
 
-def _stress_fault(reading: Reading) -> Note | None:
+def _stress_fault(reading: Reading, peak_factor: float) -> Note | None:
     stress = sensor_stress_mpa(reading)
-    if stress is None or NO_RELIEF_MPA < stress <= YIELD_MPA:
+    peak = round((stress or 0) * peak_factor, 9)
+    if stress is None or (stress > NO_RELIEF_MPA and peak <= YIELD_MPA):
         return None
-    if stress > YIELD_MPA:
-        text = f"It has seen {stress:g} MPa, above the yield at {YIELD_MPA:g} MPa, and is spoilt."
+    if peak > YIELD_MPA:
+        seen = (
+            f"{peak:g} MPa"
+            if peak_factor == 1
+            else f"peaks of {peak:.0f} MPa, {peak_factor:g} times its mean"
+        )
+        text = f"It has seen {seen}, above the yield at {YIELD_MPA:g} MPa, and is spoilt."
         return Flag.WITNESS_SPOILT.note(text)
     text = f"It sees {stress:g} MPa, and no relief forms at {NO_RELIEF_MPA:g} MPa or less."
     return Flag.WITNESS_UNDERSTRESSED.note(text)
 
 
 def _without_life(e: Estimate, fault: Note) -> Estimate:
+    if e.verdict is Verdict.CRACKED:
+        return e.with_notes([fault])
     # So much relief where none should form means that the stress is not what it was thought to be.
     alarm = e.verdict is Verdict.CRACK and fault.flag == Flag.WITNESS_UNDERSTRESSED
     bare = Estimate(
@@ -101,6 +109,24 @@ def _stress_doubts(reading: Reading, model: LifeModel) -> list[Note]:
         return []
     text = f"It sees {stress:g} MPa, outside the {low:g} to {high:g} MPa of {model.name}."
     return [Flag.WITNESS_BEYOND_MODEL.note(text)]
+
+
+def _life_and_pairs(history: Sequence[Estimate], pairs: Pairs) -> tuple[Lives | None, Pairs]:
+    """What is best known of the witness's life, and the pairs that go with it: of its break, or its crack."""
+    if history[-1].verdict is not Verdict.CRACKED:
+        return _sensor_life(history), pairs
+    readings = [estimate.reading for estimate in history]
+    broke = earliest(reading.cycles_to_break for reading in readings)
+    if broke is not None and broke <= (readings[-1].cycles or 0) and pairs.sensor_break:
+        return (broke, broke, broke), replace(pairs, sensor_life=pairs.sensor_break)
+    if (exact := earliest(reading.cycles_to_crack for reading in readings)) is not None:
+        return (exact, exact, exact), pairs
+    seen = earliest(reading.cycles for reading in readings if reading.crack)
+    if not seen or (broke is not None and seen >= broke):
+        return None, pairs
+    # The crack formed at some time since the inspection before.
+    before = max((r.cycles for r in readings if r.cycles and r.cycles < seen), default=seen)
+    return (before, seen, seen), pairs
 
 
 def _sensor_life(history: Sequence[Estimate]) -> Lives | None:
@@ -152,6 +178,8 @@ def _with_structure(estimate: Estimate, lives: Lives | None, pairs: Pairs) -> Es
 
 def _refusal(estimate: Estimate, lives: Lives | None, pairs: Pairs) -> str | None:
     advice = Flag.NO_STRUCTURE_LIFE.advice
+    if lives is None and estimate.verdict is Verdict.CRACKED:
+        return "the pairs need the count at which the witness cracked. Give it as cycles_to_crack."
     if lives is None and estimate.verdict is Verdict.CRACK:
         return "no earlier inspection shows when the witness reached its limit. Inspect the structure."
     if lives is None:
@@ -168,7 +196,7 @@ def _refusal(estimate: Estimate, lives: Lives | None, pairs: Pairs) -> str | Non
 
 
 def _stress_gap(reading: Reading) -> float:
-    return abs(reading.features.get("stress_mpa", PUBLISHED_STRESS_MPA) / PUBLISHED_STRESS_MPA - 1)
+    return abs(abs(reading.features.get("stress_mpa", PUBLISHED_STRESS_MPA)) / PUBLISHED_STRESS_MPA - 1)
 
 
 def _pair_notes(reading: Reading, life: float, pairs: Pairs) -> list[Note]:
@@ -176,7 +204,8 @@ def _pair_notes(reading: Reading, life: float, pairs: Pairs) -> list[Note]:
     if pairs.file is None:
         text = (
             f"The structure's life rests on {len(pairs.sensor_life)} published tests at "
-            f"{PUBLISHED_STRESS_MPA:g} MPa, and ends at its break: it cracks sooner. It is indicative."
+            f"{PUBLISHED_STRESS_MPA:g} MPa, whose witness had a 1 mm hole, a crack of 0.2 mm and an "
+            "unstated K. It ends at the structure's break, after its crack, and is indicative."
         )
         notes.append(Flag.PUBLISHED_PAIRS.note(text))
         if _stress_gap(reading) > SAME_STRESS:

@@ -26,7 +26,7 @@ class Comparison:
 def compare(
     sensor: SensorResult, chosen: LifeModel, published: Iterable[LifeModel], limits: VerdictLimits
 ) -> Comparison | None:
-    """Estimate again with each other model. None if there is no other, or nothing was measured."""
+    """Estimate again with each other model. None if there is no other, or none can speak."""
     latest = sensor.latest
     shown = {chosen.name, *(opinion.model for opinion in latest.second_opinions)}
     others = [
@@ -35,7 +35,12 @@ def compare(
         if model.loading == chosen.loading and model.name not in shown and _relevant(model, sensor)
     ]
     is_spoilt = any((flag.subject, flag.effect) == (WITNESSES, WITHHOLDS) for flag in map(Flag, latest.flags))
-    if not others or not latest.reading.features or is_spoilt:
+    if (
+        not others
+        or not latest.reading.features
+        or is_spoilt
+        or {Flag.LOAD_CHANGED, Flag.CRACK_SEEN} & {*latest.flags}
+    ):
         return None
     readings = [as_seen(estimate.reading) for estimate in sensor.history]
     answers = []

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import TypeVar
 
+from relief.inputs.records import SEEN
 from relief.io.tables.csv_out import csv_line, table_text
 from relief.life.records import Estimate
 from relief.micrograph.records import ClusterStatistics, Measurement
@@ -44,7 +45,7 @@ _DECISION_COLUMNS = (
 )
 _LEADING_COLUMNS = ("sensor", "cycles", "D", "model", *_LIFE, *_RESIDUAL, "verdict", "unit", "confidence")
 _FEATURE_COLUMNS = (
-    *("interval", "D_definition", "D_uncertainty", "Dp", "Ds", "Dps"),
+    *("interval", "D_definition", "D_uncertainty", "D_worst", "worst_field", "Dp", "Ds", "Dps"),
     *("pixel_size_um", "stress_mpa", "R"),
 )
 
@@ -93,6 +94,9 @@ def _optional_cells(estimate: Estimate) -> Row:
     cells: Row = dict(estimate.reading.features)
     for name, value in estimate.reading.uncertainties.items():
         cells[f"{name}_uncertainty"] = value
+    for name in SEEN:
+        if (seen := getattr(estimate.reading, name)) is not None:
+            cells[name] = ("yes" if seen else "no") if isinstance(seen, bool) else seen
     if estimate.stress_estimate_mpa is not None:
         cells |= {name: getattr(estimate, name) for name in _STRESS}
     for other in estimate.second_opinions:
@@ -115,7 +119,7 @@ def _estimate_row(estimate: Estimate, limits: VerdictLimits) -> Row:
         "horizon_cycles": limits.horizon_cycles,
         "sensor": reading.sensor,
         "cycles": reading.cycles,
-        "D_definition": reading.D_definition,
+        **{name: getattr(reading, name) for name in ("D_definition", "D_worst", "worst_field")},
         "verdict": str(estimate.verdict),
         "flags": " ".join(estimate.flags),
         "message": " ".join(estimate.messages),

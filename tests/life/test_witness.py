@@ -61,7 +61,7 @@ def test_limits(latest, body, flag, own, structure):
 
 
 def test_published_pairs_do_not_serve_flights(latest):
-    assert "not flights" in " ".join(latest("W,50000,0.28,120,2", model="tension-random").messages)
+    assert "not flights" in " ".join(latest("W,50000,0.28,85,1.2", model="tension-random").messages)
 
 
 def test_a_witness_at_its_limit_is_bounded_by_its_inspections(latest):

@@ -7,7 +7,7 @@ from relief.batch.collect.sensors import unreadable
 from relief.batch.find.plan import Entry
 from relief.batch.measure.jobs import MeasuredFile, mask_path, overlay_path
 from relief.edits import ImageEdit
-from relief.inputs.records import Field, Reading
+from relief.inputs.records import Field
 from relief.life import cracks
 from relief.life.checks import DIMENSIONS
 from relief.notes import IMAGE, INFORMS, WITHHOLDS, Flag, Note, effect_of, worst_effect
@@ -75,7 +75,6 @@ def _field(entry: Entry, image: ImageResult) -> Field:
     values = {"D": found.D, "pixel_size_um": image.pixel_size_um}
     if found.boxes:
         values |= {"Dp": found.boxes.Dp, "Ds": found.boxes.Ds, "Dps": found.boxes.Dps}
-    features = {**entry.conditions, **{name: value for name, value in values.items() if value is not None}}
     notes = tuple(
         cracks.crack_note(Flag.POSSIBLE_CRACK, entry.file)
         if flag == Flag.POSSIBLE_CRACK
@@ -84,10 +83,8 @@ def _field(entry: Entry, image: ImageResult) -> Field:
         if (Flag(flag).subject, effect_of(flag)) != (IMAGE, INFORMS)
     )
     if Flag.REJECTED in image.flags:
-        return Field(
-            Reading(entry.sensor, entry.cycles, {}), 0.0, tuple(n for n in notes if n.flag == Flag.REJECTED)
-        )
-    reading = Reading(entry.sensor, entry.cycles, features, {"D": found.D_uncertainty}, found.D_definition)
+        return Field(entry.reading({}), 0.0, tuple(note for note in notes if note.flag == Flag.REJECTED))
+    reading = entry.reading(values, uncertainties={"D": found.D_uncertainty}, D_definition=found.D_definition)
     return Field(
         reading, 1 - found.excluded_fraction if worst_effect(found.flags) < WITHHOLDS else 0.0, notes
     )

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from relief.batch.find.plan import Entry
 from relief.errors import InputError
-from relief.inputs.records import WITNESS_K, Field, Reading
+from relief.inputs.records import Field
 from relief.library import load_model, published_models
 from relief.life.model import LifeModel
 from relief.notes import Flag
@@ -13,9 +13,8 @@ from relief.results import SensorResult
 
 def unreadable(entry: Entry) -> Field:
     """A file that adds only the news of its failure."""
-    witness = {name: k for name, k in entry.conditions.items() if name == WITNESS_K}
     note = Flag.UNREADABLE_FILE.note(f"{entry.file} could not be measured.")
-    return Field(Reading(entry.sensor, entry.cycles, witness), 0.0, (note,))
+    return Field(entry.reading({}), 0.0, (note,))
 
 
 def assign_models(choices: Iterable[tuple[str, str | None]], source: object) -> dict[str, LifeModel]:

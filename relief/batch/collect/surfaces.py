@@ -6,7 +6,7 @@ from dataclasses import replace
 from relief.batch.collect.sensors import unreadable
 from relief.batch.find.plan import Entry
 from relief.batch.measure.jobs import MeasuredFile, overlay_path
-from relief.inputs.records import Field, Reading
+from relief.inputs.records import Field
 from relief.notes import INFORMS, WITHHOLDS, Flag, Note, worst_effect
 from relief.results import ImageResult, SurfaceResult
 from relief.surface.growth import cladding_damage, comparable, growth
@@ -60,9 +60,8 @@ def surface_field(entry: Entry, surface: SurfaceResult) -> Field:
         return unreadable(entry)
     values = {name: getattr(surface.roughness, name) for name in ("Ra_um", "Sa_um", "Sdr_percent")}
     values |= {name: getattr(surface, name) for name in GROWTH}
-    features = {**entry.conditions, **{name: value for name, value in values.items() if value is not None}}
     notes = tuple(map(Note, surface.flags, surface.messages))
-    return Field(Reading(entry.sensor, entry.cycles, features), 1 - surface.roughness.missing_fraction, notes)
+    return Field(entry.reading(values), 1 - surface.roughness.missing_fraction, notes)
 
 
 def _damage(

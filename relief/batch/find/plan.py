@@ -3,9 +3,11 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from relief.batch.find.naming import identify
 from relief.edits import ImageEdit
+from relief.inputs.records import Reading
 from relief.notes import Flag, Note
 
 
@@ -22,6 +24,15 @@ class Entry:
     pixel_size_um: float | None = None
     notes: tuple[Note, ...] = ()
     edit: ImageEdit | None = None
+    seen: Mapping[str, Any] = field(default_factory=dict)  # of a crack or a break, as keywords of `Reading`
+
+    def reading(self, measured: Mapping[str, float | None], **more: Any) -> Reading:
+        """What is known of the file, with the values that were measured on it."""
+        features = {
+            **self.conditions,
+            **{name: value for name, value in measured.items() if value is not None},
+        }
+        return Reading(self.sensor, self.cycles, features, worst_field=self.file, **self.seen, **more)
 
 
 def plan_entries(files: Sequence[str], pattern: str | None, listed: Sequence[Entry] = ()) -> list[Entry]:

@@ -7,18 +7,23 @@ from pathlib import Path
 from statistics import median
 from typing import Any, TypeVar
 
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 
 from relief.batch.find.discover import DEFAULT_OUTPUT, RUN_RECORD
 from relief.batch.store.output import RUN_FORMAT_VERSION
 from relief.errors import InputError
 from relief.inputs.columns import sensor_name
-from relief.io.tables import read_table
+from relief.io.tables import Row, read_table
 from relief.io.text import read_bytes
+from relief.life import cracks
 from relief.life.model import LifeModel
+from relief.life.pairs import Pairs
+from relief.life.sensor import OF_THE_HISTORY
+from relief.notes import Flag, Note, of_measuring
 from relief.recipe import Recipe
 
 READINGS = "inspections.csv"
+_OF_THE_RUN = (Flag.OUT_OF_DATE, Flag.OTHER_RECIPE)
 Part = TypeVar("Part")
 
 
@@ -44,6 +49,39 @@ def recorded_models(table: Path) -> dict[str, LifeModel]:
         return [LifeModel.model_validate(model) for model in (*run["other_models"], run["model"])]
 
     return {model.name: model for model in _recorded(table, "model", "--model", read) or ()}
+
+
+def recorded_settings(table: Path) -> dict[str, Any]:
+    """The settings by which the run that wrote this table judged it, by their Python names."""
+
+    def read(run: Any) -> dict[str, Any]:
+        limits = Recipe.model_validate(run["recipe"]).verdict.model_dump()
+        return {"confidence": float(run["confidence"]), **limits}
+
+    return _recorded(table, "settings", "options", read) or {}
+
+
+def recorded_pairs(table: Path) -> Pairs | None:
+    """The lab's own pairs of lives, if the run that wrote this table had any."""
+
+    def read(run: Any) -> Pairs | None:
+        pairs = run.get("witness_pairs")
+        return TypeAdapter(Pairs).validate_python(pairs) if pairs and pairs["file"] else None
+
+    return _recorded(table, "pairs", "--witness-pairs", read)
+
+
+def recorded_notes(row: Row, table: Path, with_history: bool) -> tuple[Note, ...]:
+    """The row's flags that its numbers cannot give again. Those of its history count only `with_history`."""
+    notes = []
+    for flag in (Flag(word) for word in row.text("flags").split() if word in list(Flag)):
+        if flag in (cracks.SEEN, cracks.EARLIER):
+            files = cracks.files_named(row.text("message"))
+            named = files or [row.optional_text("file") or f"{table.name}, row {row.line}"]
+            notes += [cracks.crack_note(flag, file) for file in named]
+        elif of_measuring(flag) or flag in _OF_THE_RUN or (with_history and flag in OF_THE_HISTORY):
+            notes.append(flag.note(f"The run that wrote this table flagged {flag}."))
+    return tuple(notes)
 
 
 def frame_side_px(table: Path, sensors: Collection[str]) -> float | None:
