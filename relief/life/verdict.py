@@ -7,6 +7,10 @@ from relief.life.records import Estimate, Verdict
 from relief.notes import HOLDS, Flag, effect_of
 from relief.recipe import VerdictLimits
 
+# With these, the residual life is not what the model's curve gives for the latest mean.
+OVERRULING = frozenset(
+    {Flag.CRACK_SEEN, Flag.LOAD_CHANGED, Flag.HISTORY_INCONSISTENT, Flag.WORST_FIELD, Flag.GOVERNED_BY_D}
+)
 _RANK = {verdict: rank for rank, verdict in enumerate(Verdict)}
 _STANDS_FOR: dict[str, Verdict] = {
     Flag.LIMIT_EARLIER: Verdict.CRACK,

@@ -7,6 +7,7 @@ from relief.life.curves import StressPowerCurve
 from relief.life.estimate import estimate_history
 from relief.life.model import LifeModel
 from relief.life.records import Estimate, Verdict
+from relief.life.verdict import OVERRULING
 from relief.life.witness import as_seen, at_any_stress
 from relief.notes import WITHHOLDS, WITNESSES, Flag
 from relief.recipe import VerdictLimits
@@ -35,12 +36,7 @@ def compare(
         if model.loading == chosen.loading and model.name not in shown and _relevant(model, sensor)
     ]
     is_spoilt = any((flag.subject, flag.effect) == (WITNESSES, WITHHOLDS) for flag in map(Flag, latest.flags))
-    if (
-        not others
-        or not latest.reading.features
-        or is_spoilt
-        or {Flag.LOAD_CHANGED, Flag.CRACK_SEEN} & {*latest.flags}
-    ):
+    if not others or not latest.reading.features or is_spoilt or not OVERRULING.isdisjoint(latest.flags):
         return None
     readings = [as_seen(estimate.reading) for estimate in sensor.history]
     answers = []

@@ -10,6 +10,7 @@ from markupsafe import Markup
 from relief.life.curves import StressPowerCurve
 from relief.life.model import LifeModel
 from relief.life.records import Estimate
+from relief.life.verdict import OVERRULING
 from relief.life.witness import sensor_stress_mpa
 from relief.micrograph.records import BoxDimensions
 from relief.report.axes import Axis
@@ -83,6 +84,8 @@ def box_count_figure(sensor: SensorResult) -> Figure | None:
 
 def _whole_life(history: Sequence[Estimate]) -> tuple[float | None, str]:
     """The latest estimate of the life to a crack, and a sentence that says where it comes from."""
+    if not OVERRULING.isdisjoint(history[-1].flags):
+        return None, "The model's curve is not drawn, since it does not tell this sensor's residual life."
     for estimate in reversed(history):
         cycles, used = estimate.reading.cycles, estimate.life_used
         # Past the limit, life used stops at 1 and no longer tells when the limit was reached.
