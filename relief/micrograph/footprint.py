@@ -19,10 +19,11 @@ UNPOLISHED = 0.5  # share of the ground that the network finds too textured
 # Less will do if even the quietest metal varies by so many grey levels, which no polished metal does.
 UNPOLISHED_IF_NOISY, NOISY_METAL = 0.1, 12.0
 MOSTLY_RELIEF = 0.8  # above this D, too little clear metal is left to read the lighting from
-# Plain shapes keep their thresholded area, which is exact for them, if the network finds no more than this:
-SOME_ROUGH = 0.25  # of its relief rough,
-MORE_THAN_DARK = (0.003, 0.12)  # and this share of the frame, plus this share of the dark area, beyond it.
-SEEN_SHARE = 0.4  # of the dark area it must see as relief; otherwise that is dust and polishing marks
+SOME_ROUGH = 0.35  # of the relief; under the narrowest aperture, rough relief still has twice this
+# Plain shapes keep their thresholded area, which is exact for them, if the network finds about as much.
+LIKE_DARK = (0.4, 1.3)  # times the dark area
+LIKE_FEW_MARKS = (0.8, 1.3)  # where so little is dark, the rest is dust and polishing marks
+SLACK = 0.002  # of the frame
 # The standard uncertainty of D, fitted on simulated scenes that the network was not trained on.
 LEAST_UNCERTAINTY = 0.001
 DOUBT_SHARE = 0.1  # of the area over which the network hesitates
@@ -67,10 +68,11 @@ def find_footprint(dark: Segmentation) -> Footprint:
     weights = 1.0 if counted is None else _resized(counted, covered.shape)
     rough = _mean(1 - chances.solid / 255, (covered > 0.5) * weights)
     unpolished = _mean(chances.unpolished / 255, (1 - covered) * weights)
+    least, most = LIKE_FEW_MARKS if D_dark < USUAL_MARKS else LIKE_DARK
 
     if unpolished > (UNPOLISHED_IF_NOISY if quiet > NOISY_METAL else UNPOLISHED):
         look, relief, uncertainty = Look.UNPOLISHED, dark.relief, abs(D - D_dark)
-    elif rough < SOME_ROUGH and SEEN_SHARE * D_dark <= D <= D_dark + np.dot(MORE_THAN_DARK, (1, D_dark)):
+    elif rough < SOME_ROUGH and least * D_dark <= D <= most * D_dark + SLACK:
         look, relief, uncertainty = Look.SOLID, dark.relief, dark.uncertainty
     else:
         look = Look.ROUGH if D >= SOME_RELIEF else Look.CLEAR
