@@ -24,9 +24,12 @@ SOME_ROUGH = 0.35  # of the relief; under the narrowest aperture, rough relief s
 LIKE_DARK = (0.4, 1.3)  # times the dark area
 LIKE_FEW_MARKS = (0.8, 1.3)  # where so little is dark, the rest is dust and polishing marks
 SLACK = 0.002  # of the frame
+# A narrow aperture or poor focus spreads the relief's image, and shows as ripples on clear metal. The odds
+# that a pixel needs rise with them, as fitted on simulated views of one surface. In grey levels:
+USUAL_RIPPLE, MOST_RIPPLE, RIPPLE_POWER = 1.8, 8.0, 0.4
 # The standard uncertainty of D, fitted on simulated scenes that the network was not trained on.
-LEAST_UNCERTAINTY = 0.001
-DOUBT_SHARE = 0.1  # of the area over which the network hesitates
+LEAST_UNCERTAINTY = 0.002
+DOUBT_SHARE = 0.115  # of the area over which the network hesitates
 WIDE_UNCERTAINTY = 0.1  # a third of a life
 
 
@@ -58,7 +61,7 @@ def find_footprint(dark: Segmentation) -> Footprint:
     quiet = detail.quiet_level(small, counted)
     chances = look_at(small, quiet)
 
-    relief = _resized(chances.relief, even.shape)
+    relief = _resized(chances.relief, even.shape, _deciding_chance(quiet))
     if inspected is not None:
         relief &= inspected
     area = even.size if inspected is None else np.count_nonzero(inspected)
@@ -89,6 +92,12 @@ def find_footprint(dark: Segmentation) -> Footprint:
     return Footprint(masks, look, rough >= SOME_ROUGH, factor)
 
 
+def _deciding_chance(quiet: float) -> float:
+    """The chance above which a pixel is relief."""
+    odds = (min(max(quiet, USUAL_RIPPLE), MOST_RIPPLE) / USUAL_RIPPLE) ** RIPPLE_POWER
+    return odds / (1 + odds)
+
+
 def _uncertainty(chances: Grey, counted: Mask | None) -> float:
     counts = cv2.calcHist(
         [chances], [0], None if counted is None else counted.view(np.uint8), [256], [0, 256]
@@ -99,15 +108,17 @@ def _uncertainty(chances: Grey, counted: Mask | None) -> float:
 
 def _cracks(chances: Grey, dark: Segmentation) -> Mask | None:
     if dark.inspected is not None:
-        chances = chances * _resized(dark.inspected, chances.shape)
+        # A stretch of a crack may be straight enough to have been left out as a scratch.
+        metal = dark.inspected if dark.scratches is None else dark.inspected | dark.scratches
+        chances = chances * _resized(metal, chances.shape)
     found = find_cracks(chances)
     return None if found is None else _resized(found, dark.even.shape)
 
 
-def _resized(plane: Grey | Mask, shape: tuple[int, ...]) -> Mask:
-    """A mask, or the likelier side of chances, on another grid."""
+def _resized(plane: Grey | Mask, shape: tuple[int, ...], least: float = 0.5) -> Mask:
+    """A mask, or the chances above `least`, on another grid."""
     levels = plane.view(np.uint8) * np.uint8(255 if plane.dtype == bool else 1)
-    return np.asarray(cv2.resize(levels, shape[::-1]) > 127)
+    return np.asarray(cv2.resize(levels, shape[::-1]) > int(255 * least))
 
 
 def _mean(values: np.ndarray, weights: np.ndarray) -> float:

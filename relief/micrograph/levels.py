@@ -9,6 +9,7 @@ from relief.micrograph.records import Grey, Mask
 Histogram = NDArray[np.float64]
 
 METAL = 200  # grey level of clear metal after lighting correction; leaves room above for noise
+GLARING = 250  # most of a dark-field mark is this bright, and little of a fringe
 EDGES = np.arange(257) - 0.5  # of the histogram's bins
 PEAK_SMOOTHING = 2.5  # grey levels; bridges the gaps that gain leaves in a dim image's histogram
 MIN_PEAK = 0.25  # of the highest; a lower bump is a glint or a label

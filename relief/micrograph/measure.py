@@ -23,7 +23,6 @@ from relief.micrograph.segment import (
     NO_CONTEXT,
     ImageContext,
     Segmentation,
-    automatic_levels,
     by_levels,
     leave_out,
     segment,
@@ -130,7 +129,8 @@ def _discount_marks(
     counts = histogram(masks.even, inspected)
     masks = replace(masks, relief=masks.relief & ~located.marks, inspected=inspected, counts=counts)
     if masks.levels is not None and recipe.threshold.method in AUTOMATIC:
+        clean = counts if masks.dirt is None else histogram(masks.even, leave_out(inspected, masks.dirt))
         # Black dust would otherwise pull the threshold away from paler relief.
-        masks = by_levels(masks, automatic_levels(masks, find_levels(counts), recipe))
+        masks = by_levels(masks, find_levels(clean))
     many = [Flag.MANY_MARKS] if baseline.mark_fraction > MANY_MARKS else []
     return masks, [Flag.MARKS_DISCOUNTED, *many]

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relief.micrograph.footprint import SOME_RELIEF, USUAL_MARKS, Footprint, Look
-from relief.micrograph.levels import EDGES, cumulative
+from relief.micrograph.levels import EDGES, GLARING, cumulative
 from relief.micrograph.records import ClusterStatistics
 from relief.micrograph.segment import AUTOMATIC, Segmentation
 from relief.micrograph.threshold import Levels
@@ -94,8 +94,9 @@ def _polarity(
     """Whether the relief seems to be the bright part of the picture."""
     shares, stands_out = masks.counts / masks.counts.sum(), _standing_out(masks, levels)
     bright = _bright_share(shares, levels)
-    if seen and bright < stands_out and (seen.is_mottled or seen.look is Look.UNPOLISHED):
-        bright = 0.0  # rough metal has bright fringes, though fewer than dark ones
+    is_fringe = bright < stands_out and shares[GLARING:].sum() < bright / 2
+    if seen and is_fringe and (seen.is_mottled or seen.look is Look.UNPOLISHED):
+        bright = 0.0  # rough metal has bright fringes, though few and mild
     # Beside bright marks, dark patches without sharp edges are only lighting that was misread.
     is_bright = bright > (0 if is_blurred else BRIGHT_TO_DARK * stands_out)
     odd = bright > 0 or (stands_out > MOSTLY and _dark_is_smoother(shares, levels))

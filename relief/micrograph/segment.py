@@ -57,6 +57,8 @@ class Segmentation:
     dark: Mask | None = None  # what the threshold marks, when `relief` is the footprint
     crack: Mask | None = None
     unsmoothed: Grey | None = None  # `even` before any smoothing for noise
+    dirt: Mask | None = None
+    scratches: Mask | None = None
     flags: tuple[Flag, ...] = ()
 
 
@@ -103,25 +105,26 @@ def segment(image: NDArray, white: float, recipe: Recipe, context: ImageContext 
     if guarded and (shade := soiling.find_stain_shade(lit.even, lit.levels.noise, inspected)) is not None:
         grey, flags = lighting.flatten(grey, shade), [*flags, Flag.STAIN]
         lit = _even_out(grey, inspected, recipe)
+    # Dirt counts as relief in the end, but has no say in the lighting or the threshold.
+    dirt = soiling.find_dirt(lit.even, lit.counts, inspected) if guarded else None
+    if dirt is not None:
+        dirt = _within(dirt, inspected)
+        inspected = leave_out(inspected, dirt)
+        lit = _even_out(grey, inspected, recipe)
+    metal = inspected
     if recipe.exclude.scratches:
         inspected, lit, has_family = _without_scratches(grey, lit, inspected, recipe)
         flags += [Flag.PARALLEL_LINES] if has_family else []
+    scratches = None if inspected is None or inspected is metal else _within(~inspected, metal)
+    if dirt is not None and inspected is not None:
+        inspected = None if (inspected | dirt).all() else inspected | dirt
+        lit = replace(lit, counts=histogram(lit.even, inspected))
+    masks = Segmentation(np.empty(0, bool), inspected, lit.even, lit.counts, lit.levels)
+    masks = replace(masks, unsmoothed=lit.unsmoothed, dirt=dirt, scratches=scratches, flags=tuple(flags))
     if recipe.threshold.method in AUTOMATIC:
-        masks = Segmentation(np.empty(0, bool), inspected, lit.even, lit.counts)
-        masks = by_levels(masks, automatic_levels(masks, lit.levels, recipe))
-    else:
-        dark, share, doubt = _chosen_threshold(grey, lit.even, lit.levels, inspected, recipe)
-        masks = Segmentation(
-            _within(dark, inspected), inspected, lit.even, lit.counts, lit.levels, share, doubt
-        )
-    return replace(masks, unsmoothed=lit.unsmoothed, flags=tuple(flags))
-
-
-def automatic_levels(masks: Segmentation, levels: Levels, recipe: Recipe) -> Levels:
-    """The histogram's `levels`, unless the recipe guards against dirt and some has dragged them."""
-    if recipe.threshold.method != "footprint":
-        return levels
-    return soiling.levels_beside_dirt(masks.even, masks.counts, levels, masks.inspected)
+        return by_levels(masks, lit.levels)
+    dark, share, doubt = _chosen_threshold(grey, lit.even, lit.levels, inspected, recipe)
+    return replace(masks, relief=_within(dark, inspected), threshold=share, uncertainty=doubt)
 
 
 def by_levels(masks: Segmentation, levels: Levels) -> Segmentation:

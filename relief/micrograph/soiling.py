@@ -6,16 +6,18 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from relief.micrograph.levels import METAL, Histogram, cumulative, histogram
+from relief.micrograph.levels import GLARING, METAL, Histogram, cumulative, histogram
 from relief.micrograph.records import Grey, Mask
 from relief.micrograph.scaling import enlarge, reduce, reduction, square
-from relief.micrograph.threshold import Levels, find_levels
+from relief.micrograph.threshold import find_levels
 
 WORK_PX = 400  # side of the reduced frame; lengths below are in its pixels
 SMALLEST_SIDE_PX = 32
 
 STAIN_CORE = square(15)  # a stain is wider than this, and most relief narrower
 STAIN_LEVELS = (0.55 * METAL, 0.93 * METAL)  # a film lets most of the light through
+FAINTEST_STAIN = 0.88 * METAL  # a paler patch is left over from lighting, and is not taken for relief
+MOST_GLARE = 0.01  # of the frame
 MIN_STAIN = 0.003  # of the frame
 STAIN_MOTTLE = 5.0  # grey levels, beside the noise
 SMOOTH_SHARE = 0.5  # of a stain; relief may lie under the rest
@@ -38,7 +40,8 @@ def find_stain_shade(even: Grey, noise: float, inspected: Mask | None) -> NDArra
     A stain is a wide, smooth, grey patch whose edge is softer than the lens can account for.
     """
     small, counted = _reduced(even, inspected)
-    if min(small.shape) < SMALLEST_SIDE_PX:
+    # Much that is brighter than the metal means that the lighting was misread, as in dark field.
+    if min(small.shape) < SMALLEST_SIDE_PX or np.mean(small >= GLARING) > MOST_GLARE:
         return None
     smooth = cv2.medianBlur(small, 3)
     ground = cv2.morphologyEx(smooth, cv2.MORPH_CLOSE, STAIN_CORE)
@@ -57,7 +60,7 @@ def find_stain_shade(even: Grey, noise: float, inspected: Mask | None) -> NDArra
     for label in 1 + np.flatnonzero(stats[1:, cv2.CC_STAT_AREA] >= MIN_STAIN * small.size):
         patch = labels == label
         level = float(np.median(ground[patch]))
-        if level < STAIN_LEVELS[0] or is_smooth[patch].mean() < SMOOTH_SHARE:
+        if not STAIN_LEVELS[0] <= level <= FAINTEST_STAIN or is_smooth[patch].mean() < SMOOTH_SHARE:
             continue
         core = (patch & (ground < (METAL + level) / 2)).view(np.uint8)
         outline = cv2.morphologyEx(core, cv2.MORPH_GRADIENT, square(3)) > 0
@@ -79,28 +82,28 @@ def _shade_of(
     return np.where(under, np.where(bare, smooth, np.maximum(ground, level) - lift), METAL).astype(np.float32)
 
 
-def levels_beside_dirt(even: Grey, counts: Histogram, levels: Levels, inspected: Mask | None) -> Levels:
-    """The levels that the picture would have without its few black lumps, if it has paler relief too."""
+def find_dirt(even: Grey, counts: Histogram, inspected: Mask | None) -> Mask | None:
+    """A few black lumps beside paler relief, which would drag the threshold; None if there are none."""
     if not counts[: int(LUMP_LEVEL)].any() or min(even.shape) < SMALLEST_SIDE_PX:
-        return levels
+        return None
     small, counted = _reduced(even, inspected)
     black = ((small < LUMP_LEVEL) & counted).view(np.uint8)
     flat = cv2.morphologyEx(small, cv2.MORPH_GRADIENT, LUMP_CORE) <= LUMP_RANGE
     cores = (cv2.erode(black, LUMP_CORE) > 0) & flat
     if not cores.any():
-        return levels
+        return None
     labels = cv2.connectedComponents(black)[1]
     chosen = np.unique(labels[cores])
     lumps = np.isin(labels, chosen)
     if chosen.size > MOST_LUMPS or np.count_nonzero(cores) < np.count_nonzero(lumps) / 8:
-        return levels
+        return None
     clear = ~enlarge(cv2.dilate(lumps.view(np.uint8), LUMP_RIM), reduction(even.shape, WORK_PX), even.shape)
     rest = histogram(even, clear if inspected is None else clear & inspected)
-    beside = find_levels(rest) if rest.any() else levels
-    if beside.relief is None or np.median(small[cores]) > BLACKER * beside.relief:
-        return levels
+    beside = find_levels(rest) if rest.any() else None
+    if beside is None or beside.relief is None or np.median(small[cores]) > BLACKER * beside.relief:
+        return None
     share = cumulative(rest)[math.ceil(beside.threshold)] / even.size
-    return beside if share > lumps.mean() / 2 else levels
+    return ~clear if share > lumps.mean() / 2 else None
 
 
 def _reduced(even: Grey, inspected: Mask | None) -> tuple[Grey, Mask]:

@@ -50,7 +50,7 @@ def test_black_lumps_leave_the_mask_around_them(scene):
     lumps = (np.hypot(X - 200, 2 * (Y - 300)) < 70) | (np.hypot(2 * (X - 450), Y - 150) < 50)
     outside = cv2.dilate(lumps.view(np.uint8), np.ones((15, 15), np.uint8)) == 0
     relief = measured(np.where(lumps, 12, scene.image))[1].relief
-    assert relief[outside].mean() == pytest.approx(scene.relief[outside].mean(), abs=0.01)
+    assert relief[outside].mean() == pytest.approx(measured(scene.image)[1].relief[outside].mean(), abs=0.003)
 
 
 @pytest.mark.parametrize("name", ["steatite_colour.jpg", "tin_bismuth_colour.jpg"])
@@ -87,7 +87,10 @@ def test_a_real_black_band_is_left_out(real):
 @pytest.mark.parametrize("band", [X < 6, Y > 590 - X / 80], ids=["thin", "slanted"])
 def test_a_black_band_is_left_out(scene, band):
     found, masks = measured(np.where(band, 15, scene.image))
-    assert not (masks.inspected & band).any() and pytest.approx(scene.D, abs=0.01) == found.D
+    assert (
+        not (masks.inspected & band).any()
+        and pytest.approx(measured(scene.image)[1].relief[masks.inspected].mean(), abs=0.003) == found.D
+    )
 
 
 def test_real_stains_are_no_relief(real):
@@ -98,7 +101,7 @@ def test_real_stains_are_no_relief(real):
 @pytest.mark.parametrize(("depth", "rim_px"), [(0.15, 8), (0.3, 4), (0.4, 6)])
 def test_relief_is_seen_through_a_stain(scene, depth, rim_px):
     stain = cv2.GaussianBlur((np.hypot(X - 330, 1.5 * (Y - 250)) < 150) * depth, (0, 0), rim_px)
-    assert pytest.approx(scene.D, abs=0.012) == measured(scene.image * (1 - stain))[0].D
+    assert pytest.approx(measured(scene.image)[0].D, abs=0.008) == measured(scene.image * (1 - stain))[0].D
 
 
 def test_poor_polish_is_no_relief(real):
