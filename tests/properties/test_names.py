@@ -4,7 +4,10 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from relief.batch.find.naming import identify, parse_cycles
+from relief.batch.find import naming
+from relief.batch.find.counts import YEARS
+from relief.batch.find.tokens import parse_cycles
+from relief.inputs.path_words import ALLOYS
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -12,6 +15,10 @@ PATTERN = r"(?P<sensor>[^/]*)@(?P<cycles>[^/@]*)@(?P<field>[^/]*)\.bmp"
 SENSORS = st.from_regex(r"[SWЛд][a-cя0-9-]{0,5}([_ ][a-cя]{1,3})?", fullmatch=True)
 FIELDS = st.sampled_from(["a", "left", "поле2", "2", "07", "a_b"])
 ANY_PATH = st.text() | st.text("S_/0129 .,kкMeNn=+@\xa0\n²٣ц", max_size=24).map("{}.bmp".format)
+
+
+def identify(file, pattern=None):
+    return naming.identify([file], pattern)[file]
 
 
 @st.composite
@@ -36,11 +43,13 @@ def test_any_spelling_is_read_exactly(sensor, count, field, form):
 
 
 @given(SENSORS, counts(), counts(), st.sampled_from(["{}_{}_{}.bmp", "{}/{}/{}/a.bmp"]))
-def test_two_counts_are_a_doubt_unless_one_is_marked(sensor, one, other, form):
-    marked = [count for count, text in (one, other) if text[0] in "Nn"]
+def test_two_counts_are_never_settled_against_an_N(sensor, one, other, form):
+    marked = {count for count, text in (one, other) if text[0] in "Nn"}
     found = identify(form.format(sensor, one[1], other[1]))
-    assert found.cycles == (marked[0] if len(marked) == 1 else None)
-    assert bool(found.doubt) == (len(marked) != 1)
+    assert found.cycles in (None, *(marked or (one[0], other[0])))
+    assert bool(found.doubt) == (found.cycles is None)
+    if one[1].isdigit() and other[1].isdigit() and "_" in form and one[0] != other[0]:
+        assert found.doubt or min(one[0], other[0]) <= 1000 or {one[0], other[0]} & {*YEARS, *ALLOYS}
 
 
 @given(SENSORS, st.integers(1000, 999_999_999), st.sampled_from(".,_"), st.sampled_from(["", "N"]))

@@ -1,7 +1,6 @@
 """Turns a manifest into the entries of the files that it lists."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from relief.batch.find.naming import identify
@@ -16,12 +15,11 @@ def listed_entries(manifest: Path, folder: Path, files: Sequence[str]) -> list[E
     listed = read_manifest(manifest, folder, files)
     sensors = {sensor_key(row.sensor): row.sensor for row in listed.values()}
     # A file that the manifest leaves out is grouped by its path, which may spell the sensor otherwise.
-    for file in files:
-        sensor = None if file in listed else identify(file).sensor
+    for file, identity in identify(files).items():
+        sensor = None if file in listed else identity.sensor
         if sensor and (typed := sensors.get(sensor_key(sensor), sensor)) != sensor:
             raise InputError(
                 f"{manifest}: has the sensor '{typed}', but the unlisted file {file} belongs to "
                 f"'{sensor}'. Spell them alike, or list the file."
             )
-    entries = [Entry(file, **vars(row)) for file, row in listed.items()]
-    return [replace(entry, field_name=entry.field_name or identify(entry.file).field) for entry in entries]
+    return [Entry(file, **vars(row)) for file, row in listed.items()]

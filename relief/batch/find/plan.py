@@ -7,6 +7,8 @@ from typing import Any
 
 from relief.batch.find.naming import identify
 from relief.edits import ImageEdit
+from relief.grouping import group
+from relief.inputs.columns import sensor_key
 from relief.inputs.records import Reading
 from relief.notes import Flag, Note
 
@@ -37,12 +39,11 @@ class Entry:
 
 def plan_entries(files: Sequence[str], pattern: str | None, listed: Sequence[Entry] = ()) -> list[Entry]:
     """Group by path, except for the files that a manifest lists."""
-    entries = {entry.file: entry for entry in listed}
-    unnamed = []
-    for file in files:
+    entries, unnamed = {entry.file: entry for entry in listed}, []
+    for file, identity in identify(files, pattern).items():
         if file in entries:
+            entries[file] = replace(entries[file], field_name=entries[file].field_name or identity.field)
             continue
-        identity = identify(file, pattern)
         notes = (
             (Flag.AMBIGUOUS_NAME.note(f"The name is ambiguous: {identity.doubt}."),) if identity.doubt else ()
         )
@@ -56,3 +57,15 @@ def plan_entries(files: Sequence[str], pattern: str | None, listed: Sequence[Ent
         if uses[entries[file].sensor] > 1:
             entries[file] = replace(entries[file], sensor=file)
     return [entries[file] for file in sorted(entries)]
+
+
+def with_lookalikes_flagged(entries: Sequence[Entry]) -> list[Entry]:
+    """Flag sensors whose names differ only by case, spaces or look-alike letters, and so may be one."""
+    spellings = group(dict.fromkeys(entry.sensor for entry in entries), sensor_key)
+    notes = {
+        name: Flag.SIMILAR_SENSORS.note(f"The sensors {' and '.join(names)} are spelt almost alike.")
+        for names in spellings.values()
+        for name in names
+        if len(names) > 1
+    }
+    return [replace(e, notes=(*e.notes, notes[e.sensor])) if e.sensor in notes else e for e in entries]

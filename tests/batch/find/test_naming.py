@@ -1,7 +1,11 @@
 import pytest
 
-from relief.batch.find.naming import identify
+from relief.batch.find import naming
 from relief.batch.find.plan import plan_entries
+
+
+def identify(file, pattern=None):
+    return naming.identify([file], pattern)[file]
 
 
 @pytest.mark.parametrize(
