@@ -7,9 +7,9 @@ import tomllib
 from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar, get_args, get_origin
 
-from pydantic import BaseModel, ValidationError
+from pydantic import AliasChoices, BaseModel, ValidationError
 
 from relief.errors import InputError, SettingsError
 from relief.io.text import decode_text
@@ -99,6 +99,11 @@ def published_models() -> tuple[LifeModel, ...]:
     )
 
 
+def is_shipped(name: str) -> bool:
+    """Whether this is the name of a shipped model or recipe, and so not a path."""
+    return name in _shipped("calibration") or name in _shipped("pipelines")
+
+
 def _shipped(folder: str) -> dict[str, Path]:
     package = Path(__file__).resolve().parent
     root = package / "_data" if (package / "_data").is_dir() else package.parent
@@ -113,12 +118,13 @@ def _find(name_or_path: str | os.PathLike[str], folder: str, kind: str) -> Path:
     if os.path.isfile(text):  # noqa: PTH113
         return Path(text)
     raise SettingsError(
-        f'"{text}" is neither a shipped {kind} nor a file.{_suggest(Path(text).stem, shipped)} '
+        f'"{text}" is neither a shipped {kind} nor a file.{suggest(Path(text).stem, shipped)} '
         f"Give the path of a TOML file, or one of: {', '.join(shipped)}."
     )
 
 
-def _suggest(word: str, known: Iterable[str]) -> str:
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A question that offers the nearest known name, if any is near."""
     names = {name.lower(): name for name in known}
     near = difflib.get_close_matches(word.lower(), names, n=1)
     return f' Did you mean "{names[near[0]]}"?' if near else ""
@@ -128,6 +134,11 @@ def _load(path: Path, schema: type[Settings]) -> Settings:
     table = {"name": path.stem, **_read(path, schema)}
     if schema is Recipe:
         table.setdefault("format_version", 1)  # the key was optional in format 1
+    return validated(table, schema, path)
+
+
+def validated(table: dict[str, Any], schema: type[Settings], path: Path) -> Settings:
+    """The settings of a file, or a SettingsError that explains each wrong key."""
     version = table.get("format_version")
     newest = max(get_args(schema.model_fields["format_version"].annotation))
     if isinstance(version, int) and version > newest:
@@ -146,19 +157,31 @@ def _read(path: Path, schema: type[BaseModel]) -> dict[str, Any]:
     try:
         if path.stat().st_size > MAX_BYTES:
             raise SettingsError(f"{path}: too large to be a settings file. Give a TOML file.")
-        text = decode_text(path.read_bytes(), str(path))
-        # Every key has a default, so a failed save would otherwise pass for the default recipe.
-        if schema is Recipe and not text.strip():
-            raise SettingsError(f"{path}: is empty. Save the recipe again.")
+        text = settings_text(path.read_bytes(), path)
+    except OSError as error:
+        raise SettingsError(f"{path}: cannot be read ({error.strerror}). Check its permissions.") from error
+    # Every key has a default, so a failed save would otherwise pass for the default recipe.
+    if schema is Recipe and not text.strip():
+        raise SettingsError(f"{path}: is empty. Save the recipe again.")
+    return parse_settings(text, path)
+
+
+def settings_text(data: bytes, path: Path) -> str:
+    """The text of a file in any encoding that Notepad saves, with plain line ends."""
+    try:
+        return re.sub(r"\r*\n|\r", "\n", decode_text(data, str(path)))
+    except InputError as error:
+        raise SettingsError(str(error)) from error
+
+
+def parse_settings(text: str, path: Path) -> dict[str, Any]:
+    """The tables of a TOML text, or a SettingsError that names the line."""
+    try:
         table = _parse(text)
         for key, number in _numbers(table):
             if isinstance(number, int) and abs(number) > MAX_INTEGER:
                 raise SettingsError(f"{path}: {key}: has too many digits. Correct it.")
         return table
-    except OSError as error:
-        raise SettingsError(f"{path}: cannot be read ({error.strerror}). Check its permissions.") from error
-    except InputError as error:
-        raise SettingsError(str(error)) from error
     except (ValueError, RecursionError) as error:
         raise SettingsError(
             f"{path}: not valid TOML: {error}. Write numbers with a decimal point, text in quotes, "
@@ -166,13 +189,16 @@ def _read(path: Path, schema: type[BaseModel]) -> dict[str, Any]:
         ) from error
 
 
+def with_plain_spaces(text: str) -> str:
+    """Text pasted from a document brings spaces that look ordinary, but are not so to TOML."""
+    return re.sub("[\u00a0\u202f]", " ", text).replace("\u200b", "")
+
+
 def _parse(text: str) -> dict[str, Any]:
-    text = re.sub(r"\r*\n|\r", "\n", text)
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError:
-        # Text pasted from a document brings spaces that look ordinary, but are not so to TOML.
-        return tomllib.loads(re.sub("[\u00a0\u202f]", " ", text).replace("\u200b", ""))
+        return tomllib.loads(with_plain_spaces(text))
 
 
 def _numbers(node: object, key: str = "") -> Iterator[tuple[str, float]]:
@@ -191,7 +217,7 @@ def _explain(problem: Any, schema: type[BaseModel]) -> str:
     keys, siblings = _locate(problem["loc"], schema)
     key, kind = ".".join(keys), problem["type"]
     if kind == "extra_forbidden":
-        hint = _suggest(keys[-1], siblings) or f" The keys here are: {', '.join(siblings)}."
+        hint = suggest(keys[-1], siblings) or f" The keys here are: {', '.join(siblings)}."
         return f"{key}: unknown key.{hint}"
     if kind == "missing":
         return f"{key}: missing."
@@ -204,23 +230,30 @@ def _explain(problem: Any, schema: type[BaseModel]) -> str:
     if kind in {"model_type", "model_attributes_type", "dict_type"}:
         return f"{key}: should be a table, written [{key}]."
     given = "" if isinstance(problem["input"], dict) else f" (found {problem['input']!r})"
-    return f"{key}: {problem['msg'].removeprefix('Value error, ').removeprefix('Input ')}{given}."
+    cause = problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
+    return f"{key}: {cause}{given}." if key else f"{cause}."
 
 
 def _locate(location: tuple[str | int, ...], schema: type[BaseModel]) -> tuple[list[str], list[str]]:
     """The keys down to a problem as the file spells them, and the keys allowed beside the last."""
     keys: list[str] = []
     siblings: list[str] = []
-    tables = [schema]
+    tables, is_name = [schema], False
     for part in map(str, location):
+        if is_name:  # one that the user chose, such as a sensor's
+            keys.append(part)
+            is_name = False
+            continue
         if len(tables) > 1:
             # In a union, pydantic adds the chosen form to the location. It is not a key of the file.
             tables = [table for table in tables if part in get_args(table.model_fields["form"].annotation)]
             continue
         keys.append(part)
         fields = tables[0].model_fields if tables else {}
-        siblings = list(fields)
+        aliases = (field.validation_alias for field in fields.values())
+        others = (str(name) for alias in aliases if isinstance(alias, AliasChoices) for name in alias.choices)
+        siblings = list(dict.fromkeys([*fields, *others]))
         annotation = fields[part].annotation if part in fields else None
-        options = get_args(annotation) or (annotation,)
+        options, is_name = get_args(annotation) or (annotation,), get_origin(annotation) is dict
         tables = [option for option in options if hasattr(option, "model_fields")]
     return keys, siblings

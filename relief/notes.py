@@ -60,11 +60,16 @@ class Flag(StrEnum):
     AMBIGUOUS_NAME = "ambiguous_name", FILE, WARNS, (
         "Save it as <sensor>/<cycles>/<any name> or <sensor>_<cycles>, or list it in a manifest.")
     """The path can be read in more than one way, so the file gets no count."""
+    SIMILAR_SENSORS = "similar_sensors", FILE, HOLDS, (
+        "If they are one sensor, spell it one way, or its history stays split.")
+    """Two sensors' names differ only by case, spaces or look-alike letters."""
     MANIFEST_VALUES_IGNORED = "manifest_values_ignored", FILE, WARNS, (
         "Remove them, or give the table to `relief life`.")
     """The manifest has values that are measured from the image."""
     UNREADABLE_FILE = "unreadable_file", FILE, HOLDS
     """A file of this inspection failed. The estimate is from the others."""
+    NO_PICTURES = "no_pictures", FILE, WARNS, "It has no mask or overlay. Give it a shorter name or folder."
+    """The file was measured, but the path of its pictures could not be written."""
     EDITED = "edited", FILE, INFORMS
     """The image was corrected in review."""
     REJECTED = "rejected", FILE, WITHHOLDS

@@ -61,6 +61,8 @@ class SensorResult:
     history: tuple[Estimate, ...]
     images: tuple[ImageResult, ...] = ()
     surfaces: tuple[SurfaceResult, ...] = ()
+    part: str = ""  # this and the note are the user's words, from the study file
+    note: str = ""
 
     @property
     def latest(self) -> Estimate:
@@ -79,6 +81,7 @@ class Study:
     images: tuple[ImageResult, ...]
     messages: tuple[str, ...] = ()
     surfaces: tuple[SurfaceResult, ...] = ()
+    passed_over: tuple[str, ...] = ()  # files of the folder that are neither images nor height maps
 
     @property
     def files(self) -> tuple[ImageResult | SurfaceResult, ...]:

@@ -43,7 +43,10 @@ def exported():
 
 
 def commands(command=cli, name="relief"):
-    yield f"command {name}", [word for option in command.params for word in option.opts]
+    yield (
+        f"command {name}",
+        [word for option in command.params for word in (*option.opts, *option.secondary_opts)],
+    )
     if isinstance(command, click.Group):
         context = click.Context(command)
         for word in command.list_commands(context):

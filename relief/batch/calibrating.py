@@ -62,8 +62,9 @@ def calibrate(
     features : str or sequence of str, default ("D",)
         The columns that the model reads, as a list or as text with commas.
     lives : str or Path, optional
-        A table of `sensor` and `cycles_to_crack`, in `unit`; an empty life is a run-out. By default the
-        lives are in `readings`.
+        A table of `sensor` and `cycles_to_crack`, in `unit`; an empty life is a run-out, as is one
+        that a column `failed` or `runout` marks so. By default the lives are in `readings`: as
+        `cycles_to_crack`, or as a column `crack` that says yes or no at each inspection.
     pipeline : str, Path or Recipe, optional
         The recipe that measured the readings. By default, that of the run which wrote them, if one did.
     pixel_size_um : float, optional
@@ -126,7 +127,7 @@ def run_calibration(
             names,
             name=model_file.stem,
             source=f"Fitted to {table.name} by relief {__version__}",
-            crack="the crack that the lab's cycles_to_crack refers to",
+            crack=_crack_meant(specimens),
             unit=unit,
             loading=loading,
             pixel_size_um=pixel_size_um,
@@ -161,7 +162,13 @@ def _combined(typed: TypedSpecimen) -> Specimen:
     """The rows of one cycle count are fields of one inspection."""
     inspections = group(map(as_seen, typed.readings), lambda reading: reading.cycles)
     readings = tuple(combine(typed.name, cycles, fields) for cycles, fields in inspections.items())
-    return Specimen(typed.name, readings, typed.life, typed.cracked)
+    return Specimen(typed.name, readings, typed.life, typed.cracked, typed.sound_at)
+
+
+def _crack_meant(specimens: Sequence[Specimen]) -> str:
+    if any(specimen.sound_at is not None for specimen in specimens):
+        return "the crack that the lab's inspections can find"
+    return "the crack that the lab's cycles_to_crack refers to"
 
 
 def _definition(specimens: Sequence[Specimen], recipe: Recipe | None) -> tuple[Definition, str | None]:
@@ -173,10 +180,8 @@ def _definition(specimens: Sequence[Specimen], recipe: Recipe | None) -> tuple[D
     if common != "mixed":
         return common, None
     most: Definition = "dark_area" if held["dark_area"] > held["footprint"] else "footprint"
-    return (
-        most,
-        f"{Flag.MIXED_DEFINITIONS}: {Flag.MIXED_DEFINITIONS.advice} The model is recorded as one of {WORDS[most]}.",
-    )
+    flag = Flag.MIXED_DEFINITIONS
+    return most, f"{flag}: {flag.advice} The model is recorded as one of {WORDS[most]}."
 
 
 def _pixel_sizes(specimens: Sequence[Specimen]) -> list[float]:

@@ -15,6 +15,11 @@ def definition_of(recipe: Recipe) -> Definition:
     return "footprint" if recipe.threshold.method == "footprint" else "dark_area"
 
 
+def shipped_recipe_for(definition: Definition) -> str:
+    """The name of the shipped recipe that measures this definition."""
+    return _SHIPPED[definition]
+
+
 def measuring_by(recipe: Recipe, definition: Definition) -> Recipe:
     """The recipe itself if it gives this definition; else with the method of the shipped one that does."""
     if definition_of(recipe) == definition:

@@ -2,14 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from relief.batch.definitions import measuring_by
 from relief.batch.find.discover import DEFAULT_OUTPUT
 from relief.batch.settings import SETTINGS, PathLike
-from relief.errors import InputError
+from relief.batch.store.study_file import StudyFile, load_study_file
+from relief.errors import InputError, SettingsError
 from relief.inputs.witnesses import read_pairs
 from relief.library import DEFAULT_MODEL, DEFAULT_RECIPE, load_model, load_recipe, published_models
 from relief.life.model import LifeModel
@@ -20,24 +21,60 @@ from relief.recipe import Recipe
 
 @dataclass(frozen=True)
 class Options:
-    """One run. `given` has the settings that the user gave, by their Python names, and no defaults."""
+    """One run. `given` has the options of this run, and `settings` those laid over the study file's.
+
+    Both go by the Python names, and hold no defaults.
+    """
 
     folder: Path
     out: Path
+    out_given: bool
     given: Mapping[str, Any]
+    settings: Mapping[str, Any]
+    stored: StudyFile
     life_settings: LifeSettings
-    model_given: bool  # then it replaces a model chosen in review, until the user chooses there again
     may_spawn: bool  # a caller's script may not be safe to import again, as spawning does
     recipe: Recipe
     manifest: Path | None
     jobs: int | None
     force: bool
 
+    @property
+    def model_given(self) -> bool:
+        return bool(self.given.get("model"))
+
+    def with_study_file(self, stored: StudyFile) -> "Options":
+        """The same options, laid over this study file."""
+        return open_study(
+            self.folder, self.out if self.out_given else None, self.given, self.may_spawn, stored
+        )
+
     def recipe_for(self, model: LifeModel) -> Recipe:
         """Unless the user chose a recipe, D is measured as it was for the model's own readings."""
-        if "pipeline" in self.given or model.D_definition is None:
+        if "pipeline" in self.settings or model.D_definition is None:
             return self.recipe
         return measuring_by(self.recipe, model.D_definition)
+
+
+def open_study(
+    folder: PathLike,
+    out: PathLike | None,
+    settings: Mapping[str, Any],
+    may_spawn: bool = False,
+    stored: StudyFile | None = None,
+) -> Options:
+    """As `build_options`, but what is not given comes from the study file: the folder's, unless `stored`."""
+    given = {name: value for name, value in settings.items() if value is not None}
+    stored = stored or load_study_file(Path(folder))
+    kept = stored.usable_settings(without=given)
+    stored.sensor_models()  # a wrong one is refused now
+    kept_out = kept.pop("out", None)
+    try:
+        options = build_options(folder, kept_out if out is None else out, kept | given, may_spawn)
+    except InputError as error:
+        build_options(folder, out, given)  # raises if the fault is in the options alone
+        raise SettingsError(f"{stored.path}: {error}") from error
+    return replace(options, out_given=out is not None, given=given, stored=stored)
 
 
 def build_options(
@@ -56,7 +93,10 @@ def build_options(
         limits=recipe.verdict, conditions=conditions, pairs=pairs, published=published_models(), **life
     )
     target = Path(folder, DEFAULT_OUTPUT) if out is None else Path(out)
-    return Options(Path(folder), target, given, life_settings, bool(given.get("model")), may_spawn, **run)
+    empty = StudyFile(Path(folder))
+    return Options(
+        Path(folder), target, out is not None, given, given, empty, life_settings, may_spawn, **run
+    )
 
 
 def choose_recipe(pipeline: PathLike | Recipe | None) -> Recipe:

@@ -6,10 +6,11 @@ from pathlib import Path
 from relief.batch.collect.sensors import models_used
 from relief.batch.store.earlier_run import recorded_models, recorded_notes
 from relief.errors import InputError
-from relief.inputs.cells import read_filled
-from relief.inputs.columns import ALIASES, SURFACE_FEATURES, check_columns, sensor_rows
+from relief.inputs.account import doubts
+from relief.inputs.columns import SURFACE_FEATURES, check_columns, sensor_rows
 from relief.inputs.manifest import model_beside
 from relief.inputs.readings import row_reader
+from relief.inputs.readings_table import read_readings, refuse_hidden_counts
 from relief.inputs.records import Field
 from relief.inputs.witnesses import amplification
 from relief.io.tables import Table
@@ -32,7 +33,7 @@ def study_from_readings(path: Path, recipe: Recipe, life_settings: LifeSettings,
 
     Unless `model_given`, a `model` column chooses each sensor's model.
     """
-    table = read_filled(path, ("sensor",), ALIASES, "has column names but no readings")
+    table = read_readings(path, needs_d="D" in life_settings.model.features)
     rows_by_sensor = sensor_rows(table)
     models = {} if model_given else _named_models(table, path)
     check_columns(
@@ -59,13 +60,14 @@ def study_from_readings(path: Path, recipe: Recipe, life_settings: LifeSettings,
             )
             fields.append(Field(reading, 0.0 if is_lost else 1.0, notes))
         sensors.append(SensorResult(name, judge_sensor(fields, model, life_settings)))
+    refuse_hidden_counts(table)
     return Study(
         name=path.name,
         recipe=recipe,
         models=models_used(sensors, (life_settings.model, *models.values())),
         sensors=tuple(sorted(sensors, key=lambda sensor: urgency(sensor.latest))),
         images=(),
-        messages=() if table.has("cycles") else (_NO_CYCLES,),
+        messages=(*doubts(table), *(() if table.has("cycles") else (_NO_CYCLES,))),
     )
 
 

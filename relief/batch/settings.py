@@ -1,4 +1,4 @@
-"""Every setting of a run, declared once. The options and the Python keywords are made from this table."""
+"""Every setting of a run, declared once, for its option, its Python keyword and its key in the study file."""
 
 import math
 import os
@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, get_args
 
+from relief.batch.find.discover import DEFAULT_OUTPUT
 from relief.errors import InputError
 from relief.library import DEFAULT_MODEL
 from relief.life.model import LifeModel, normal_z
@@ -33,6 +34,15 @@ class Setting:
     help: str
     check: Check | None = None
     default: Any = None
+
+    @property
+    def option(self) -> str:
+        return self.usage.partition(" ")[0]
+
+    @property
+    def is_path(self) -> bool:
+        """Whether the value is a path, or may be one."""
+        return self.usage.endswith(("FILE", "DIR"))
 
     def accept(self, value: Any) -> Any:
         """Check a value that was given, and return it as a run holds it."""
@@ -130,3 +140,7 @@ SETTINGS = {
     "jobs": Setting("--jobs N", int, "run.jobs", "Workers.  [default: every core]", _jobs),
     "force": Setting("--force", bool, "run.force", "Measure every file again.", default=False),
 }
+
+OUT = Setting("--out DIR", PathLike, "run.out", f"Results.  [default: FOLDER/{DEFAULT_OUTPUT}]")
+# What a study file may hold. The other two are about one run on one machine.
+REMEMBERED = {name: one for name, one in SETTINGS.items() if name not in ("jobs", "force")} | {"out": OUT}

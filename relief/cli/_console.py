@@ -58,13 +58,15 @@ def show_grouping(
         screen.print(f"  and {len(sensors) - limit} more; --dry-run lists them all.")
 
 
-def show_plan(entries: Sequence[Entry], messages: Sequence[str]) -> None:
+def show_plan(entries: Sequence[Entry], messages: Sequence[str], passed_over: Sequence[str]) -> None:
     """Print where each file would go, and any doubt about it."""
     screen = console()
     for entry in entries:
         doubts = "".join(f" {text}" for _, text in entry.notes)
         line = f"{entry.file} -> sensor {entry.sensor}, cycles {_cycles(entry.cycles)}.{doubts}"
         screen.print(line, style="yellow" if doubts else None, soft_wrap=True)
+    for file in passed_over:
+        screen.print(f"{file} -> passed over.", soft_wrap=True)
     show_grouping(entries, limit=None)
     for message in messages:
         screen.print(message, style="yellow", soft_wrap=True)
@@ -123,7 +125,7 @@ def _label(estimate: Estimate) -> str:
 
 
 def show_news(before: Study, now: Study) -> None:
-    """Print each file that came, changed or went, and the sensors that this touched."""
+    """Print each file that came, changed or went, the sensors that changed, and any new message."""
     screen, known = console(), {result.file: result for result in before.files}
     news = [
         result
@@ -142,8 +144,10 @@ def show_news(before: Study, now: Study) -> None:
     for file in list(known)[:MAX_ROWS]:
         screen.print(f"{file}: gone", soft_wrap=True)
     touched = {result.sensor for result in (*news, *known.values())}
-    if sensors := tuple(sensor for sensor in now.sensors if sensor.name in touched):
-        show_study(replace(now, sensors=sensors, images=(), surfaces=(), messages=()))
+    earlier = {sensor.name: sensor.latest for sensor in before.sensors}
+    sensors = tuple(s for s in now.sensors if s.name in touched or s.latest != earlier.get(s.name))
+    messages = tuple(message for message in now.messages if message not in before.messages)
+    show_study(replace(now, sensors=sensors, images=(), surfaces=(), messages=messages))
 
 
 def _sensor_table(estimates: list[Estimate], feature: str) -> Table:

@@ -7,8 +7,10 @@ from typing import Any, get_args
 
 import click
 
-from relief.batch.find.discover import DEFAULT_OUTPUT
-from relief.batch.settings import SETTINGS, PathLike, Positive, Setting
+from relief.batch.options import Options
+from relief.batch.remembering import to_remember
+from relief.batch.settings import OUT, REMEMBERED, SETTINGS, PathLike, Positive, Setting
+from relief.inputs.study_file import STUDY_FILE
 from relief.recipe import LengthUnit
 
 PATH = click.Path(path_type=Path)
@@ -20,8 +22,8 @@ _READERS: dict[Any, dict[str, Any]] = {
     Positive: {"type": click.FloatRange(0, math.inf, min_open=True, max_open=True)},
     float: {"type": float},
     int: {"type": click.IntRange(min=1)},
-    # A flag that was left out is not given, and so cannot switch off what a recipe asks for.
-    bool: {"is_flag": True, "callback": lambda _context, _option, is_set: is_set or None},
+    # A flag that was left out is not given, and so cannot switch off what a recipe or a study asks for.
+    bool: {"is_flag": True, "default": None},
 }
 
 
@@ -31,6 +33,8 @@ def setting_options(settings: Mapping[str, Setting]) -> Callable[[Command], Comm
     def add(command: Command) -> Command:
         for name, setting in reversed(list(settings.items())):
             option, _, metavar = setting.usage.partition(" ")
+            if setting.type is bool and name in REMEMBERED:
+                option += f"/--no-{option[2:]}"
             reader = _READERS.get(setting.type, {})
             click.option(option, name, metavar=metavar or None, help=setting.described(), **reader)(command)
         return command
@@ -39,8 +43,11 @@ def setting_options(settings: Mapping[str, Setting]) -> Callable[[Command], Comm
 
 
 def study_options(command: Command) -> Command:
-    """Add FOLDER, --out and every setting."""
-    out = click.option(
-        "--out", type=PATH, metavar="DIR", help=f"Results.  [default: FOLDER/{DEFAULT_OUTPUT}]"
-    )
-    return click.argument("folder", type=PATH)(out(setting_options(SETTINGS)(command)))
+    """Add FOLDER, --out, every setting and --remember."""
+    remember = click.option("--remember", is_flag=True, help=f"Keep these options in FOLDER/{STUDY_FILE}.")
+    return click.argument("folder", type=PATH)(setting_options({"out": OUT, **SETTINGS})(remember(command)))
+
+
+def show_remembered(options: Options) -> None:
+    """Say what --remember has stored."""
+    click.echo(f"Remembered in {options.stored.path}: {', '.join(to_remember(options)) or 'no options'}.")

@@ -6,27 +6,34 @@ from typing import Any
 import click
 
 from relief.batch.find.discover import REPORT
-from relief.batch.options import build_options
+from relief.batch.options import open_study
 from relief.batch.session import plan_study, run_study
 from relief.cli import EXIT_NOTHING_DONE, EXIT_SOME_FAILED
+from relief.cli._columns import columns_said
 from relief.cli._console import progress_bar, show_grouping, show_plan, show_study
-from relief.cli._options import study_options
+from relief.cli._options import show_remembered, study_options
 
 
 @click.command()
 @study_options
 @click.option("--dry-run", is_flag=True, help="Only show how the files would be grouped.")
-def command(folder: Path, out: Path | None, dry_run: bool, **given: Any) -> None:
+def command(folder: Path, out: Path | None, remember: bool, dry_run: bool, **given: Any) -> None:
     """Measure the images in FOLDER and estimate each sensor's residual life.
 
     Save them as FOLDER/<sensor>/<cycles>/<any name>, or name them <sensor>_<cycles>[_<field>].
     """
-    options = build_options(folder, out, given, may_spawn=True)
+    options = open_study(folder, out, given, may_spawn=True)
     if dry_run:
-        show_plan(*plan_study(options))
+        with columns_said(of_study=True):
+            plan = plan_study(options)
+        show_plan(*plan)
+        if remember:
+            click.echo("Nothing is remembered in a dry run.")
         return
-    with progress_bar() as progress:
-        study, measured = run_study(options, progress)
+    with columns_said(of_study=True), progress_bar() as progress:
+        study, measured = run_study(options, progress, remember)
+    if remember:
+        show_remembered(options)
     show_grouping(study.files)
     show_study(study)
     failed = sum(image.status == "error" for image in study.files)

@@ -33,6 +33,7 @@ def command(readings: Path, out: Path, loading: str | None, **rest: Any) -> None
 
     READINGS is a results folder of `relief analyze`, or a table of sensor, cycles and the features.
     Each specimen's cycles_to_crack comes from that table or from --lives, and is empty if it did not crack.
+    Or give a column crack, with yes or no at each inspection. A column failed or runout marks run-outs.
     """
     found = run_calibration(readings, out, loading=loading or "", **rest)
     screen = console()
@@ -44,6 +45,9 @@ def command(readings: Path, out: Path, loading: str | None, **rest: Any) -> None
     for stage in STAGES:
         share, count = coverage.get(stage, (0, 0))
         screen.print(f"  {stage}: {share:.0%} (specimens: {count})" if count else f"  {stage}: not tested")
+    if bracketed := len(set(found.rows.specimen[found.rows.bracketed])):
+        text = f"{bracketed} lives are known only to lie between two inspections, so coverage is an estimate."
+        screen.print(text, soft_wrap=True)
     for warning in found.warnings:
         screen.print(f"Warning: {warning}", style="yellow", soft_wrap=True)
     click.echo(f"Model: {out}\nReport: {report_path(out)}")

@@ -8,6 +8,7 @@ import click
 from relief.api.life import estimate_life
 from relief.batch.find.discover import REPORT
 from relief.batch.settings import LIFE_SETTINGS
+from relief.cli._columns import columns_said
 from relief.cli._console import show_study
 from relief.cli._options import PATH, setting_options
 
@@ -18,5 +19,7 @@ from relief.cli._options import PATH, setting_options
 @setting_options(LIFE_SETTINGS)
 def command(readings: Path, out: Path | None, **given: Any) -> None:
     """Estimate residual life from READINGS, a table of sensor, cycles and the model's features, such as D."""
-    show_study(estimate_life(readings, out, **given))
+    with columns_said(of_study=True):
+        study = estimate_life(readings, out, **given)
+    show_study(study)
     click.echo(f"See {out / REPORT}" if out else "Add --out DIR to save tables and a report.")

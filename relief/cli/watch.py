@@ -7,24 +7,27 @@ from typing import Any
 import click
 
 from relief.batch.find.discover import REPORT
-from relief.batch.live.watching import POLL_S, RETRY_S, Publisher, Watcher
-from relief.batch.options import build_options
+from relief.batch.live.watching import POLL_S, RETRY_S, Publisher, Watcher, as_our_error
+from relief.batch.options import open_study
 from relief.batch.session import Session, find_inputs
 from relief.batch.store.locking import claim
 from relief.cli._console import progress_bar, show_news, show_study
-from relief.cli._options import study_options
+from relief.cli._options import show_remembered, study_options
 from relief.errors import ReliefError
 from relief.results import Study
 
 
 @click.command()
 @study_options
-def command(folder: Path, out: Path | None, **given: Any) -> None:
+def command(folder: Path, out: Path | None, remember: bool, **given: Any) -> None:
     """Analyse FOLDER, and then each file as it is saved, until Ctrl-C."""
-    options = build_options(folder, out, given, may_spawn=True)
+    options = open_study(folder, out, given, may_spawn=True)
     find_inputs(options)  # a mistyped folder is refused now, and not waited for
     watcher = Watcher(Session(options))
     with claim(options.out):
+        if remember:
+            watcher.session.remember()
+            show_remembered(options)
         click.echo(f"Watching {options.folder}. Results are in {options.out / REPORT}. Ctrl-C stops.")
         _follow(watcher)
 
@@ -36,10 +39,11 @@ def _follow(watcher: Watcher) -> None:
     try:
         while True:
             try:
-                if watcher.scan():
-                    study = _update(watcher, study)
-                if study is not None:
-                    publisher.publish(study)
+                with as_our_error(watcher.session.options.folder):
+                    if watcher.scan():
+                        study = _update(watcher, study)
+                    if study is not None:
+                        publisher.publish(study)
                 now = None
             except ReliefError as error:
                 now = str(error)

@@ -1,48 +1,46 @@
 """Reads the cells of any table: its numbers, and its words for yes and no."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
+import re
+from collections.abc import Iterable, Sequence
 
-from relief.errors import InputError
-from relief.io.tables import Row, Table, read_table
-from relief.io.tables.headers import fold, split_unit
+from relief.inputs.vocabulary import WORDS, words_for
+from relief.io.tables import Row, Table
+from relief.io.tables.headers import fold, plain, split_unit
 from relief.io.tables.numerals import parse_number
 
-
-def words(yes: str, no: str) -> dict[str, bool]:
-    """What each word of two lists with commas means, by its folded spelling."""
-    return {fold(word): meaning for meaning, text in ((True, yes), (False, no)) for word in text.split(", ")}
-
-
 # Whether a specimen failed, whichever way round its column is meant.
-FAILED = words("failed, failure, broken, cracked", "runout, run-out, censored, suspended, survived")
-_YES = FAILED | words("true, yes, y, hit, found, да, истина", "false, no, n, miss, missed, нет, ложь")
+FAILED = dict.fromkeys(words_for("failed"), True) | dict.fromkeys(words_for("ran_out"), False)
+_YES = FAILED | dict.fromkeys(words_for("yes"), True) | dict.fromkeys(words_for("no"), False)
+_MORE_THAN = re.compile(
+    rf"(?:{WORDS['more_than'].replace(', ', '|')}|＞)\s*(.+)|(.*[^\s+])\s?[+→]", re.IGNORECASE
+)
+_REMARKED = re.compile(r"([0-9][0-9\s.,]*+)\(?([^0-9()]+)\)?")
 
 
 def yes_or_no(text: str) -> bool | None:
     """What a word, a 1 or a 0 says; None for anything else."""
     number = parse_number(text)
-    return bool(number) if number in (0, 1) else _YES.get(fold(text))
+    return bool(number) if number in (0, 1) else _YES.get(plain(text))
+
+
+def life_in(row: Row, column: str) -> tuple[float | None, bool]:
+    """The count in a cell of lives, and whether it marks a run-out: `>150000`, `150000+` or "no crack"."""
+    text = row.optional_text(column)
+    if parse_number(text) is None and yes_or_no(text) is False:
+        return None, True
+    count, ran_out = text, False
+    if (remarked := _REMARKED.fullmatch(text)) and FAILED.get(plain(remarked[2])) is False:
+        count, ran_out = remarked[1].rstrip(", "), True
+    elif bound := _MORE_THAN.fullmatch(text):
+        count, ran_out = bound[1] or bound[2], True
+    return (row.with_text(column, count) if ran_out else row).count(column), ran_out
 
 
 def answer(row: Row, column: str) -> bool:
     """A cell that must say yes or no."""
     if (said := yes_or_no(row.text(column))) is None:
-        raise row.error(f"'{row.text(column)}' in column '{column}' is neither 1 nor 0.")
+        raise row.error(f"'{row.text(column)}' in column '{column}' is neither 1 nor 0, nor yes or no.")
     return said
-
-
-def read_filled(
-    path: Path,
-    required: Iterable[str | None],
-    aliases: Mapping[str, str],
-    if_empty: str = "has no rows below its header",
-) -> Table:
-    """Read a table that must have rows. A `required` of None is a column that the user did not name."""
-    table = read_table(path, list(filter(None, required)), aliases)
-    if not table.rows:
-        raise InputError(f"{table.name}: {if_empty}.")
-    return table
 
 
 def typed_as(table: Table, names: Iterable[str]) -> list[str]:

@@ -5,11 +5,13 @@ from difflib import SequenceMatcher
 
 from relief.errors import InputError
 from relief.grouping import group
+from relief.inputs.account import is_remark
 from relief.inputs.records import SEEN
+from relief.inputs.summaries import SUMMARIES
 from relief.inputs.vocabulary import VOCABULARY, aliases
 from relief.io.tables import Row, Table
-from relief.io.tables.headers import fold, split_unit
-from relief.io.tables.numerals import parse_number
+from relief.io.tables.headers import fold, plain, split_unit
+from relief.io.tables.numerals import is_blank, parse_number
 
 ALIASES = aliases("sensors")
 LIFE, SURVIVED = "cycles_to_crack", "cycles_survived"
@@ -17,24 +19,23 @@ KNOWN_FEATURES = ("D", "Dp", "Ds", "Dps", "stress_mpa", "R")
 SURFACE_FEATURES = ("Ra_um", "delta_Ra_rel", "strain")
 UNCERTAINTY_SUFFIX = "_uncertainty"
 MEASURED = ("D", "Dp", "Ds", "Dps", "D_uncertainty")
-_KNOWN = (*VOCABULARY["sensors"], *MEASURED)
-_REMARKS = {fold(word) for word in ("note", "notes", "comment", "comments", "date", "примечание", "дата")}
-_SUMMARIES = {fold(word) for word in ("total", "sum", "average", "mean", "итого", "всего", "среднее")}
+KNOWN = (*VOCABULARY["sensors"], *MEASURED)
 NEAR_MISS = 0.8  # the likeness of a five-letter name with one letter wrong
 SHORTEST_WORD = 4  # shorter names, such as D and Dp, differ by one letter on purpose
 
 
 def condition_columns(table: Table) -> list[str]:
-    """The loading columns of a manifest, and any other in which half or more of the entries are numbers."""
-    own = [name for name in table.others(_KNOWN) if fold(name) not in _REMARKS and _is_numeric(table, name)]
+    """The loading columns of a manifest, and any other that holds only numbers."""
+    own = [name for name in table.others(KNOWN) if not is_remark(name) and _is_numeric(table, name)]
     return [name for name in KNOWN_FEATURES if name not in MEASURED and table.has(name)] + own
 
 
 def check_columns(table: Table, features: Iterable[str] = ()) -> None:
     """Refuse a header that nearly names a column which the table lacks."""
-    known = ALIASES | {column: column for column in MEASURED}
+    proper: dict[str, str] = {name: column for name, column in ALIASES.items() if not column.rank}
+    known = proper | {column: column for column in MEASURED}
     absent = {name: column for name, column in known.items() if not table.has(column)}
-    for typed in table.others((*_KNOWN, *features)):
+    for typed in table.others((*KNOWN, *features)):
         for name, column in absent.items():
             if _resembles(split_unit(typed)[0], fold(name), column):
                 raise InputError(
@@ -48,9 +49,11 @@ def sensor_name(row: Row) -> str:
     name = " ".join(row.text("sensor").split())
     if not name:
         raise row.error("the sensor is empty. Name the sensor in every row.")
+    if not name.strip("-–—−?."):
+        raise row.error(f"the sensor is '{name}', which may mean the one above or none. Type its name.")
     if name in {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#UNCOMPUTED", "#Н/Д", "#ССЫЛКА!", "#ЗНАЧ!"}:
         raise row.error(f"the sensor is '{name}', a formula without a result. Type the name.")
-    if fold(name).rstrip(":") in _SUMMARIES:
+    if plain(name) in SUMMARIES:
         raise row.error(f"'{name}' looks like a summary, not a sensor. Remove the row, or rename the sensor.")
     return name
 
@@ -87,5 +90,6 @@ def _resembles(typed: str, name: str, column: str) -> bool:
 def _is_numeric(table: Table, column: str) -> bool:
     if table.columns.count(column) > 1:
         return False
-    cells = [text for row in table.rows if (text := row.optional_text(column))]
-    return bool(cells) and 2 * sum(parse_number(cell) is not None for cell in cells) >= len(cells)
+    index = table.header.cells.index(column)
+    cells = [cell for row in table.rows if not is_blank(cell := row.cell(index))]
+    return bool(cells) and all(parse_number(cell) is not None for cell in cells)

@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from relief.errors import InputError
-from relief.inputs.cells import column_numbers, read_filled
+from relief.inputs.cells import column_numbers, life_in
 from relief.inputs.runouts import FailureColumn
+from relief.inputs.tidy import read_filled
 from relief.inputs.vocabulary import VOCABULARY, aliases
 from relief.io.tables import Row, quoted
 
@@ -80,7 +81,7 @@ def _fits(own: _GroupKey, group: _GroupKey) -> bool:
 
 
 def _specimen(row: Row, names: dict[str, str], marks: FailureColumn | None = None) -> CompositeSpecimen:
-    stress, cycles = row.number(names["stress_mpa"]), row.count(names["cycles"])
+    stress, (cycles, ran_out) = row.number(names["stress_mpa"]), life_in(row, names["cycles"])
     residual = row.number(names["residual_strength_mpa"])
     if cycles is None:
         raise row.error(f"'{names['cycles']}' has no number. For a static test, type 1.")
@@ -94,9 +95,11 @@ def _specimen(row: Row, names: dict[str, str], marks: FailureColumn | None = Non
     if residual is not None and residual < stress:
         raise row.error("the residual strength is below the stress that the specimen carried. Correct it.")
     stronger = residual is not None and residual > stress
-    if not marks or (static and not row.optional_text(marks.name)):
-        return CompositeSpecimen(stress, cycles, residual, not stronger)
+    if not marks or ((static or ran_out) and not row.optional_text(marks.name)):
+        return CompositeSpecimen(stress, cycles, residual, not (stronger or ran_out))
     failed = marks.failed(row)
+    if failed and ran_out:
+        raise row.error(f"'{names['cycles']}' marks a run-out, but '{marks.name}' a failure. Correct one.")
     if failed and stronger and not static:
         raise row.error("the specimen failed in cycling, yet has a residual strength above its stress.")
     return CompositeSpecimen(stress, cycles, residual, failed and not stronger)

@@ -5,8 +5,9 @@ from pathlib import Path
 
 from relief.errors import InputError
 from relief.inputs.cells import answer, typed_as
+from relief.inputs.tidy import read_filled
 from relief.inputs.vocabulary import aliases, names_of
-from relief.io.tables import quoted, read_table
+from relief.io.tables import quoted
 from relief.io.tables.headers import fold, split_unit
 from relief.io.tables.units import SIZE_UNITS
 
@@ -28,7 +29,7 @@ class CrackSizes:
 
 def read_cracks(file: Path, size_column: str | None, hit_column: str | None, trials: bool) -> CrackSizes:
     """A table of `trials` must say which cracks were hit."""
-    table = read_table(file, required=[name for name in (size_column, hit_column) if name], aliases=_KNOWN)
+    table = read_filled(file, (size_column, hit_column), _KNOWN, "has no row with a size")
     columns = typed_as(table, [size_column] if size_column else _SIZE_NAMES)
     hits = typed_as(table, [hit_column] if hit_column else names_of("hit", "cracks"))
     if not columns or (trials and not hits):

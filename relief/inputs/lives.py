@@ -6,17 +6,27 @@ from pathlib import Path
 from typing import NamedTuple
 
 from relief.errors import InputError
-from relief.inputs.cells import column_numbers, read_filled, typed_as
+from relief.inputs.account import entered
+from relief.inputs.cells import FAILED, life_in, typed_as, yes_or_no
 from relief.inputs.columns import ALIASES, LIFE, SURVIVED, sensor_rows
-from relief.inputs.runouts import FailureColumn, failure_column, refuse_unread_marks, specimen_life
-from relief.inputs.vocabulary import aliases
+from relief.inputs.repeats import with_blocks_filled
+from relief.inputs.runouts import (
+    FailureColumn,
+    failure_column,
+    holds_counts,
+    refuse_unread_marks,
+    specimen_life,
+)
+from relief.inputs.tidy import read_filled
+from relief.inputs.vocabulary import aliases, names_of
 from relief.io.tables import Row, Table, quoted
-from relief.io.tables.headers import fold, split_unit, unit_factor
+from relief.io.tables.headers import fold, plain, split_unit, unit_factor
 from relief.io.tables.units import LIFE_UNITS
 
-# Each name of a life stands for itself, since it may state the unit.
-_LIFE_NAMES = (*aliases("lives"), "cycles")
-_ALIASES = ALIASES | aliases("outcomes") | {name: name for name in _LIFE_NAMES}
+# Each proper name of a life stands for itself, since it may state the unit.
+_PROPER = [name for name, column in aliases("lives").items() if not column.rank]
+_LIFE_NAMES = (*_PROPER, "cycles")
+_ALIASES: dict[str, str] = {**ALIASES, **aliases("outcomes"), **aliases("lives"), **{n: n for n in _PROPER}}
 
 
 class LifeColumns(NamedTuple):
@@ -52,17 +62,35 @@ def read_lives(file: Path, named: LifeColumns, stress_column: str | None = None)
         raise InputError(f"{table.name}: has a column 'failed'. Remove it, or leave out --all-failed.")
     column = life_column or _life_column(table)
     calibration = table.has(LIFE) and table.others([column]) == table.others([LIFE])
+    if calibration and table.has("cycles"):
+        table = entered(with_blocks_filled(table))
+    if not (marks or all_failed or calibration):
+        marks = _evident_marks(table, column)
     if unmarked := not (marks or all_failed):
-        survived = SURVIVED if calibration and _survived_is_a_count(table) else None
+        survived = SURVIVED if calibration and holds_counts(table, SURVIVED) else None
         used = filter(None, (column, "sensor", "cycles", "R", stress_column, survived))
         refuse_unread_marks(table, used, LIFE if calibration else None)
     return _specimens(table, marks) if calibration else _tests(table, column, marks, assumed=unmarked)
 
 
+def _evident_marks(table: Table, life_column: str) -> FailureColumn | None:
+    """The one column whose name or whose words leave no doubt which way it marks."""
+    found = []
+    for index, typed in table.other_places([life_column]).items():
+        cells = [row.cell(index) for row in table.rows]
+        is_runout = typed in typed_as(table, names_of("runout", "endings"))
+        is_named = is_runout or typed in typed_as(table, names_of("failed", "endings"))
+        if all(plain(cell) in FAILED for cell in cells) or (is_named and None not in map(yes_or_no, cells)):
+            found.append(FailureColumn(typed, is_runout))
+    return found[0] if len(found) == 1 else None
+
+
 def _life_column(table: Table) -> str:
-    if table.has(LIFE) and not table.has("life"):
+    if table.has(LIFE) and not typed_as(table, ["life"]):
         return LIFE
-    column = next((name for name in _LIFE_NAMES if table.has(name)), None)
+    # A proper name comes before a looser one, which only `life` and `cycles` have.
+    names = sorted(_LIFE_NAMES, key=lambda name: not typed_as(table, [name]) or name == "cycles")
+    column = next((name for name in names if table.has(name)), None)
     if column is None:
         raise InputError(
             f"{table.name}: has no column 'life', only {quoted(table.columns)}. Use --life-column."
@@ -76,30 +104,43 @@ def _life_column(table: Table) -> str:
 
 
 def _repeats(table: Table) -> bool:
-    names = [name for row in table.rows if (name := row.text("sensor"))]
+    place = table.place("sensor")
+    names = [name for row in table.rows if place and (name := row.cell(place.index))]
     return len(set(names)) < len(names)
 
 
-def _survived_is_a_count(table: Table) -> bool:
-    """A column `runout` may hold the cycles survived, or only a mark."""
-    cells = (row.optional_text(SURVIVED) for row in table.rows)
-    return any(sum(map(str.isdigit, cell)) > 1 and cell[1:] not in {".0", ",0"} for cell in cells)
-
-
 def _tests(table: Table, column: str, marks: FailureColumn | None, assumed: bool) -> Lives:
-    typed = next(iter(typed_as(table, [column])), column)
-    name, unit = split_unit(typed)
+    place = table.header.find(column)[0]
+    typed = table.header.cells[place.index]
+    name, unit = (fold(column), place.unit) if place.unit else split_unit(typed)
     per_unit = _cycles_per_unit(name, otherwise=1.0)
     if unit_factor("cycles", unit) is None:  # such as "life, hours": kept in that unit
         column, per_unit = typed, _cycles_per_unit(fold(unit), otherwise=None)
     elif column == typed and unit:  # "life, thousands" is converted, however it was named
         column = name
-    life = column_numbers(table, column, count=True)
-    failed = [marks.failed(row) if marks else True for row in table.rows]
-    warnings = [f"There is no column 'failed', so all {len(life)} rows count as failures."] if assumed else []
+    life, failed = map(list, zip(*(_test(row, column, marks) for row in table.rows), strict=True))
+    warnings = []
+    if assumed and all(failed):
+        warnings.append(f"There is no column 'failed', so all {len(life)} rows count as failures.")
     if _repeats(table):
         warnings.append("Some specimens have several rows, and each row counts as a test of its own.")
     return Lives(table, column, per_unit, life, failed, [[row] for row in table.rows], warnings)
+
+
+def _test(row: Row, column: str, marks: FailureColumn | None) -> tuple[float, bool]:
+    """A row's life, and whether the specimen failed at it."""
+    life, ran_out = life_in(row, column)
+    if life is None and ran_out:
+        raise row.error("a run-out needs the count at which its test stopped. Type it as in >150000.")
+    if life is None:
+        raise row.error(f"'{column}' has no number. Fill it in, or remove the row.")
+    if life <= 0:
+        raise row.error(f"'{column}' is {life:g}, but must be above zero.")
+    if marks is None or (ran_out and not row.text(marks.name)):
+        return life, not ran_out
+    if (failed := marks.failed(row)) and ran_out:
+        raise row.error(f"'{column}' marks a run-out, but '{marks.name}' a failure. Correct one of the two.")
+    return life, failed
 
 
 def _cycles_per_unit(name: str, otherwise: float | None) -> float | None:
@@ -114,7 +155,7 @@ def _specimens(table: Table, marks: FailureColumn | None) -> Lives:
         raise InputError(f"{table.name}: has 'cycles' and {LIFE}, but no column 'sensor' to group them by.")
     else:
         specimens = {f"row {row.line}": [row] for row in table.rows}
-    lives, failures, counts = [], [], _survived_is_a_count(table)
+    lives, failures, counts = [], [], holds_counts(table, SURVIVED)
     for name, rows in specimens.items():
         read_at = [cycles for row in rows if (cycles := row.count("cycles")) is not None]
         life, cracked = specimen_life(name, rows, read_at, marks)
@@ -127,10 +168,15 @@ def _specimens(table: Table, marks: FailureColumn | None) -> Lives:
 
 def warnings_as_one_group(lives: Lives) -> list[str]:
     """The reader's warnings, and one for each column of loading in which the specimens differ."""
-    words = ("stress", fold("напряж"))
-    columns = [cell for cell in lives.table.columns if fold(cell).startswith(words) or cell == "R"]
+    table, words = lives.table, ("stress", fold("напряж"), fold("напруж"))
+    others = table.other_places(("stress_mpa", "R"))
+    columns = {
+        index: cell
+        for index, cell in enumerate(table.header.cells)
+        if cell and (index not in others or fold(cell).startswith(words))
+    }
     return lives.warnings + [
         f"The tests differ in '{column}', but are fitted as one group."
-        for column in columns
-        if len({row.text(column) for row in lives.table.rows} - {""}) > 1
+        for index, column in columns.items()
+        if len({row.cell(index) for row in table.rows} - {""}) > 1
     ]

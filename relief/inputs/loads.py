@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from relief.errors import InputError
-from relief.inputs.cells import column_numbers, read_filled
+from relief.inputs.cells import column_numbers
+from relief.inputs.tidy import read_filled
 from relief.inputs.vocabulary import aliases
 from relief.io.tables import Table, quoted
 from relief.io.tables.numerals import parse_number, split_number
@@ -28,7 +29,7 @@ class LoadSteps(NamedTuple):
 
 def read_history(file: Path, column: str | None) -> LoadHistory:
     """Read the named column, or else the stress, the load or the only column."""
-    table = read_filled(file, (column,), aliases("loads"))
+    table = read_filled(file, (column,), aliases("loads"), of_loads=True)
     column = column or _load_column(table)
     return LoadHistory(column_numbers(table, column, positive=False), column)
 
@@ -36,7 +37,7 @@ def read_history(file: Path, column: str | None) -> LoadHistory:
 def read_block(file: Path, columns: Sequence[str], has_curve: bool) -> LoadSteps:
     """Read the `columns` of stress, cycles and life. The lives must be there unless a curve gives them."""
     stress, cycles, life = columns
-    table = read_filled(file, (stress, cycles), aliases("blocks"))
+    table = read_filled(file, (stress, cycles), aliases("blocks"), of_loads=True)
     if has_curve == table.has(life):
         raise InputError(f"{file}: give the lives either by --curve or in a column '{life}', one only.")
     steps = column_numbers(table, stress), column_numbers(table, cycles, count=True)
@@ -45,7 +46,7 @@ def read_block(file: Path, columns: Sequence[str], has_curve: bool) -> LoadSteps
 
 def read_regimes(file: Path) -> LoadSteps:
     """Read the stress and the duration of each regime of one flight."""
-    table = read_filled(file, ("stress_mpa", "duration"), aliases("regimes"))
+    table = read_filled(file, ("stress_mpa", "duration"), aliases("regimes"), of_loads=True)
     return LoadSteps(column_numbers(table, "stress_mpa", positive=False), column_numbers(table, "duration"))
 
 

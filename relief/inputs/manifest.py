@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from relief.inputs.cells import read_filled, row_numbers
+from relief.inputs.cells import row_numbers
 from relief.inputs.columns import (
     ALIASES,
     MEASURED,
@@ -17,9 +17,12 @@ from relief.inputs.columns import (
     sensor_rows,
 )
 from relief.inputs.readings import seen_in
+from relief.inputs.tidy import read_filled
 from relief.inputs.witnesses import amplification
 from relief.io.tables import Row, Table
 from relief.notes import Flag, Note
+
+_WITHOUT_SUFFIX = "/"  # starts the key of a name without its extension, as no relative path does
 
 
 @dataclass(frozen=True)
@@ -38,13 +41,16 @@ class ListedFile:
 
 def read_manifest(path: Path, folder: Path, files: Sequence[str]) -> dict[str, ListedFile]:
     """The rows by the one of `files` that each names, or by the path as typed if it names none."""
-    table = read_filled(path, ("file", "sensor", "cycles"), ALIASES, "has column names but lists no files")
+    table = read_filled(
+        path, ("file", "sensor", "cycles"), ALIASES, "has column names but lists no files", of_sensors=True
+    )
     check_columns(table)
     features, notes = condition_columns(table), _ignored_measurements(table)
     index = defaultdict(list)
     for file in files:
         for key in {_key(file), _key(file.rpartition("/")[2])}:
             index[key].append(file)
+            index[_WITHOUT_SUFFIX + key.rpartition(".")[0]].append(file)
     witnesses = {sensor: amplification(sensor, rows) for sensor, rows in sensor_rows(table).items()}
     listed: dict[str, ListedFile] = {}
     for row in table.rows:
@@ -93,9 +99,11 @@ def _match_file(row: Row, folder: Path, index: dict[str, list[str]]) -> str:
         raise row.error("the file is empty. Name the file, relative to the study folder.")
     if typed.startswith("/") or ":/" in typed or ".." in typed.split("/"):
         raise row.error(f'"{typed}" is outside {folder}. Give the path relative to that folder.')
-    matches = index.get(_key(typed), [])
+    matches = index.get(_key(typed)) or index.get(_WITHOUT_SUFFIX + _key(typed), [])
     if typed in matches or not matches:
         return typed
     if len(matches) > 1:
-        raise row.error(f'"{typed}" could be {matches[0]} or {matches[1]}. Give its folder too.')
+        raise row.error(
+            f'"{typed}" could be {matches[0]} or {matches[1]}. Give its folder and its extension.'
+        )
     return matches[0]

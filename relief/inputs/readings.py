@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection, Iterable
 from typing import Any, get_args
 
-from relief.inputs.cells import row_numbers, yes_or_no
+from relief.inputs.cells import life_in, row_numbers, yes_or_no
 from relief.inputs.columns import KNOWN_FEATURES, SURFACE_FEATURES, UNCERTAINTY_SUFFIX, sensor_name
 from relief.inputs.records import HeldDefinition, Reading
 from relief.io.tables import Row, Table
@@ -36,17 +36,22 @@ def seen_in(row: Row, features: Collection[str] = ()) -> dict[str, Any]:
     crack, is_broken = (
         None if column in features else _is_seen(row, column) for column in ("crack", "broken")
     )
-    counts = {name: row.count(name) for name in ("cycles_to_crack", "cycles_to_break")}
+    counts = {name: _reached(row, name) for name in ("cycles_to_crack", "cycles_to_break")}
     if is_broken and counts["cycles_to_break"] is None:
         counts["cycles_to_break"] = row.count("cycles")
     return {"crack": is_broken or crack, **counts}
 
 
+def _reached(row: Row, column: str) -> float | None:
+    count, ran_out = life_in(row, column)
+    return None if ran_out else count
+
+
 def _is_seen(row: Row, column: str) -> bool | None:
+    if (said := yes_or_no(row.text(column))) is not None:
+        return said
     if not (text := row.optional_text(column)):
         return None
-    if (said := yes_or_no(text)) is not None:
-        return said
     if (length := parse_number(text)) is None or length < 0:
         raise row.error(f"'{text}' in column '{column}' is not clear. Give yes or no, or leave it empty.")
     return True

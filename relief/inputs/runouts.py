@@ -29,6 +29,11 @@ _MARKS = _TICKS | set(
     fold("0 1 0.0 1.0 0,0 1,0 true false yes no y n f s c r ro да нет истина ложь р н").split()
 )
 _IMAGE_STATUSES = {"ok", "warning", "error"}
+_RUNOUT_COLUMNS = ("runout", "run-out")
+_NAME_IT = (
+    "Name it with --failed-column if 1 is a failure, or with --runout-column if 1 is a run-out. "
+    "If it marks none, add --all-failed."
+)
 
 
 class FailureColumn(NamedTuple):
@@ -60,6 +65,36 @@ def failure_column(table: Table, failed: str | None, runout: str | None) -> Fail
     return FailureColumn(name) if table.has(name) else None
 
 
+def own_failure_columns(table: Table) -> list[FailureColumn]:
+    """The columns whose names say which way they mark: `failed`, and a `runout` that holds no counts."""
+    found = [failure_column(table, None, None)]
+    for name in filter(table.has, _RUNOUT_COLUMNS):
+        if not holds_counts(table, name):
+            found.append(failure_column(table, None, name))
+        elif row := next((r for r in table.rows if r.optional_text(LIFE) and _is_runout_mark(r, name)), None):
+            raise row.error(f"'{name}' holds a mark here, but counts in other rows. Keep to one of the two.")
+    return list(filter(None, found))
+
+
+def holds_counts(table: Table, column: str) -> bool:
+    """A column `runout` may hold the cycles survived, or only a mark."""
+    cells = (row.optional_text(column) for row in table.rows)
+    return any(sum(map(str.isdigit, cell)) > 1 and cell[1:] not in {".0", ",0"} for cell in cells)
+
+
+def _is_mark(text: str) -> bool:
+    return fold(text) in _TICKS or yes_or_no(text) is not None
+
+
+def _is_runout_mark(row: Row, column: str) -> bool:
+    return _is_mark(row.text(column)) and not FailureColumn(column, marks_runouts=True).failed(row)
+
+
+def cycles_survived(rows: list[Row]) -> float:
+    """The count at which a specimen's test stopped, or 0 if its rows give none."""
+    return _one_count([row for row in rows if not _is_mark(row.text(SURVIVED))], SURVIVED) or 0.0
+
+
 def specimen_life(
     name: str, rows: list[Row], read_at: list[float], marks: FailureColumn | None = None
 ) -> tuple[float, bool]:
@@ -70,18 +105,23 @@ def specimen_life(
     life = _one_count(rows, LIFE)
     cracked = life is not None
     if life is None:
-        life = max([_one_count(rows, SURVIVED) or 0.0, *read_at])
+        life = max([cycles_survived(rows), *read_at])
     elif life < min(filter(None, read_at), default=0):
         raise rows[0].error(
             f"{name} cracked at {life:g}, before its first reading under load. Give {LIFE} in the unit of "
             "cycles, and leave it empty if the specimen did not crack."
         )
-    if marks is None:
-        return life, cracked
+    return life, cracked if marks is None else marked_as_failed(name, rows, marks, cracked)
+
+
+def marked_as_failed(name: str, rows: list[Row], marks: FailureColumn, has_life: bool) -> bool:
+    """What a specimen's rows say in the column of `marks`. Only one that `has_life` can have failed."""
+    if marks.marks_runouts and not any(row.optional_text(marks.name) for row in rows):
+        return has_life  # an empty life marks a run-out by itself
     said = set(map(marks.failed, [row for row in rows if row.text(marks.name)] or rows[:1]))
-    if len(said) > 1 or (True in said and not cracked):
+    if len(said) > 1 or (True in said and not has_life):
         raise rows[0].error(f"'{marks.name}' and {LIFE} do not agree on whether {name} cracked.")
-    return life, said.pop()
+    return said.pop()
 
 
 def _one_count(rows: list[Row], column: str) -> float | None:
@@ -93,7 +133,9 @@ def _one_count(rows: list[Row], column: str) -> float | None:
     return next(iter(values), None)
 
 
-def refuse_unread_marks(table: Table, used: Iterable[str], crack_column: str | None) -> None:
+def refuse_unread_marks(
+    table: Table, used: Iterable[str], crack_column: str | None, advice: str = _NAME_IT
+) -> None:
     """Stop at an unused column that may mark run-outs.
 
     In a calibration table an empty `crack_column` marks them, so only the rows with a life are in doubt.
@@ -113,9 +155,7 @@ def refuse_unread_marks(table: Table, used: Iterable[str], crack_column: str | N
             doubtful = named or (varies and filled <= _MARKS)
         if doubtful or any(map(_RUNOUT.search, filled)):
             raise InputError(
-                f"{table.name}: has no column 'failed', but '{column}' may mark run-outs. Name it with "
-                "--failed-column if 1 is a failure, or with --runout-column if 1 is a run-out. "
-                "If it marks none, add --all-failed."
+                f"{table.name}: has no column 'failed', but '{column}' may mark run-outs. {advice}"
             )
 
 

@@ -3,10 +3,17 @@
 from typing import NamedTuple
 
 from relief.errors import InputError
+from relief.inputs.cells import typed_as
 from relief.inputs.lives import Lives
-from relief.inputs.vocabulary import names_of
+from relief.inputs.vocabulary import aliases, names_of
 from relief.io.tables import Row, Table, quoted
 from relief.io.tables.headers import split_unit, unit_factor
+
+_PLAIN = [
+    "stress_mpa",
+    *(name for name, meant in aliases("loads").items() if meant == "stress_mpa" and not meant.rank),
+]
+_QUALIFIED = [name for name, meant in aliases("sn").items() if not meant.rank and name not in _PLAIN]
 
 
 class SnTests(NamedTuple):
@@ -32,9 +39,11 @@ def _stress_column(table: Table, named: str | None) -> str:
         if unit and unit_factor("stress_mpa", unit):
             named = name
         return f"{named}_mpa" if table.has(f"{named}_mpa") else named
-    if table.has("stress_mpa"):
+    if (table.has("stress_mpa") and not typed_as(table, _QUALIFIED)) or typed_as(table, _PLAIN):
         return "stress_mpa"
-    found = [f"{name}_mpa" for name in names_of("stress_mpa", "sn") if table.has(f"{name}_mpa")]
+    # Spellings of one name find one column.
+    places = {table.place(f"{name}_mpa"): f"{name}_mpa" for name in reversed(names_of("stress_mpa", "sn"))}
+    found = [name for place, name in places.items() if place]
     if len(found) != 1:
         raise InputError(
             f"{table.name}: which of {quoted(table.columns)} is the stress? Use --stress-column."

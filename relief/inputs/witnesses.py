@@ -7,7 +7,8 @@ from typing import Any
 from relief.errors import InputError
 from relief.inputs.cells import yes_or_no
 from relief.inputs.records import WITNESS_K
-from relief.io.tables import Row, read_table
+from relief.inputs.tidy import read_filled
+from relief.io.tables import Row
 
 FEWEST_PAIRS = 4  # a line through fewer leaves next to nothing to judge its scatter by
 LONGEST_LIFE = 1e12  # beyond any fatigue test
@@ -35,7 +36,9 @@ def amplification(sensor: str, rows: list[Row]) -> dict[str, float]:
 
 def read_pairs(path: Path) -> dict[str, Any]:
     """The columns of a table with a row for each test of a witness and its structure, and the file's name."""
-    table = read_table(path, required=("sensor_life", "structure_life"))
+    table = read_filled(
+        path, ("sensor_life", "structure_life"), {}, f"has no pairs. Give at least {FEWEST_PAIRS}"
+    )
     lives = [(_life(row, "sensor_life"), _life(row, "structure_life")) for row in table.rows]
     if (count := len(set(lives))) < FEWEST_PAIRS:
         raise InputError(f"{table.name}: has {count} different pairs. Give at least {FEWEST_PAIRS}.")

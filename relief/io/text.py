@@ -4,13 +4,25 @@ import codecs
 from pathlib import Path
 
 from relief.errors import InputError
+from relief.io.code_pages import code_page
 
 
-def read_bytes(path: Path | str) -> bytes:
-    """The whole file, or an InputError that says why it cannot be had."""
+def read_bytes(path: Path | str, most: int | None = None) -> bytes:
+    """The whole file, or an InputError that says why it cannot be had, or that it has over `most` bytes."""
     file = Path(path)
     try:
+        if most and (size := file.stat().st_size) > most:
+            raise InputError(
+                f"{path}: is too large: it has {size // 10**6} MB, and the limit is {most // 10**6} MB. "
+                "Check that it is the right file."
+            )
         return file.read_bytes()
+    except InputError:
+        raise
+    except MemoryError as error:
+        raise InputError(
+            f"{path}: is too large for this computer's memory. Check that it is the right file."
+        ) from error
     except FileNotFoundError as error:
         raise InputError(f"{path}: there is no such file. Check the name and the folder.") from error
     except (OSError, ValueError) as error:
@@ -18,8 +30,10 @@ def read_bytes(path: Path | str) -> bytes:
 
 
 def decode_text(data: bytes, name: str) -> str:
-    """Decode UTF-8 (with or without a BOM), UTF-16 or Windows-1251. `name` is for messages."""
-    advice = f"{name}: is not text in UTF-8, UTF-16 or Windows-1251. Save it again as UTF-8 text."
+    """Decode UTF-8, UTF-16, Windows-1251, Windows-1252 or GBK. `name` is for messages."""
+    advice = (
+        f"{name}: is not text in UTF-8, UTF-16 or a usual Windows code page. Save it again as UTF-8 text."
+    )
     for encoding in _encodings(data):
         try:
             text = data.decode(encoding)
@@ -41,8 +55,10 @@ def _encodings(data: bytes) -> tuple[str, ...]:
     if b"\0" in data:
         # UTF-16 without a BOM: digits, separators and line ends all have a zero high byte.
         return ("utf-16-le",) if data[1::2].count(0) > data[::2].count(0) else ("utf-16-be",)
-    # Cyrillic in Windows-1251 is almost never valid UTF-8, so the order settles it without statistics.
-    return ("utf-8",) if _is_mostly_utf8(data) else ("utf-8", "cp1251")
+    if data.isascii():
+        return ("utf-8",)
+    # Text in a code page is almost never valid UTF-8, so the order settles it without statistics.
+    return ("utf-8",) if _is_mostly_utf8(data) else ("utf-8", code_page(data))
 
 
 def _is_mostly_utf8(data: bytes) -> bool:

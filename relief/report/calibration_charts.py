@@ -79,7 +79,7 @@ def life_charts(trial: Trial, unit: str) -> dict[str, Markup]:
 
 
 def _life_chart(trial: Trial, picks: np.ndarray, stage: str, unit: str) -> Markup:
-    actual, cycles, held = trial.rows.life[picks], trial.rows.cycles[picks], trial.covered[picks] > 0
+    actual, cycles, held = trial.rows.life[picks], trial.rows.cycles[picks], trial.covered[picks] > 0.5
     if actual.max() >= LONG_LIFE:
         actual, cycles, unit = actual / 1000, cycles / 1000, f"thousand {unit}"
     longest, predicted, shortest = (cycles / used[picks] for used in (trial.low, trial.middle, trial.high))

@@ -9,7 +9,7 @@ from relief.io.tables.csv_out import csv_line, table_text
 from relief.life.records import Estimate
 from relief.micrograph.records import ClusterStatistics, Measurement
 from relief.recipe import VerdictLimits
-from relief.results import ImageResult, Study, SurfaceResult
+from relief.results import ImageResult, SensorResult, Study, SurfaceResult
 
 Row = dict[str, object]
 Item = TypeVar("Item")
@@ -62,8 +62,9 @@ class Tables:
         limits, comma = study.recipe.verdict, study.recipe.output.decimal_comma
         inspections = [e for sensor in sorted(study.sensors, key=lambda s: s.name) for e in sensor.history]
         columns = _estimate_columns(inspections)
-        known = self._lines if self._layout == (columns, limits, comma) else {}
-        self._layout, self._lines = (columns, limits, comma), {}
+        words = tuple(name for name in ("part", "note") if any(getattr(s, name) for s in study.sensors))
+        known = self._lines if self._layout == (columns, words, limits, comma) else {}
+        self._layout, self._lines = (columns, words, limits, comma), {}
 
         def table(names: Sequence[str], items: Sequence[Item], to_row: Callable[[Item], Row]) -> str:
             for item in items:
@@ -73,7 +74,7 @@ class Tables:
 
         estimate_row = partial(_estimate_row, limits=limits)
         tables = {
-            "sensors.csv": table(columns, [sensor.latest for sensor in study.sensors], estimate_row),
+            "sensors.csv": table((*columns, *words), study.sensors, partial(_sensor_row, limits=limits)),
             "inspections.csv": table(columns, inspections, estimate_row),
         }
         if study.files or not study.sensors:
@@ -124,6 +125,10 @@ def _estimate_row(estimate: Estimate, limits: VerdictLimits) -> Row:
         "flags": " ".join(estimate.flags),
         "message": " ".join(estimate.messages),
     }
+
+
+def _sensor_row(sensor: SensorResult, limits: VerdictLimits) -> Row:
+    return {"part": sensor.part, "note": sensor.note, **_estimate_row(sensor.latest, limits)}
 
 
 def _image_row(image: ImageResult) -> Row:

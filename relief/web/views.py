@@ -6,6 +6,7 @@ import numpy as np
 
 from relief.batch.live.preview import Preview, Snapshot
 from relief.batch.live.review import Review
+from relief.library import DEFAULT_MODEL
 from relief.micrograph.levels import EDGES, METAL, cumulative
 from relief.notes import Flag
 from relief.report.figures import growth_figure
@@ -33,7 +34,8 @@ def status(review: Review) -> Json:
 def study(review: Review, catalogue: Catalogue) -> Json:
     """The sensors, worst first, and the models on offer."""
     now = catalogue.now
-    models = [{"key": "", "label": f"{review.options.life_settings.model.name} (as started)"}]
+    origin = "default" if review.usual_model == DEFAULT_MODEL else "as started"
+    models = [{"key": "", "label": f"{review.usual_model} ({origin})"}]
     models += [{"key": key, "label": f"{key}: {model.title}"} for key, model in review.models().items()]
     if now.chosen_model and all(model["key"] != now.chosen_model for model in models):
         models.append({"key": now.chosen_model, "label": now.chosen_model})

@@ -9,7 +9,7 @@ from relief.cli.analyze import command
 
 def from_command_line(*words):
     given = command.make_context("analyze", ["folder", *words]).params
-    del given["dry_run"]
+    del given["dry_run"], given["remember"]
     return build_options(given.pop("folder"), given.pop("out"), given)
 
 

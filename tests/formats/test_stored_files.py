@@ -11,6 +11,8 @@ import pytest
 import relief
 from relief.batch.store.earlier_run import recorded_models, recorded_recipe
 from relief.batch.store.edit_file import load_edits
+from relief.batch.store.study_file import load_study_file
+from relief.inputs.study_file import spellings
 from relief.io.heights import decode_height_map
 
 V1 = Path(__file__).with_name("v1")
@@ -62,6 +64,20 @@ def test_calibrated_model(tmp_path, folder, definition, reading, when_written):
     found = relief.estimate_life(tmp_path / "new.csv", model=model).sensors[0].latest
     # How the tables are interpolated may move a fourth digit.
     assert (found.life_used_low, found.life_used, found.life_used_high) == pytest.approx(when_written, 1e-3)
+
+
+def test_study_file():
+    def in_full(table):
+        return {spellings(k)[0]: in_full(v) if isinstance(v, dict) else v for k, v in table.items()}
+
+    stored, opened = (
+        in_full(tomllib.loads((V2 / "relief-study.toml").read_text("utf-8"))),
+        load_study_file(V2),
+    )
+    facts = {
+        kind: {k: v.model_dump() for k, v in getattr(opened, kind).items()} for kind in ("sensors", "files")
+    }
+    assert lost(stored, {"format_version": 1, **opened.settings, **facts}) == []
 
 
 def test_edits():

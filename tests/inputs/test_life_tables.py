@@ -31,6 +31,17 @@ def fit(run, tmp_path):
         ("life, thousands;failed|0,1;1|0,2;1|0,3;1|0,4;0", ""),
         ("n,ok|100,1|200,1|300,1|400,0", "--life-column n --failed-column ok"),
         ("life,runout|100,0|200,0|300,0|400,1", "--runout-column runout"),
+        ("life,runout|100,0|200,0|300,0|400,1", ""),
+        ("Образец;Циклов до разрушения;Разрушен|1;100;да|2;200;да|3;300;да|4;400;нет", ""),
+        (
+            "Зразок;Довговічність N, тис. циклів;Стан|1;0,1;відмова|2;0,2;відмова|3;0,3;відмова|4;0,4;знято",
+            "",
+        ),
+        ("life|100|200|300|400+", ""),
+        ("id;life|a;100|b;200|c;300|d;> 400|Mean life;200|SD;100", ""),
+        ("life;failed|100;так|200;так|300;так|400 (no crack);", ""),
+        ("№;N×10³|1;0,1|2;0,2|3;0,3|4;более 0,4|Итого;1", ""),
+        ("specimen;life|SA;100|SB;200|SC;300|SD;≥400", ""),
         ("life,runout|100,|200,|300,|400,x", "--runout-column runout"),
         ("life,status|100,failed|200,failed|300,failed|400,runout", "--runout-column status"),
         ("life,status|100,failed|200,failed|300,failed|400,runout", "--failed-column status"),
@@ -54,12 +65,11 @@ def test_the_same_tests_however_typed(fit, text, options):
 @pytest.mark.parametrize(
     ("column", "failure", "runout"),
     [
-        ("runout", 0, 1),
-        ("Censored", "no", "yes"),
+        ("stopped", 0, 1),
         ("status", "F", "S"),
         ("is_broken", 1, 0),
         ("note", "", "did not fail"),
-        ("Разрушен", "да", "нет"),
+        ("Исход", "да", "нет"),
     ],
 )
 def test_runouts_under_another_name_are_not_taken_for_failures(fit, life, column, failure, runout):
@@ -75,7 +85,9 @@ def test_runouts_under_another_name_are_not_taken_for_failures(fit, life, column
         ("life,q|100,0|200,1", "", "may mark run-outs"),
         ("life,censored|100,0|200,1", "--failed-column censored", "--runout-column"),
         ("life,failed|100,1|200,", "", "neither 1 nor 0"),
-        ("life|100|200|400+", "", "not a number"),
+        ("life|100|200|<400", "", "not a number"),
+        ("life|100|200|no crack", "", "count at which its test stopped"),
+        ("life,failed|100,1|>200,1", "", "marks a run-out"),
         ("sensor,cycles,D|A,10,.1|A,20,.2", "", "readings"),
         (READINGS + "|A,60,.3,150", "", "another row"),
         ("sensor,cycles_to_crack|A,100|B,200|C,", "", "C has no cycles"),

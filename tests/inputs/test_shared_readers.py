@@ -2,7 +2,7 @@
 
 import pytest
 
-from relief.batch.find.naming import parse_cycles
+from relief.batch.find.tokens import parse_cycles
 from relief.inputs.cells import yes_or_no
 from relief.inputs.composites import read_groups
 from relief.inputs.lives import LifeColumns, read_lives

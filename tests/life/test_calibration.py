@@ -3,7 +3,17 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.coverage import CURVES, lab_coverage, simulated, stopped, virkler, virkler_coverage
+from benchmarks.coverage import (
+    CURVES,
+    alloy_a_coverage,
+    inspected,
+    lab_coverage,
+    lab_trials,
+    simulated,
+    stopped,
+    virkler,
+    virkler_coverage,
+)
 from relief.errors import DataError
 from relief.inputs.records import Reading
 from relief.life.calibration.data import Specimen
@@ -74,6 +84,35 @@ def test_run_outs_remove_the_bias_of_keeping_only_early_cracks():
         for chosen in (specimens, cut, [specimen for specimen in cut if specimen.cracked])
     )
     assert abs(censored - whole) < abs(dropped - whole) / 2
+
+
+def test_run_outs_cost_little_width_where_the_feature_is_precise():
+    # As in crack growth: early readings tell little of the life, and late ones nearly all.
+    rng, specimens = np.random.default_rng(2), []
+    for life, shape in zip(1e5 * rng.lognormal(0, 0.2, 24), rng.lognormal(0, 0.04, 24), strict=True):
+        counts = np.arange(1e4, life, 1e4)
+        sizes = 1 / (1 - 0.7 * (counts / life) ** shape) + rng.normal(0, 0.01, len(counts))
+        readings = (Reading("s", cycles, {"a": size}) for cycles, size in zip(counts, sizes, strict=True))
+        specimens.append(Specimen("s", tuple(readings), life, True))
+    stop = np.median([specimen.life for specimen in specimens])
+    whole, censored = (
+        estimate(calibrate_specimens(chosen, ["a"]).model, a=1 / (1 - 0.7 * 0.5))
+        for chosen in (specimens, [stopped(specimen, stop) for specimen in specimens])
+    )
+    assert censored.life_used_low < 0.5 < censored.life_used_high
+    assert censored.life_used_high - censored.life_used_low < 1.4 * (
+        whole.life_used_high - whole.life_used_low
+    )
+
+
+def test_alloy_a_with_its_run_outs(reference):
+    covered, width = alloy_a_coverage(reference)
+    assert covered >= 10 and width <= 0.10, (covered, width)
+
+
+def test_late_coverage_when_cracks_are_found_only_at_inspections():
+    coverage, _, too_hopeful = lab_trials(CURVES["power"], 20, labs=6, test=inspected)[:, -1]
+    assert coverage >= 0.85 and too_hopeful <= 0.08, (coverage, too_hopeful)
 
 
 def test_many_inspections_do_not_remove_the_scatter_between_specimens():

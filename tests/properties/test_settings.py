@@ -155,7 +155,7 @@ def test_any_bytes_give_a_recipe_or_our_error(folder, data):
 def test_any_pattern_can_be_used_or_is_refused(folder, rest):
     data = tomli_w.dumps({"names": {"pattern": f"(?P<sensor>S1){rest}"}}).encode()
     with suppress(SettingsError):
-        assert identify("S1", load_recipe(saved(folder, data)).names.pattern).sensor in ("S1", None)
+        assert identify(["S1"], load_recipe(saved(folder, data)).names.pattern)["S1"].sensor in ("S1", None)
 
 
 @given(spoiled(MODELS) | st.binary())

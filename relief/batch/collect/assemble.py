@@ -12,6 +12,8 @@ from relief.batch.find.plan import Entry
 from relief.batch.measure.jobs import MeasuredFile
 from relief.batch.options import Options
 from relief.grouping import group
+from relief.inputs.records import Field, Reading
+from relief.inputs.study_file import SensorFacts
 from relief.life.definitions import WORDS
 from relief.life.model import LifeModel
 from relief.life.sensor import LifeSettings, judge_sensor
@@ -19,6 +21,8 @@ from relief.life.verdict import urgency
 from relief.notes import Flag, Note
 from relief.recipe import Recipe
 from relief.results import ImageResult, SensorResult, Study, SurfaceResult
+
+_NO_FACTS = SensorFacts()
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,11 @@ class Assembler:
         own = {sensor: self.options.recipe_for(model) for sensor, model in self.models.items()}
         return {sensor: own.get(sensor, usual) for sensor in sensors}
 
+    def recipe(self, sensors: Iterable[str]) -> Recipe:
+        """The recipe of a study of these sensors: the one that they share, or else the run's."""
+        recipes = set(self.recipes(sensors).values())
+        return recipes.pop() if len(recipes) == 1 else self.options.recipe
+
     def study(
         self, entries: Sequence[Entry], outcomes: Mapping[str, MeasuredFile], messages: Sequence[str] = ()
     ) -> Study:
@@ -67,10 +76,9 @@ class Assembler:
         self._parts = parts
         sensors = [part.sensor for part in parts.values() if part.sensor]
         by_file = attrgetter("file")
-        recipes = set(self.recipes(parts).values())
         return Study(
             name=self.options.folder.resolve().name,
-            recipe=recipes.pop() if len(recipes) == 1 else self.options.recipe,
+            recipe=self.recipe(parts),
             models=models_used(sensors, (self.life_settings.model, *self.models.values())),
             sensors=tuple(sorted(sensors, key=lambda sensor: urgency(sensor.latest))),
             images=tuple(sorted((image for part in parts.values() for image in part.images), key=by_file)),
@@ -100,19 +108,20 @@ class Assembler:
         images = [image_result(entry, outcomes[entry.file], recipe.image.pixel_size_um) for entry in photos]
         images = check_scales(images, scale, model)
         surfaces = surface_results(maps, outcomes, images, recipe.surface.cladding_um)
+        facts = self.options.stored.sensors.get(name, _NO_FACTS)
         # An unreadable file without a cycle count is just a stray file, not a sensor.
-        if all(entry.cycles is None and outcomes[entry.file].error for entry in entries):
+        if facts.crack_at is None and all(e.cycles is None and outcomes[e.file].error for e in entries):
             return images, surfaces, None
         fields = [*image_fields(photos, images), *map(surface_field, maps, surfaces)]
+        if facts.crack_at is not None:
+            fields.append(Field(Reading(name, facts.crack_at, facts.conditions, crack=True), 0.0))
         if warnings := _other_recipe(model, recipe):
             fields = [replace(field, notes=(*field.notes, *warnings)) for field in fields]
-        return (
-            images,
-            surfaces,
-            SensorResult(
-                name, judge_sensor(fields, model, self.life_settings), tuple(images), tuple(surfaces)
-            ),
-        )
+        # An inspection without a usable image has the sensor's own loading too.
+        conditions = {**self.life_settings.conditions, **facts.conditions}
+        history = judge_sensor(fields, model, replace(self.life_settings, conditions=conditions))
+        sensor = SensorResult(name, history, tuple(images), tuple(surfaces), facts.part, facts.note)
+        return images, surfaces, sensor
 
 
 def _other_recipe(model: LifeModel, recipe: Recipe) -> list[Note]:

@@ -48,8 +48,8 @@ def image_result(entry: Entry, outcome: MeasuredFile, pixel_size_um: float | Non
         flags=tuple(notes),
         messages=tuple(notes.values()),
         sha256=outcome.sha256,
-        mask=mask_path(entry.file),
-        overlay=overlay_path(entry.file),
+        mask=None if Flag.NO_PICTURES in notes else mask_path(entry.file),
+        overlay=None if Flag.NO_PICTURES in notes else overlay_path(entry.file),
         edited=edited,
         D_automatic=automatic_D,
     )

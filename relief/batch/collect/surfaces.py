@@ -48,7 +48,7 @@ def surface_results(
                 status="warning" if worst_effect(notes) > INFORMS else "ok",
                 flags=tuple(notes),
                 messages=tuple(notes.values()),
-                overlay=overlay_path(entry.file),
+                overlay=None if Flag.NO_PICTURES in notes else overlay_path(entry.file),
             )
         )
     return results

@@ -32,7 +32,7 @@ class Snapshot:
 
     version: int
     study: Study
-    chosen_model: str | None  # on the page, and in force
+    chosen_model: str | None  # by the study, and in force
     entries: Mapping[str, Entry]
     outcomes: Mapping[str, MeasuredFile]
     jobs: Mapping[str, Job] = field(compare=False)
@@ -41,7 +41,8 @@ class Snapshot:
     @classmethod
     def of(cls, session: Session, study: Study, version: int) -> "Snapshot":
         entries, measurer = {entry.file: entry for entry in session.entries}, session.measurer
-        chosen = None if session.options.model_given else session.edits.model
+        stored = session.options.stored.settings.get("model", session.edits.model)
+        chosen = None if session.options.model_given else stored
         made_from = (entries, dict(measurer.outcomes), dict(measurer.jobs), copy.copy(session.assembler))
         return cls(version, study, chosen, *made_from)
 

@@ -1,39 +1,46 @@
-"""A study under review: it follows the folder, saves edits, and can undo them."""
+"""A study under review: it follows the folder, saves edits and settings, and can undo them."""
 
 import threading
 from collections import deque
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from relief.batch.live.preview import Previewer, Snapshot
-from relief.batch.live.watching import Publisher, Watcher
+from relief.batch.live.watching import Publisher, Watcher, as_our_error
 from relief.batch.options import Options
-from relief.batch.session import Session, find_inputs
+from relief.batch.session import Session, check_options, find_inputs
 from relief.batch.store.edit_file import load_edits, save_edits
 from relief.batch.store.locking import borrow
-from relief.edits import Edits, ImageEdit
+from relief.batch.store.study_changes import Changes, change_study_file
+from relief.edits import ImageEdit
 from relief.errors import InputError, ReliefError
-from relief.library import load_model, published_models
+from relief.inputs.study_file import spellings
+from relief.library import DEFAULT_MODEL, load_model, published_models
 from relief.life.model import LifeModel
 
 UNDO_STEPS = 500
 
 
 @dataclass(frozen=True)
-class _Change:
-    """New edits of some images, None for no edit; or, without `file`, a choice of model."""
+class _ImageChange:
+    """New edits of some images, None for no edit. `file` is the image that the user was working on."""
 
-    file: str | None
+    file: str
     images: Mapping[str, ImageEdit | None]
-    model: str | None = None
-    model_given: bool = False
 
-    def applied_to(self, edits: Edits) -> Edits:
-        if self.file is None:
-            return edits.model_copy(update={"model": self.model})
-        images = {file: edit for file, edit in {**edits.images, **self.images}.items() if edit}
-        return edits.model_copy(update={"images": images})
+
+@dataclass(frozen=True)
+class _StudyChange:
+    """New values of keys of the study file, and the options that hold from then on."""
+
+    keys: Changes
+    given: Mapping[str, Any]
+    edits: Mapping[str, str | None] = field(default_factory=dict)  # the model in the file of edits
+
+
+_Change = _ImageChange | _StudyChange
 
 
 class Review:
@@ -46,7 +53,10 @@ class Review:
         self._undo: deque[_Change] = deque(maxlen=UNDO_STEPS)
         self.is_written = True  # whether the tables and the report hold what `now` does
         self._has_pictures = True  # False after measuring while another run held the output folder
-        self.options, self.previewer = options, Previewer()
+        self.previewer = Previewer()
+        # The model of a study that names none, and the option that gave it, if any.
+        self._model_option = {"model": options.given["model"]} if options.model_given else {}
+        self.usual_model = options.life_settings.model.name if options.model_given else DEFAULT_MODEL
         self.now = Snapshot.of(self._session, self._session.study(), version=0)
         self.problem: str | None = None
         self.is_shared = False  # whether another run held the output folder when writing was last due
@@ -56,6 +66,11 @@ class Review:
         load_edits(options.folder)
         with borrow(options.out):
             pass
+
+    @property
+    def options(self) -> Options:
+        """The settings in force. Their `stored` is the study file."""
+        return self._session.options
 
     @property
     def can_undo(self) -> bool:
@@ -71,9 +86,15 @@ class Review:
     def finish(self) -> None:
         """Write all that is due, without starting on new files. Errors go to `problem`."""
         with self._noting_problems():
-            if load_edits(self.options.folder) != self._session.edits:
+            is_edited = load_edits(self.options.folder) != self._session.edits
+            if is_edited or not self._session.assembler.options.stored.is_current():
                 self._update()
             self._write(finish=True)
+
+    def remember(self) -> None:
+        """Store the command's options in the study file."""
+        with self._lock:
+            self._session.remember()
 
     def models(self) -> dict[str, LifeModel]:
         """The published models by name, and any model files in the study's folder by file name."""
@@ -96,14 +117,24 @@ class Review:
                 if name not in self.now.entries and old.sha256 == sha256
             }
             images[file] = edit.model_copy(update={"sha256": sha256}) if edit.kinds else None
-            self._commit(_Change(file, images))
+            self._commit(_ImageChange(file, images))
+
+    def change_study(self, changes: Changes) -> None:
+        """Set or remove keys of the study file, as one step of undo. A setting then wins over its option.
+
+        Raises ReliefError, and saves nothing, if the study could not be opened with the change.
+        """
+        with self._lock:
+            self._commit(_StudyChange(changes, self._given_without(changes)))
 
     def choose_model(self, key: str | None) -> None:
-        """Use one of `models`, even in place of --model; or with None the model that the command gave."""
+        """Use one of `models`, even in place of --model; or with None the `usual_model`."""
         if key is not None and key not in self.models():
             raise InputError(f'"{key}" is not one of the models on offer.')
         with self._lock:
-            self._commit(_Change(None, {}, key))
+            keys: Changes = {("model",): key}
+            given = self._given_without(keys) | ({} if key else self._model_option)
+            self._commit(_StudyChange(keys, given, {"model": None}))
 
     def undo(self) -> str | None:
         """Take back the last change and no other, and return the image that it concerned."""
@@ -111,16 +142,17 @@ class Review:
             if not self._undo:
                 raise InputError("There is nothing to undo.")
             self._store(self._undo[-1])
-            file = self._undo.pop().file
+            change = self._undo.pop()
             with self._noting_problems():
                 self._update()
-            return file
+            return change.file if isinstance(change, _ImageChange) else None
 
     @contextmanager
     def _noting_problems(self) -> Iterator[None]:
         with self._lock:
             try:
-                yield
+                with as_our_error(self.options.folder):
+                    yield
                 self.problem = None
             except ReliefError as error:
                 self.problem = str(error)
@@ -133,17 +165,36 @@ class Review:
 
     def _store(self, change: _Change) -> _Change | None:
         """Put a change on disk, and return the one that takes it back; None if nothing changed."""
-        options = self._session.options
-        before = load_edits(options.folder)
-        after = change.applied_to(before)
-        if after != before:
-            save_edits(options.folder, after)
-        if change.file is None:
-            self._session.options = replace(options, model_given=change.model_given)
-        if after == before and self._session.options.model_given == options.model_given:
+        return self._store_images(change) if isinstance(change, _ImageChange) else self._store_study(change)
+
+    def _store_images(self, change: _ImageChange) -> _ImageChange | None:
+        before = load_edits(self.options.folder)
+        images = {file: edit for file, edit in {**before.images, **change.images}.items() if edit}
+        if images == before.images:
             return None
-        images = {file: before.images.get(file) for file in change.images}
-        return _Change(change.file, images, before.model, options.model_given)
+        save_edits(self.options.folder, before.model_copy(update={"images": images}))
+        return _ImageChange(change.file, {file: before.images.get(file) for file in change.images})
+
+    def _store_study(self, change: _StudyChange) -> _StudyChange | None:
+        before, after = self.options, replace(self.options, given=change.given)
+        edits = load_edits(before.folder)
+        keys = change.keys and change_study_file(
+            before.folder, change.keys, lambda new: check_options(after.with_study_file(new))
+        )
+        old = {
+            name: getattr(edits, name) for name, new in change.edits.items() if getattr(edits, name) != new
+        }
+        if old:
+            save_edits(before.folder, edits.model_copy(update=change.edits))
+        if not keys and not old and change.given == before.given:
+            return None
+        self._session.use(after)
+        self._session.accept_choices()
+        return _StudyChange(keys, before.given, old)
+
+    def _given_without(self, changes: Changes) -> dict[str, Any]:
+        changed = {spellings(key[0])[0] for key in changes}
+        return {name: value for name, value in self.options.given.items() if name not in changed}
 
     def _update(self) -> None:
         """Tables and report wait for the next poll, so that the page gets its answer at once."""
@@ -151,6 +202,7 @@ class Review:
             self._measure(is_ours)
 
     def _measure(self, save: bool) -> None:
+        self._session.follow()
         try:
             study = self._watcher.update(lambda *done: setattr(self, "progress", done), save)
         finally:

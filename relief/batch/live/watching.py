@@ -2,18 +2,23 @@
 
 import os
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
-from relief.batch.measure.measurer import Progress, Stamp
+from relief.batch.measure.measurer import Progress, Stamp, file_sha256
 from relief.batch.session import Session, find_inputs, plan_files
+from relief.batch.store.cache import has_measured
 from relief.batch.store.edit_file import EDITS_FILE
+from relief.errors import InputError
 from relief.results import Study
 
 POLL_S = 0.15
 RETRY_S = 1.0  # after a locked table, a lost share or a half-typed manifest
 SETTLE_S = 0.25  # a file must keep its size and time this long before it is read
 PATIENCE_S = 5.0  # a camera may pause while writing; only then does an unreadable file become an error
+AUDIT_SHARE = 0.05  # of the time, spent on reading files again
 QUICK_REPORT, QUIET_S = 1000, 3.0  # files, and the pause that a larger study's report waits for
 
 
@@ -25,17 +30,28 @@ class Watcher:
         self._seen: dict[str, tuple[Stamp, float]] = {}  # each file's stamp, and since when
         self._ready: dict[str, Stamp] = {}
         self._messages: list[str] = []
+        self._passed_over: list[str] = []
+        self._replaced: Counter[str] = Counter()  # how often a file changed and kept its stamp
+        self._to_audit: list[str] = []
+        self._audit_at = 0.0
         self._done: object = None
         self._pending: set[str] = set()
 
     def scan(self) -> bool:
         """Look at the folder, and return whether `update` has something to do."""
+        self.session.follow()
         options, now = self.session.options, self._clock()
-        files, self._messages = find_inputs(options)
+        files, self._messages, self._passed_over = find_inputs(options)
+        # A share that drops out looks like an empty folder, and its results must not be thrown away.
+        if not files and (self._ready or has_measured(options.out)):
+            raise InputError(
+                f"{options.folder}: holds no images any more. The results are kept as they were."
+            )
+        self._audit(now)
         seen, ready = {}, {}
         for file in files:
-            if (stamp := _stamp(f"{options.folder}/{file}")) is None:
-                continue
+            # A file without a status is still tried, so that it gets a row which says why it failed.
+            stamp = (*_stamp(f"{options.folder}/{file}"), self._replaced[file])
             before = self._seen.get(file)
             seen[file] = before if before and before[0] == stamp else (stamp, now)
             if now - seen[file][1] >= SETTLE_S:
@@ -47,7 +63,9 @@ class Watcher:
         is_renaming = any(file not in seen for file in self._ready) and len(ready) < len(seen)
         self._seen = seen
         if is_first or (
-            is_renaming and {seen[f][0] for f in seen.keys() - ready.keys()} & {*self._ready.values()}
+            is_renaming
+            and {seen[f][0][:2] for f in seen.keys() - ready.keys()}
+            & {stamp[:2] for stamp in self._ready.values()}
         ):
             return False
         self._ready = ready
@@ -59,7 +77,24 @@ class Watcher:
         entries, messages = plan_files(self.session.options, list(self._ready))
         self.session.measure(entries, self._ready, progress, save)
         self._done, self._pending = state, self._unfinished()
-        return self.session.study([*self._messages, *messages], without=self._pending)
+        return self.session.study([*self._messages, *messages], self._passed_over, without=self._pending)
+
+    def _audit(self, now: float) -> None:
+        """Read one file again, newest first. On Windows, a copy over a file can keep its whole stamp."""
+        if now < self._audit_at or not self._ready:
+            return
+        self._to_audit = self._to_audit or sorted(
+            self._ready, key=lambda file: self._seen.get(file, ((), 0))[1]
+        )
+        file = self._to_audit.pop()
+        known = self.session.measurer.outcomes.get(file)
+        sha256 = file_sha256(self.session.options.folder / file)
+        if known and known.sha256 and sha256 and sha256 != known.sha256 and self._is_settled(file):
+            self._replaced[file] += 1
+        self._audit_at = now + (self._clock() - now) / AUDIT_SHARE
+
+    def _is_settled(self, file: str) -> bool:
+        return file in self._seen and self._seen[file][0] == self._ready.get(file)
 
     def _state(self) -> object:
         options = self.session.options
@@ -68,7 +103,14 @@ class Watcher:
         locked = any(
             o.sha256 is None and file in self._ready for file, o in self.session.measurer.outcomes.items()
         )
-        return self._ready, settings, self._messages, locked and self._clock() // 1
+        return (
+            self._ready,
+            settings,
+            options.stored.sha256,
+            self._messages,
+            self._passed_over,
+            locked and self._clock() // 1,
+        )
 
     def _unfinished(self) -> set[str]:
         now = self._clock()
@@ -76,11 +118,21 @@ class Watcher:
         return {file for file in young if (o := self.session.measurer.outcomes.get(file)) and o.error}
 
 
-def _stamp(path: str | os.PathLike[str]) -> Stamp | None:
-    with suppress(OSError):
+def _stamp(path: str | os.PathLike[str]) -> Stamp:
+    with suppress(OSError, ValueError):
         status = os.stat(path)  # noqa: PTH116 - making a Path for each of thousands of files doubles a poll
-        return status.st_size, status.st_mtime_ns
-    return None
+        return status.st_size, status.st_mtime_ns, status.st_ctime_ns
+    return -1, -1, -1
+
+
+@contextmanager
+def as_our_error(folder: Path) -> Iterator[None]:
+    """Turn any failure of the disk or the network into an error that a watching command waits out."""
+    try:
+        yield
+    except OSError as error:
+        where = error.filename or folder
+        raise InputError(f"{where}: cannot be reached ({error.strerror}). The results are kept.") from error
 
 
 class Publisher:

@@ -17,6 +17,7 @@ from relief.surface.records import Roughness
 
 # Raise it with any change to the code that measures or draws images.
 METHOD_VERSION = 2
+LONGEST_NAME = 251  # bytes; file systems allow 255
 MOST_BASELINES = 4  # tried for one image, and kept ready in a worker
 # Settings that are applied after measuring, or that name a file whose content is keyed instead.
 _NOT_MEASURING = {
@@ -108,12 +109,21 @@ class MeasuredFile:
 
 def mask_path(file: str) -> str:
     """The input's extension stays in the name, so that `a.bmp` and `a.tif` keep separate masks."""
-    return f"{MASK_FOLDER}/{file}.png"
+    return f"{MASK_FOLDER}/{_shortened(file)}.png"
 
 
 def overlay_path(file: str) -> str:
     """Where a file's overlay goes, relative to the output folder."""
-    return f"{OVERLAY_FOLDER}/{file}.jpg"
+    return f"{OVERLAY_FOLDER}/{_shortened(file)}.jpg"
+
+
+def _shortened(file: str) -> str:
+    """The path, with its name cut and made unique again if a further extension would not fit."""
+    folder, slash, name = file.rpartition("/")
+    if len(raw := name.encode(errors="replace")) <= LONGEST_NAME:
+        return file
+    start = raw[: LONGEST_NAME // 2].decode(errors="ignore")
+    return f"{folder}{slash}{start}-{hashlib.sha256(raw).hexdigest()[:12]}"
 
 
 def picture_paths(file: str, outcome: MeasuredFile) -> tuple[str, ...]:

@@ -3,7 +3,9 @@
 import hashlib
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 from relief.batch.find.plan import Entry
 from relief.batch.measure.baselines import Baselines
@@ -18,25 +20,30 @@ from relief.notes import Flag
 from relief.recipe import Recipe
 
 Progress = Callable[[int, int], None]
-Stamp = tuple[int, int]  # size and time of change
+Stamp = tuple[int, ...]  # size, time of change, and whatever else tells that a file is another
 
 
 class Measurer:
     """Keeps the outcomes of a study up to date. `outcomes` and `jobs` hold each file's latest."""
 
     def __init__(self, options: Options) -> None:
-        self.loaded = LoadedRecipe.of(options.recipe)
-        if self.loaded.sources:
-            from relief.batch.measure.reference_images import check_references
-
-            check_references(self.loaded)
+        self.use(options)
         self.outcomes: dict[str, MeasuredFile] = {}
         self.jobs: dict[str, Job] = {}
         self.measured: list[str] = []  # by the last update
-        self._options, self._force = options, options.force
+        self._force = options.force
         self._cache: Cache | None = None
         self._hashes: dict[str, tuple[Stamp | None, str | None]] = {}
         self._unsaved: set[str] = set()
+
+    def use(self, options: Options) -> None:
+        """Go on with these settings. Outcomes that they do not affect are kept."""
+        loaded = LoadedRecipe.of(options.recipe)
+        if loaded.sources:
+            from relief.batch.measure.reference_images import check_references
+
+            check_references(loaded)
+        self.loaded, self._options = loaded, options
 
     def update(
         self,
@@ -84,7 +91,8 @@ class Measurer:
     def tidy(self) -> None:
         """Drop the pictures of files that are gone or now fail. Call it once no table names them."""
         if self._cache is not None:
-            self._cache.keep_only({file for file, outcome in self.outcomes.items() if outcome.error is None})
+            measured = {file for file, outcome in self.outcomes.items() if outcome.error is None}
+            self._cache.keep_only(measured, tuple(file for file in self.outcomes if file.endswith("/")))
 
     def _jobs(
         self,
@@ -132,19 +140,19 @@ class Measurer:
 
         def read(share: Sequence[str]) -> None:
             for file in share:
-                try:
-                    with (self._options.folder / file).open("rb", buffering=0) as stream:
-                        self._hashes[file] = (
-                            stamps.get(file),
-                            hashlib.file_digest(stream, "sha256").hexdigest(),
-                        )
-                except (OSError, ValueError):
-                    self._hashes[file] = None, None  # the worker will name the cause
+                self._hashes[file] = stamps.get(file), file_sha256(self._options.folder / file)
 
         unknown, threads = [file for file in files if not is_known(file)], self._options.jobs or cores()
         with ThreadPoolExecutor(threads) as pool:
             list(pool.map(read, [unknown[start::threads] for start in range(min(threads, len(unknown)))]))
         return {file: self._hashes[file][1] for file in files}
+
+
+def file_sha256(path: Path) -> str | None:
+    """None if the file cannot be read; the worker will name the cause."""
+    with suppress(OSError, ValueError), path.open("rb", buffering=0) as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+    return None
 
 
 def with_edit(entry: Entry, finder: EditFinder, sha256: str | None) -> Entry:

@@ -18,6 +18,8 @@ from relief.micrograph.prepare import flat_field_gain
 from relief.micrograph.records import Mask
 from relief.micrograph.segment import ImageContext
 
+LEAST_SIDE_PX = 32  # about one grain, and the largest box that is counted
+
 
 def check_references(loaded: LoadedRecipe) -> None:
     """Open the recipe's files now, so that a bad one stops the run once, and not each image."""
@@ -26,7 +28,13 @@ def check_references(loaded: LoadedRecipe) -> None:
 
 
 def context_of(picture: Picture, loaded: LoadedRecipe) -> ImageContext:
-    """What the file and the recipe add to a picture's grey levels."""
+    """What the file and the recipe add to a picture's grey levels. Raises DataError if it is too small."""
+    height, width = picture.grey.shape
+    if min(height, width) < LEAST_SIDE_PX:
+        raise DataError(
+            f"{width} × {height} pixels is too small to measure; the least is {LEAST_SIDE_PX} a side. "
+            "Save the whole field, not a thumbnail."
+        )
     return ImageContext(
         picture.colour, picture.data_bar_rows, _gain(loaded.flat_field), _left_out(loaded.mask)
     )

@@ -1,5 +1,6 @@
 """Measures one file. The outcome depends only on the bytes that the job names, and the recipe."""
 
+import errno
 import hashlib
 from contextlib import suppress
 from dataclasses import fields, replace
@@ -7,10 +8,11 @@ from pathlib import PurePath
 
 from relief.batch.measure.jobs import Job, MeasuredFile, picture_paths
 from relief.batch.measure.reference_images import context_of, load_baseline
-from relief.errors import DataError, InputError
+from relief.errors import DataError, InputError, OutputError
 from relief.io.atomic import write_bytes
 from relief.io.heights import Hints, decode_height_map, is_height_tiff
-from relief.io.images import IMAGE_SUFFIXES, Picture, decode_image
+from relief.io.heights.recognise import HEIGHT_SUFFIXES, SNIFFED_SUFFIXES
+from relief.io.images import Picture, decode_image
 from relief.io.text import read_bytes
 from relief.micrograph.measure import measure
 from relief.micrograph.prepare import to_grey
@@ -20,10 +22,17 @@ from relief.report.heightmap import height_jpeg
 from relief.report.overlay import mask_png, overlay_jpeg
 from relief.surface.measure import measure_surface
 
+# These concern one path, and the rest can be written. Windows reports a path that is too long as missing.
+_BAD_PATH = (errno.ENAMETOOLONG, errno.ENOENT, errno.EINVAL, errno.ENOTDIR, errno.EISDIR, errno.EEXIST)
+
 
 def run_job(job: Job) -> MeasuredFile:
     """Measure the file and save its pictures. Only a failure to write raises."""
-    outcome = MeasuredFile(is_surface=PurePath(job.file).suffix.lower() not in IMAGE_SUFFIXES)
+    if job.file.endswith("/"):
+        text = "this folder cannot be listed, so its images were not measured. Check the link or the drive."
+        return MeasuredFile(error=f"{job.file}: {text}")
+    suffix = PurePath(job.file).suffix.lower()
+    outcome = MeasuredFile(is_surface=suffix in HEIGHT_SUFFIXES or suffix in SNIFFED_SUFFIXES)
     try:
         data = read_bytes(job.folder / job.file)
         outcome = MeasuredFile(
@@ -38,9 +47,14 @@ def run_job(job: Job) -> MeasuredFile:
         return replace(outcome, error=f"{job.file}: out of memory. Close other programs, or use --jobs 1.")
     except Exception as error:  # noqa: BLE001 - whatever a damaged file provokes must not end the batch
         return replace(outcome, error=f"{job.file}: could not be measured ({type(error).__name__}: {error}).")
-    if job.out is not None:
+    try:
         for path, content in zip(picture_paths(job.file, outcome), pictures, strict=True):
-            write_bytes(job.out / path, content)
+            if job.out is not None:
+                write_bytes(job.out / path, content)
+    except OutputError as error:
+        if getattr(error.__cause__, "errno", None) not in _BAD_PATH:
+            raise
+        return replace(outcome, notes=(*outcome.notes, Flag.NO_PICTURES.note(str(error))))
     return replace(outcome, picture_bytes=tuple(map(len, pictures)))
 
 

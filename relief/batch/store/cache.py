@@ -13,6 +13,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from relief.batch.find.discover import STATE_FOLDER
 from relief.batch.measure.jobs import MeasuredFile, picture_paths
+from relief.errors import OutputError
 from relief.io.atomic import append_bytes, write_bytes
 
 JOURNAL = "cache-2.jsonl"  # the number is the format's version
@@ -28,6 +29,11 @@ class _Line:
 
 
 _LINES = TypeAdapter(_Line)
+
+
+def has_measured(out: Path) -> bool:
+    """Whether this output folder holds the results of any file."""
+    return any((out / STATE_FOLDER / name).exists() for name in (JOURNAL, OLD_JOURNAL))
 
 
 class Cache:
@@ -58,8 +64,13 @@ class Cache:
         if line.file != file:
             if not may_copy:
                 return None
-            for old, new in zip(*(picture_paths(f, line.outcome) for f in (line.file, file)), strict=True):
-                write_bytes(self._out / new, (self._out / old).read_bytes())
+            try:
+                for old, new in zip(
+                    *(picture_paths(f, line.outcome) for f in (line.file, file)), strict=True
+                ):
+                    write_bytes(self._out / new, (self._out / old).read_bytes())
+            except (OSError, OutputError):
+                return None  # measuring it will tell what is wrong
             self.put(file, key, line.outcome)
         return line.outcome
 
@@ -72,15 +83,18 @@ class Cache:
             self._by_file[file] = self._by_key[key] = line
             self._written += 1
 
-    def keep_only(self, files: Collection[str]) -> None:
-        """Forget files that are gone or now fail, and remove the pictures that were written for them."""
-        for file in [file for file in self._by_file if file not in files]:
+    def keep_only(self, files: Collection[str], unlisted: tuple[str, ...] = ()) -> None:
+        """Forget files that are gone or now fail, and remove the pictures that were written for them.
+
+        What lies in the `unlisted` folders may well be there still.
+        """
+        by_case = {file.casefold(): file for file in files}
+        for file in [file for file in self._by_file if file not in files and not file.startswith(unlisted)]:
             line = self._by_file.pop(file)
-            self._by_key.pop(line.key, None)
+            if self._by_key.get(line.key) is line:
+                del self._by_key[line.key]
             if self._has_pictures(line) and ".." not in Path(file).parts:
-                for picture in picture_paths(file, line.outcome):
-                    with suppress(OSError):
-                        (self._out / picture).unlink()
+                self._remove_pictures(line, by_case.get(file.casefold()))
         with suppress(OSError):
             self._path.with_name(OLD_JOURNAL).unlink()
         if self._written > 2 * len(self._by_file):
@@ -88,6 +102,17 @@ class Cache:
                 self._path, b"".join(b"\n" + _LINES.dump_json(line) for line in self._by_file.values())
             )
             self._written = len(self._by_file)
+
+    def _remove_pictures(self, line: _Line, respelt: str | None) -> None:
+        """On Windows, a file that was renamed only in its case has the very same pictures."""
+        for old, new in zip(
+            *(picture_paths(f, line.outcome) for f in (line.file, respelt or "")), strict=True
+        ):
+            with suppress(OSError):
+                if not (
+                    respelt and (self._out / new).exists() and (self._out / old).samefile(self._out / new)
+                ):
+                    (self._out / old).unlink()
 
     def _has_pictures(self, line: _Line) -> bool:
         try:

@@ -3,16 +3,20 @@
 import json
 import math
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from pathlib import Path
 from statistics import median
 from typing import Any, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
 
+from relief.batch.choices import Choices
 from relief.batch.find.discover import DEFAULT_OUTPUT, RUN_RECORD
+from relief.batch.store.edit_file import EDITS_FILE
 from relief.batch.store.output import RUN_FORMAT_VERSION
 from relief.errors import InputError
 from relief.inputs.columns import sensor_name
+from relief.io.images import IMAGE_SUFFIXES
 from relief.io.tables import Row, read_table
 from relief.io.text import read_bytes
 from relief.life import cracks
@@ -69,6 +73,33 @@ def recorded_pairs(table: Path) -> Pairs | None:
         return TypeAdapter(Pairs).validate_python(pairs) if pairs and pairs["file"] else None
 
     return _recorded(table, "pairs", "--witness-pairs", read)
+
+
+def recorded_choices(out: Path) -> Choices | None:
+    """What the results in this folder were made with. A record that cannot be read must not stop a rerun."""
+
+    def read(run: Any) -> Choices:
+        made_with = {
+            "model": LifeModel.model_validate(run["model"]),
+            "recipe": Recipe.model_validate(run["recipe"]),
+        }
+        choices = run.get("choices") or _manifest_among(run["inputs"], out)
+        return TypeAdapter(Choices).validate_python(made_with | choices)
+
+    with suppress(InputError, OSError):
+        return _recorded(out / READINGS, "choices", "options", read)
+    return None
+
+
+def _manifest_among(inputs: Any, out: Path) -> dict[str, Any]:
+    """Format 1 tells its manifest only as the last input, edits aside, that is no image or height map."""
+    for last in [one for one in inputs if one["file"] != EDITS_FILE][-1:]:
+        name, tables = last["file"], [out / "images.csv", out / "surfaces.csv"]
+        if "/" in name or Path(name).suffix.lower() in IMAGE_SUFFIXES or not all(map(Path.is_file, tables)):
+            break
+        if all(row.text("file") != name for table in tables for row in read_table(table, ("file",)).rows):
+            return {"named": {"manifest": name}, "manifest_sha256": last["sha256"]}
+    return {}
 
 
 def recorded_notes(row: Row, table: Path, with_history: bool) -> tuple[Note, ...]:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Literal
 
 from relief._version import __version__
+from relief.batch.choices import Choices
 from relief.batch.find.discover import OUTPUT_FILES, REPORT, RUN_RECORD
 from relief.errors import OutputError
 from relief.io.atomic import write_together
@@ -39,10 +40,12 @@ def write_study(
     out: Path,
     tables: Tables | None = None,
     report: Report = "write",
+    choices: Choices | None = None,
 ) -> None:
     """`inputs` gives the SHA-256 of each input file. Pass the same `tables` again to save time."""
     texts = (tables or Tables()).render(study)
-    texts[RUN_RECORD] = json.dumps(_run_record(study, life_settings, inputs), ensure_ascii=False, indent=1)
+    record = _run_record(study, life_settings, inputs) | ({"choices": choices.record()} if choices else {})
+    texts[RUN_RECORD] = json.dumps(record, ensure_ascii=False, indent=1)
     files = {out / name: text.encode("utf-8", "replace") for name, text in texts.items()}
     seal = _seal(study, files.values())
     if report == "write" or (report == "if changed" and not _ends_with(out / REPORT, seal)):
@@ -55,7 +58,9 @@ def write_study(
 
 def _seal(study: Study, tables: Iterable[bytes]) -> bytes:
     """The last line of a report, which changes with anything that the report shows."""
-    digest = hashlib.sha256(b"".join((ascii((study.name, study.messages)).encode(), *tables)))
+    digest = hashlib.sha256(
+        b"".join((ascii((study.name, study.messages, study.passed_over)).encode(), *tables))
+    )
     return f"\n<!-- {digest.hexdigest()} -->\n".encode()
 
 
@@ -94,5 +99,6 @@ def _run_record(
         "model": life_settings.model.model_dump(mode="json"),
         "other_models": [model.model_dump(mode="json") for model in others],
         "witness_pairs": asdict(life_settings.pairs) if life_settings.pairs.file or witnessed else None,
+        "passed_over": list(study.passed_over),
         "inputs": [{"file": file, "sha256": sha256} for file, sha256 in inputs.items()],
     }

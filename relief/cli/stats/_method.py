@@ -8,6 +8,7 @@ from typing import Any, get_args
 
 import click
 
+from relief.cli._columns import columns_said
 from relief.cli._options import PATH
 from relief.cli.stats._output import Output, show
 from relief.errors import DataError, InputError
@@ -24,7 +25,9 @@ def method(run: Run) -> click.Command:
 
     @wraps(run)
     def shown(as_json: bool, **given: Any) -> None:
-        show(run(**given), as_json)
+        with columns_said(stderr=as_json) as notes:
+            output = run(**given)
+        show(output, as_json, notes)
 
     command = click.command(context_settings={"show_default": True})(shown)
     click.option("--json", "as_json", is_flag=True, help="Print JSON in place of the table.")(command)

@@ -36,9 +36,11 @@ class Output(NamedTuple):
     parts: Sequence[Listing | str]
 
 
-def show(output: Output, as_json: bool) -> None:
-    """Print the values as JSON; or else the tables and sentences, then the warnings."""
+def show(output: Output, as_json: bool, notes: Sequence[str] = ()) -> None:
+    """Print the values as JSON; or else the tables and sentences, then the warnings and `notes`."""
     values = output.values if isinstance(output.values, dict) else asdict(output.values)
+    if notes:
+        values = {**values, "warnings": [*notes, *values.get("warnings", ())]}
     if as_json:
         # Escaped to ASCII, so that no code page can damage it.
         click.echo(json.dumps({"format_version": JSON_FORMAT_VERSION, **plain(values)}, indent=1))

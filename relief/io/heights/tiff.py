@@ -11,15 +11,18 @@ from relief.io.heights.lengths import stated_height_unit_um, unit_um
 from relief.io.heights.model import Hints, Raw
 from relief.io.heights.plausible import DOUBTFUL_SLOPE, typical_slope
 from relief.io.images.metadata import pixel_size, resolution, stated
-from relief.io.images.picture import TIFF_SIGNATURES, check_size
+from relief.io.images.picture import FLOAT_OVERSHOOT, TIFF_SIGNATURES, check_size
 from relief.io.images.quiet import logged_errors_raise
 from relief.io.images.scale import Size, length_um
-from relief.io.images.tiff import open_tiff
+from relief.io.images.tiff import check_page_copied, open_tiff
 from relief.notes import Flag, Note
 
 FORMAT_VERSION = 1
 _VERSION_KEY = "relief_height_format"
 _FLOAT, _PREVIEW_OR_MASK, _RESOLUTION_UNIT, _GDAL_NO_DATA = 3, 0b101, 296, 42113
+_SAMPLED_ROWS = 256
+_REPEATS = 16  # of each level, on average; measured heights hardly repeat
+_DARK = 0.8  # of the usual brightness
 _RESOLUTION_UNITS = {2: "inch", 3: "cm", 4: "mm", 5: "um"}
 
 
@@ -55,6 +58,7 @@ def read_tiff(data: bytes, name: str, hints: Hints) -> Raw:
             raise InputError(f"{name}: holds several images. Save the heights alone as one image.")
         if int(fields.get(_VERSION_KEY, 0)) > FORMAT_VERSION:
             raise InputError(f"{name}: was written by a newer version of this program. Update the program.")
+        check_page_copied(page, data, name)
         values, steps = _values(page, name), _steps(file, page)
     unit = stated_height_unit_um(_value_unit(fields), name)
     notes: tuple[Note, ...] = ()
@@ -79,10 +83,18 @@ def _holds_heights(data: bytes) -> bool:
         return steps is not None
     if not values.min() >= 0:  # negative, or NaN
         return True
-    # A calibrated micrograph that was converted to floats keeps its whole, fast-changing counts.
-    return steps is not None and not (
-        typical_slope(values, *steps) > DOUBTFUL_SLOPE and (values == values.round()).all()
-    )
+    return steps is not None and not _is_brightness(values, steps)
+
+
+def _is_brightness(values: np.ndarray, steps: Size) -> bool:
+    """Whether these are a camera's counts, perhaps scaled or divided by a flat field."""
+    sample = values[:: max(1, len(values) // _SAMPLED_ROWS)]
+    is_steep = typical_slope(values, *steps) > DOUBTFUL_SLOPE
+    has_levels = (sample == sample.round()).all() or len(np.unique(sample)) * _REPEATS <= sample.size
+    dark, usual, bright = np.quantile(sample, [0.01, 0.5, 0.99])
+    # Dark marks on an even, bright ground. Heights that were shifted to be positive start at zero.
+    has_ground = values.min() > 0 and dark < _DARK * usual and bright - usual < (usual - dark) / 2
+    return bool((is_steep and has_levels) or (has_ground and (is_steep or bright < FLOAT_OVERSHOOT)))
 
 
 def _pages(file: Any) -> list[Any]:

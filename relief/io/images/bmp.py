@@ -9,6 +9,7 @@ import numpy as np
 
 from relief.io.images.picture import BAND_ROWS, Picture, check_size, to_picture
 from relief.io.images.scale import aspect_note
+from relief.io.unfinished import check_copied, unfinished
 
 _FILE_HEADER_BYTES = 14
 # Pixel offset, header size, width, height, bits, compression, palette entries.
@@ -16,6 +17,7 @@ _HEADER = struct.Struct("<10xIIii2xHI12xI4x")
 _WINDOWS_HEADER_SIZES = (40, 52, 56, 108, 124)
 _OS2_HEADER_SIZE = 12
 _RESOLUTION = struct.Struct("<38xii")
+_RUN_LENGTHS, _LONG_RUN = (1, 2), 32  # the compression codes, and more empty rows than a picture ends with
 _BIT_FIELDS = 3  # the compression code for channels placed by masks
 _ALPHA_MASK_HEADER_SIZE = 56  # shorter headers have no alpha mask
 
@@ -38,8 +40,10 @@ def _decode(data: bytes, name: str) -> Picture:
     offset, size, width, height, bits, compression, entries = _HEADER.unpack(
         data[: _HEADER.size].ljust(_HEADER.size, b"\0")
     )
-    if size in _WINDOWS_HEADER_SIZES and (bits, compression) == (32, _BIT_FIELDS):
+    if size in _WINDOWS_HEADER_SIZES:
         check_size(width, abs(height), name)
+        _check_whole(data, offset, width, abs(height), bits, compression, name)
+    if size in _WINDOWS_HEADER_SIZES and (bits, compression) == (32, _BIT_FIELDS):
         words = np.frombuffer(data, "<u4", width * abs(height), offset).reshape(-1, width)
         masks = struct.unpack_from("<4I" if size >= _ALPHA_MASK_HEADER_SIZE else "<3I", data, _HEADER.size)
         return _decode_bit_fields(words[::-1] if height > 0 else words, masks, name)
@@ -50,13 +54,13 @@ def _decode(data: bytes, name: str) -> Picture:
     ):
         import cv2
 
-        bgr = _rows(data, offset, width, height, 3, name).reshape(-1, width, 3)
+        bgr = _rows(data, offset, width, height, 3).reshape(-1, width, 3)
         rgb = cv2.cvtColor(bgr, cv2.COLOR_BGR2RGB)
         return to_picture(cv2.flip(rgb, 0, rgb) if height > 0 else rgb, name)
     start, entries = _FILE_HEADER_BYTES + size, entries or 256
     if size not in _WINDOWS_HEADER_SIZES or (bits, compression) != (8, 0) or offset < start + 4 * entries:
         return _decode_other(data, name)
-    rows = _rows(data, offset, width, height, 1, name)
+    rows = _rows(data, offset, width, height, 1)
     indices = rows[::-1] if height > 0 else rows
     palette = np.frombuffer(data, np.uint8, 4 * entries, start).reshape(-1, 4)[:, 2::-1]
     if entries == 256 and (palette == np.arange(256)[:, None]).all():
@@ -67,9 +71,21 @@ def _decode(data: bytes, name: str) -> Picture:
     return to_picture(palette[indices], name)
 
 
-def _rows(data: bytes, offset: int, width: int, height: int, pixel_bytes: int, name: str) -> np.ndarray:
+def _check_whole(
+    data: bytes, offset: int, width: int, rows: int, bits: int, compression: int, name: str
+) -> None:
+    if compression in _RUN_LENGTHS:
+        if data.endswith(bytes(2 * _LONG_RUN)):
+            raise unfinished(name)
+        return
+    stride = (width * bits + 31) // 32 * 4
+    pixel_bytes = bits // 8 if bits >= 8 and stride % (bits // 8) == 0 else 1
+    if bits >= 8 and offset + stride * rows <= len(data):
+        check_copied(data, offset, offset + stride * rows, stride // pixel_bytes, pixel_bytes, name)
+
+
+def _rows(data: bytes, offset: int, width: int, height: int, pixel_bytes: int) -> np.ndarray:
     """The stored rows, without the padding to whole words."""
-    check_size(width, abs(height), name)
     stride = (width * pixel_bytes + 3) // 4 * 4
     return np.frombuffer(data, np.uint8, stride * abs(height), offset).reshape(-1, stride)[
         :, : width * pixel_bytes

@@ -8,11 +8,11 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from relief.errors import InputError
 from relief.io.images.metadata import stated
 from relief.io.images.picture import Picture, check_size, pages_note, to_picture
 from relief.io.images.quiet import silence_codecs
 from relief.io.images.scale import Size, length_um, with_size
+from relief.io.images.vendors import library
 from relief.notes import Flag
 
 _SEGMENT = struct.Struct("<16sqq")  # name, allocated bytes, used bytes
@@ -64,14 +64,7 @@ def czi_size(stream: BinaryIO) -> tuple[int, int]:
 
 def _open(stream: BinaryIO, name: str) -> Any:
     silence_codecs()
-    try:
-        import czifile
-    except ImportError as error:
-        raise InputError(
-            f'{name}: Zeiss CZI files need an extra. Run pip install ".[czi]" in the program\'s folder, '
-            "or export the image as TIFF."
-        ) from error
-    return czifile.CziFile(stream)
+    return library("czifile", "czi", "Zeiss CZI", name).CziFile(stream)
 
 
 def _check_whole(data: bytes) -> None:

@@ -12,6 +12,8 @@ MAX_PIXELS = 250_000_000  # above any microscope camera; a larger claim is a mos
 CAMERA_BITS = (8, 10, 12, 14, 16)  # files rarely say how many of their 16 bits the camera filled
 COLOUR_TOLERANCE = 2  # levels of 255 by which rounding can part the channels of a grey image
 FLOAT_OVERSHOOT = 2.0  # filtering lifts a 0-to-1 image a little past 1; camera counts go far higher
+SIGNED_ZERO = 32768
+OFFSET_SPAN = 4096  # 12 bits; unless the file says so, no wider range is taken to be offset
 BAND_ROWS = 64  # conversions go band by band, to keep their copies small
 
 
@@ -64,6 +66,7 @@ def to_picture(
     alpha: np.ndarray | None = None,
     premultiplied: bool = False,
     white_is_zero: bool = False,
+    is_signed: bool = False,
     notes: tuple[Note, ...] = (),
 ) -> Picture:
     """Make a Picture of H×W grey or H×W×3 RGB samples.
@@ -71,7 +74,7 @@ def to_picture(
     Without `white`, the full scale is `camera_white` from the metadata if the values bear it out;
     failing that, the values suggest it.
     """
-    samples = _not_negative(samples, name)
+    samples = _not_negative(_without_offset(samples, is_signed), name)
     # Programs state 16 bits by default, whatever the camera gave, so only fewer are believed.
     if camera_white and samples.dtype == np.uint16 and max(samples.max(), 255) <= camera_white < 2**16 - 1:
         white = white or camera_white
@@ -86,6 +89,28 @@ def to_picture(
         return Picture(np.require(samples, requirements=["C", "W"]), white, notes=notes)
     grey, colour = _split_colour(samples, white)
     return Picture(grey, white, colour, notes=notes)
+
+
+def with_alpha_last(samples: np.ndarray, name: str, notes: tuple[Note, ...] = ()) -> Picture:
+    """As `to_picture`, where a second or fourth channel is opacity."""
+    channels = 1 if samples.ndim == 2 else samples.shape[2]
+    if channels in (1, 3):
+        return to_picture(samples, name, notes=notes)
+    shown = samples[..., 0] if channels == 2 else samples[..., :3]
+    return to_picture(shown, name, alpha=samples[..., -1], notes=notes)
+
+
+def _without_offset(samples: np.ndarray, is_stated: bool) -> np.ndarray:
+    """Signed counts are stored from the middle of the 16-bit range, or from its negative end."""
+    if samples.dtype.kind not in "iu" or samples.itemsize != 2:
+        return samples
+    zero = SIGNED_ZERO if samples.dtype.kind == "u" else -SIGNED_ZERO
+    low, high = int(samples.min()), int(samples.max())
+    if is_stated and zero > 0:
+        zero = min(zero, low)
+    elif not zero <= low <= high < zero + OFFSET_SPAN:
+        return samples
+    return (samples.astype(np.int32) - zero).astype(np.uint16)
 
 
 def _not_negative(samples: np.ndarray, name: str) -> np.ndarray:

@@ -4,7 +4,7 @@ import struct
 from typing import BinaryIO
 
 from relief.io.images.exif import exif_orientation
-from relief.io.images.picture import Picture, check_size, pages_note, to_picture, upright
+from relief.io.images.picture import Picture, check_size, pages_note, upright, with_alpha_last
 from relief.io.images.quiet import silence_codecs
 from relief.io.images.scale import aspect_note
 
@@ -24,11 +24,7 @@ def decode_png(data: bytes, name: str) -> Picture:
     notes = pages_note(_frames(chunks)) + aspect_note(
         int.from_bytes(density[:4]), int.from_bytes(density[4:8])
     )
-    channels = 1 if samples.ndim == 2 else samples.shape[2]
-    if channels in (1, 3):
-        return to_picture(samples, name, notes=notes)
-    shown = samples[..., 0] if channels == 2 else samples[..., :3]
-    return to_picture(shown, name, alpha=samples[..., -1], notes=notes)
+    return with_alpha_last(samples, name, notes)
 
 
 def png_size(stream: BinaryIO) -> tuple[int, int]:

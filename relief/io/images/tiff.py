@@ -13,9 +13,10 @@ import numpy as np
 from relief.errors import InputError
 from relief.io.images.exif import ORIENTATION_TAG
 from relief.io.images.metadata import camera_white, data_bar_rows, pixel_size, resolution, stated
-from relief.io.images.picture import Picture, check_size, pages_note, to_picture, upright
+from relief.io.images.picture import SIGNED_ZERO, Picture, check_size, pages_note, to_picture, upright
 from relief.io.images.quiet import logged_errors_raise, silence_codecs
 from relief.io.images.scale import aspect_note, with_size
+from relief.io.unfinished import check_copied, unfinished
 
 # Some programs do not mark their thumbnail. It is this small, much smaller than the image, and of its shape.
 THUMBNAIL_MAX_PX = 256
@@ -40,10 +41,13 @@ def decode_tiff(data: bytes, name: str) -> Picture:
         check_size(page.imagewidth, page.imagelength * layers, name)
         if page.is_tiled:
             check_size(page.tilewidth, page.tilelength, name)
+        check_page_copied(page, data, name)
         _check_whole(file, page, data)
         # ImageJ may describe a whole stack in one page's header.
         count = max(len(pages), page.imagedepth, stated(lambda: int(file.imagej_metadata["images"])) or 1)
-        return _described(_picture(page, count, stated(camera_white, file, page), name), file, page)
+        is_signed = stated(lambda: file.imagej_metadata["c0"]) == -SIGNED_ZERO
+        picture = _picture(page, count, stated(camera_white, file, page), is_signed, name)
+        return _described(picture, file, page)
 
 
 def tiff_size(stream: BinaryIO) -> tuple[int, int]:
@@ -92,6 +96,19 @@ def _described(picture: Picture, file: Any, page: Any) -> Picture:
     return replace(picture, notes=picture.notes + aspect_note(*(stated(resolution, page) or (1, 1))))
 
 
+def check_page_copied(page: Any, data: bytes, name: str) -> None:
+    """Refuse a page whose pixels break off into zeros."""
+    start, end = min(page.dataoffsets), max(map(sum, zip(page.dataoffsets, page.databytecounts, strict=True)))
+    if end > len(data):
+        return
+    if page.compression != 1:
+        if not data[max(page.dataoffsets) :].strip(b"\0"):
+            raise unfinished(name)
+    elif isinstance(page.bitspersample, int) and page.bitspersample % 8 == 0:
+        pixel_bytes = page.bitspersample // 8 * (page.samplesperpixel if page.planarconfig == 1 else 1)
+        check_copied(data, start, end, page.tilewidth or page.imagewidth, pixel_bytes, name)
+
+
 def _check_whole(file: Any, page: Any, data: bytes) -> None:
     """Raise where tifffile would only log, and fill what is missing with black or with defaults."""
     (following,) = struct.unpack_from(file.tiff.offsetformat, data, file.pages.next_page_offset)
@@ -114,7 +131,7 @@ def _check_whole(file: Any, page: Any, data: bytes) -> None:
             raise ValueError("the pixel layout is missing")
 
 
-def _picture(page: Any, count: int, stated_white: int | None, name: str) -> Picture:
+def _picture(page: Any, count: int, stated_white: int | None, is_signed: bool, name: str) -> Picture:
     model = _colour_model(page, name)
     # tifffile's full shape is (planes, depth, height, width, interleaved samples).
     with logged_errors_raise("tifffile"):  # newer versions pad a short strip with black
@@ -137,6 +154,7 @@ def _picture(page: Any, count: int, stated_white: int | None, name: str) -> Pict
         alpha=alpha,
         premultiplied=extra == _PREMULTIPLIED_ALPHA,
         white_is_zero=model == _WHITE_IS_ZERO,
+        is_signed=is_signed,
         notes=pages_note(count),
     )
 

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from relief.errors import InputError
 from relief.io.tables.csv_out import unguard
 from relief.io.tables.headers import Cells
+from relief.io.tables.numerals import parse_number
 
 DELIMITERS = ("\t", ";", ",", "|")  # the comma comes late, since it also occurs inside names and numbers
 _HINT = re.compile(r'"?sep=(.)', re.IGNORECASE)
@@ -31,6 +32,7 @@ def records(text: str, delimiter: str, name: str, strict: bool) -> Iterator[Reco
     """The rows that hold anything, with their numbers."""
     # A space after a closing quotation mark is harmless, but the strict reader would refuse it.
     mark = re.escape(delimiter)
+    text = _with_dittos(text, delimiter) if '"' in text else text
     padded = rf'(^|[\r\n{mark}])[ \xa0]*("(?:[^"]|"")*+")[ \xa0]*(?=[\r\n{mark}]|\Z)'
     source = io.StringIO(re.sub(padded, r"\1\2", text) if '"' in text else text, newline="")
     reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=strict)
@@ -44,3 +46,16 @@ def records(text: str, delimiter: str, name: str, strict: bool) -> Iterator[Reco
         raise InputError(
             f"{name}, row {line + 1}: a quotation mark is unpaired or misplaced. Correct or remove it."
         ) from error
+
+
+def _with_dittos(text: str, delimiter: str) -> str:
+    """A quotation mark that is a whole cell, in a row as wide as the one above, means "the same"."""
+    lines, width, is_quoted = [], 0, False
+    for line in text.splitlines(keepends=True):
+        cells = [cell.strip() for cell in line.split(delimiter)]
+        is_row = len(cells) == width and any(parse_number(cell) is not None for cell in cells)
+        is_ditto = is_row and not is_quoted and cells.count('"') == line.count('"')
+        lines.append(line.replace('"', "〃") if is_ditto else line)
+        is_quoted ^= lines[-1].count('"') % 2 == 1
+        width = len(cells) if any(cells) else width
+    return "".join(lines)

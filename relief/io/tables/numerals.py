@@ -10,17 +10,22 @@ _NUMBER = re.compile(r"[+-]?([0-9]++[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _SPACED_THOUSANDS = re.compile(r"[+-]?[0-9]{1,3}(\s[0-9]{3})+([.,][0-9]+)?")
 _MAYBE_THOUSANDS = re.compile(r"\+?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _WITH_UNIT = re.compile(r"(.*[0-9])\s*([^0-9.,\s][^0-9]*)")
+_WITH_POWER = re.compile(r"(.*[0-9])\s*([x×х*·]\s?10(?:\^[0-9]|[³⁴⁵⁶])[^0-9]*)")
 _COUNT_MARK = re.compile(r"^[Nn]\s?=?\s?(?=[0-9])")
 _COUNT_PREFIX = re.compile(
     rf"([kKкКMМ])\s?(?![Nn])(?i:{UNITS['count'][1].replace(' ', '|')})?"
 )  # kN is a load
 # Two marks of one kind, or one of each, can only group thousands.
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,'’])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,]([0-9]+))?")
-_BLANKS = {"", "-", "--", "–", "—", "−", "n/a", "na", "n.a.", "н/д", "нет", "нет данных"}
+_BLANKS = {"", "-", "--", "–", "—", "−", "n/a", "na", "n.a.", "н/д", "нет", "нет данных", "немає даних"}
 
 
 class Stored(str):
     """A number that a workbook holds as a number, so that its point is certainly decimal."""
+
+
+class Unformatted(Stored):
+    """A stored number whose cell format is not known, so that 0.35 may be shown as 35%."""
 
 
 def is_blank(text: str) -> bool:
@@ -30,7 +35,7 @@ def is_blank(text: str) -> bool:
 
 def split_number(text: str, count: bool = False) -> tuple[str, str]:
     """The digits and the unit of `35%` or `20k`. A `count` may also be `N20000` or `1,200,000`."""
-    match = _WITH_UNIT.fullmatch(text)
+    match = (count and _WITH_POWER.fullmatch(text)) or _WITH_UNIT.fullmatch(text)
     digits, unit = (match[1], match[2]) if match else (text, "")
     if count:
         digits = _COUNT_MARK.sub("", digits).lower().replace("е", "e")  # the Cyrillic letter, as an exponent

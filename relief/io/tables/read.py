@@ -2,36 +2,25 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import replace
 from itertools import islice, pairwise
 from pathlib import Path
 
 from relief.errors import InputError
 from relief.io.tables.delimited import Record, delimiters, records
 from relief.io.tables.header_search import SEARCH_ROWS, Candidate, candidates
-from relief.io.tables.headers import Cells, Header, fold
+from relief.io.tables.headers import Header, Names, ranked
+from relief.io.tables.limits import check_text, table_bytes
 from relief.io.tables.numerals import parse_number
 from relief.io.tables.rows import Row
+from relief.io.tables.subheader import joined
+from relief.io.tables.table import Table, rows_under
 from relief.io.tables.workbook import SIGNATURES, read_sheets
-from relief.io.text import decode_text, read_bytes
+from relief.io.text import decode_text
 
 
-@dataclass(frozen=True)
-class Table:
-    """The rows below the header, without the empty ones."""
-
-    name: str
-    columns: tuple[str, ...]
-    rows: tuple[Row, ...]
-    _header: Header = field(repr=False)
-
-    def has(self, column: str) -> bool:
-        return bool(self._header.find(column))
-
-    def others(self, known: Iterable[str]) -> list[str]:
-        """The columns, as typed, that answer to none of the `known` names."""
-        taken = {found.index for column in known for found in self._header.find(column)}
-        return [cell for index, cell in enumerate(self._header.cells) if cell and index not in taken]
+class MissingColumnError(InputError):
+    """No row of the table has all the required names."""
 
 
 def quoted(names: Iterable[str]) -> str:
@@ -46,26 +35,32 @@ def read_table(
 
     The header is the row that holds the `required` names; rows above it are a title.
     """
-    name, data = str(path), read_bytes(path)
-    known = {fold(alias): column for alias, column in (aliases or {}).items()}
+    name, data = str(path), table_bytes(path)
+    known = ranked(aliases or {})
     read = _from_workbook if data.startswith(SIGNATURES) else _from_text
     best, body = read(data, name, required, known)
     header = best.header
     columns = tuple(cell for cell in header.cells if cell)
     if missing := [column for column in required if not header.find(column)]:
-        raise InputError(
+        raise MissingColumnError(
             f"{header.name}: has no column {quoted(missing)}; row {best.line} has "
             f"{quoted(columns)}. Add or rename the column."
         )
+    below = [record for record in body if record[0] > best.line]
+    if len(below) > 1 and (headings := joined(header.cells, below[0][1], below[1][1])):
+        header, below = replace(header, cells=headings), below[1:]
+    table = Table(header, rows_under(header, below))
     width = max((index for index, cell in enumerate(header.cells) if cell), default=0) + 1
-    rows = tuple(_row(line, cells, header, width) for line, cells in body if line > best.line)
-    return Table(header.name, columns, rows, header)
+    for row in table.rows:
+        _check_width(row, header, width)
+    return table
 
 
 def _from_text(
-    data: bytes, name: str, required: Sequence[str], aliases: Mapping[str, str]
+    data: bytes, name: str, required: Sequence[str], aliases: Names
 ) -> tuple[Candidate, Iterable[Record]]:
     text, found = decode_text(data, name), []
+    check_text(text, name)
     for delimiter in delimiters(text):
         top = []
         with suppress(InputError):  # a wrong delimiter may not parse; the right one is checked later
@@ -77,7 +72,7 @@ def _from_text(
 
 
 def _from_workbook(
-    data: bytes, name: str, required: Sequence[str], aliases: Mapping[str, str]
+    data: bytes, name: str, required: Sequence[str], aliases: Names
 ) -> tuple[Candidate, Iterable[Record]]:
     sheets = {title: rows for title, rows in read_sheets(data, name).items() if rows}
     heads = {
@@ -104,9 +99,9 @@ def _best(found: Sequence[Candidate], name: str) -> Candidate:
     return min(found, key=lambda candidate: candidate.rank)
 
 
-def _row(line: int, cells: Cells, header: Header, width: int) -> Row:
+def _check_width(row: Row, header: Header, width: int) -> None:
     """Refuse a row whose cells have slid sideways, as `0,3` makes them do between commas."""
-    row = Row(line, cells, header)
+    cells = row.cells
     if header.delimiter == "," and (any(cells[width:]) or len(cells) > len(header.cells)):
         pointless = not any("." in cell and parse_number(cell) is not None for cell in cells)
         if pointless and any(a.lstrip("-").isdigit() and b.isdigit() for a, b in pairwise(cells)):
@@ -116,4 +111,3 @@ def _row(line: int, cells: Cells, header: Header, width: int) -> Row:
             )
     if header.delimiter and any(cells[len(header.cells) :]):
         raise row.error("has more cells than the header. Name every column, or remove the extra cells.")
-    return row

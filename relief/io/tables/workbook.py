@@ -5,7 +5,7 @@ from typing import Any
 
 from relief.errors import InputError, ReliefError
 from relief.io.tables.delimited import Record, clean
-from relief.io.tables.numerals import Stored
+from relief.io.tables.numerals import Stored, Unformatted
 from relief.io.tables.xlsx_formats import Marks, cell_marks
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -19,7 +19,7 @@ def read_sheets(data: bytes, name: str) -> dict[str, list[Record]]:
         marks = cell_marks(data, name)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         return {
-            sheet.name: _records(book.get_sheet_by_name(sheet.name), marks.get(sheet.name, {}))
+            sheet.name: _records(book.get_sheet_by_name(sheet.name), marks.get(sheet.name))
             for sheet in book.sheets_metadata
             if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
         }
@@ -32,10 +32,14 @@ def read_sheets(data: bytes, name: str) -> dict[str, list[Record]]:
         ) from error
 
 
-def _records(sheet: Any, marks: Marks) -> list[Record]:
+def _records(sheet: Any, marks: Marks | None) -> list[Record]:
+    """`marks` is None if the formats of the cells are not known."""
+    kind, marks = (Unformatted, {}) if marks is None else (Stored, marks)
     rows: dict[int, dict[int, str]] = {}
     for r, values in enumerate(sheet.to_python(skip_empty_area=False)):
-        rows[r] = {c: _text(value, marks.get((r, c), "")) for c, value in enumerate(values) if value != ""}
+        rows[r] = {
+            c: _text(value, marks.get((r, c), ""), kind) for c, value in enumerate(values) if value != ""
+        }
     for (r, c), mark in marks.items():
         if mark.startswith("#"):
             rows.setdefault(r, {})[c] = mark
@@ -51,10 +55,14 @@ def _records(sheet: Any, marks: Marks) -> list[Record]:
     ]
 
 
-def _text(value: object, mark: str) -> str:
+def _text(value: object, mark: str, kind: type[Stored]) -> str:
     if isinstance(value, bool) or not isinstance(value, int | float):
         return clean(str(value))
     if mark == "%":
         return f"{value * 100:.15g}%"
+    # Specimen 1.10 is not specimen 1.1.
+    shown = f"{value:.{len(mark.partition('.')[2])}f}"
+    if "." in mark and value % 1 and float(shown) == value:
+        return kind(shown)
     # Excel keeps 15 digits; the rest is binary noise.
-    return Stored(f"{value:.15g}".zfill(len(mark) if mark.isdigit() else 0))
+    return kind(f"{value:.15g}".zfill(len(mark) if mark.isdigit() else 0))

@@ -6,26 +6,24 @@ import zipfile
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from relief.errors import InputError
+from relief.io.tables.limits import check_archive, check_rectangle
+from relief.io.tables.ods_formats import ods_marks
 
-MAX_UNPACKED_BYTES = 200_000_000  # far above any table of readings
-MAX_CELLS = 20_000_000  # calamine takes memory for the whole rectangle, however empty it is
-_BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
+_BUILT_IN_FORMATS = {"2": "0.00", "9": "0%", "10": "0.00%"}
 _ADDRESS = re.compile(r"([A-Z]+)([0-9]+)")
 
-# By (row, column) from 0: "%", a run of zeros to pad to, or an error text that starts with "#".
+# By (row, column) from 0: "%", zeros to pad to, as "000" or "0.00", or an error text that starts with "#".
 Marks = dict[tuple[int, int], str]
 
 
 def cell_marks(data: bytes, name: str) -> dict[str, Marks]:
-    """The marked cells of each sheet; nothing for a workbook that is not XLSX."""
+    """The marked cells of each sheet; nothing for an XLS workbook."""
     if not data.startswith(b"PK"):
         return {}
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise InputError(f"{name}: is too large. Copy the table alone into a new workbook.")
+        check_archive(archive, name)
         if "xl/workbook.xml" not in archive.namelist():
-            return {}
+            return ods_marks(_part(archive, "content.xml"), name)
         links = _part(archive, "xl/_rels/workbook.xml.rels")
         targets = {link.get("Id"): link.get("Target", "") for link in links}
         styles = _style_marks(_part(archive, "xl/styles.xml"))
@@ -47,7 +45,7 @@ def _style_marks(styles: Element) -> dict[str, str]:
     for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
         # A quoted or escaped percent sign is only a label, and does not scale the value.
         code = re.sub(r'"[^"]*"|[\\_].', "x", codes.get(style.get("numFmtId", ""), ""))
-        marks[str(index)] = "%" if "%" in code else code if set(code) == {"0"} else ""
+        marks[str(index)] = "%" if "%" in code else code if re.fullmatch(r"0+(\.0+)?", code) else ""
     return marks
 
 
@@ -61,8 +59,7 @@ def _sheet_marks(sheet: Element, styles: dict[str, str], name: str) -> Marks:
             if not len(cell):
                 continue
             width = max(width, c + 1)
-            if (r + 1) * width > MAX_CELLS:
-                raise InputError(f"{name}, row {r + 1}: a cell lies far outside the table. Delete it.")
+            check_rectangle(r + 1, width, name)
             if mark := _fault(cell) or styles.get(cell.get("s", "0")):
                 marks[r, c] = mark
     return marks

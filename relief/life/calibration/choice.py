@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from relief.life.calibrated import Array
-from relief.life.calibration.censoring import fit_curve
+from relief.life.calibration.censoring import fill_in
+from relief.life.calibration.cycles import corrected_by_cycles
 from relief.life.calibration.data import STAGES, Rows
 from relief.life.calibration.forms import FORMS, Form
 from relief.life.model import normal_z
@@ -22,7 +23,10 @@ FEWEST_FOR_CYCLES = 10  # cracked specimens
 
 @dataclass(frozen=True)
 class Trial:
-    """One candidate's predictions of life used for `rows`, each from a fit without its specimen."""
+    """One candidate's predictions of life used for `rows`, each from a fit without its specimen.
+
+    A life that is known only to lie between two inspections is scored by the mean over its likely values.
+    """
 
     form: Form
     with_cycles: bool
@@ -33,7 +37,7 @@ class Trial:
 
     @property
     def name(self) -> str:
-        return self.form.name + " + cycles" * self.with_cycles
+        return f"{self.form.name} + cycles" if self.with_cycles else self.form.name
 
     @property
     def score(self) -> float:
@@ -45,18 +49,18 @@ class Trial:
 
     @property
     def penalties(self) -> Array:
-        low, true, high = np.sqrt([self.low, self.rows.life_used, self.high])
-        miss = np.maximum(low - true, 0) + np.maximum(true - high, 0)
+        low, true, high = np.sqrt(self.low), np.sqrt(self._truths), np.sqrt(self.high)
+        miss = (np.maximum(low - true, 0) + np.maximum(true - high, 0)).mean(axis=0)
         return high - low + 2 / (1 - CONFIDENCE) * miss
 
     @property
     def error(self) -> float:
         """Rms error of ln(life): 0.1 is about 10 % of the life."""
-        return self._mean(np.log(self.middle / self.rows.life_used) ** 2) ** 0.5
+        return self._mean((np.log(self.middle / self._truths) ** 2).mean(axis=0)) ** 0.5
 
     @property
     def covered(self) -> Array:
-        return ((self.low <= self.rows.life_used) & (self.rows.life_used <= self.high)).astype(float)
+        return ((self.low <= self._truths) & (self._truths <= self.high)).mean(axis=0)
 
     @property
     def coverage(self) -> float:
@@ -72,6 +76,11 @@ class Trial:
                 stages[stage] = share, len(set(rows.specimen))
         return stages
 
+    @property
+    def _truths(self) -> Array:
+        """The life used, in a row for each likely life."""
+        return self.rows.cycles / self.rows.likely.T
+
     def _mean(self, values: Array) -> float:
         return float(np.average(values, weights=self.rows.shares))
 
@@ -85,12 +94,14 @@ def cross_validate(rows: Rows) -> list[Trial]:
     # A reading at the crack itself needs no prediction.
     tests = [np.flatnonzero(fold & (rows.life_used < 1)) for fold in folds]
     z, tested, trials = normal_z(CONFIDENCE), rows.take(np.concatenate(tests)), []
+    samples = [fill_in(rows.take(~fold)) for fold in folds]
     for form in FORMS:
-        fits = [fit_curve(rows.take(~fold), form) for fold in folds]
+        curves = [sample.fit(form) for sample in samples]
         for with_cycles in (False, True)[: 1 + (len(cracked) >= FEWEST_FOR_CYCLES)]:
             spans = []
-            for fit, test in zip(fits, tests, strict=True):
-                curve, values = fit.finished(with_cycles), rows.take(test).values
+            for plain, sample, test in zip(curves, samples, tests, strict=True):
+                curve = corrected_by_cycles(plain, sample) if with_cycles else plain
+                values = rows.take(test).values
                 spans.append([np.minimum(curve.quantile(values, at), 1) for at in (-z, 0.0, z)])
             trials.append(Trial(form, with_cycles, tested, *np.hstack(spans)))
     return sorted(trials, key=lambda trial: trial.with_cycles)

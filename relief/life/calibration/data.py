@@ -24,23 +24,53 @@ STAGES = {"early": (0.0, 1 / 3), "midway": (1 / 3, 2 / 3), "late": (2 / 3, 1.0)}
 
 @dataclass(frozen=True)
 class Specimen:
-    """One test. `life` is the cycles to its crack or, if not `cracked`, the cycles that it survived."""
+    """One test. `life` is the cycles to its crack or, if not `cracked`, the cycles that it survived.
+
+    With `sound_at`, the crack was only found at `life`, and came at some time after that count.
+    """
 
     name: str
     readings: tuple[Reading, ...]
     life: float
     cracked: bool
+    sound_at: float | None = None
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """The shortest and the longest life that the test allows."""
+        if not self.cracked:
+            return self.life, math.inf
+        return self.life if self.sound_at is None else self.sound_at, self.life
 
 
 @dataclass(frozen=True)
 class Rows:
-    """One row for each reading; `life` and `cracked` repeat its specimen's."""
+    """One row for each reading, which repeats what is known of its specimen's life.
+
+    The life lies from `shortest` to `longest`. Where those differ, `life` is one value between them.
+    `likely` has a column for each of some equally likely lives, against which predictions are scored.
+    """
 
     specimen: NDArray[np.intp]
     cycles: Array
     life: Array
-    cracked: NDArray[np.bool_]
+    shortest: Array
+    longest: Array
+    likely: Array
     features: dict[str, Array]
+
+    @property
+    def cracked(self) -> NDArray[np.bool_]:
+        return np.isfinite(self.longest)
+
+    @property
+    def exact(self) -> NDArray[np.bool_]:
+        return np.equal(self.shortest, self.longest)
+
+    @property
+    def bracketed(self) -> NDArray[np.bool_]:
+        """Where the crack came between two inspections."""
+        return self.cracked & ~self.exact
 
     @property
     def life_used(self) -> Array:
@@ -57,33 +87,45 @@ class Rows:
 
     def take(self, which: NDArray) -> "Rows":
         features = {name: column[which] for name, column in self.features.items()}
-        return Rows(self.specimen[which], self.cycles[which], self.life[which], self.cracked[which], features)
+        lives = (column[which] for column in (self.life, self.shortest, self.longest, self.likely))
+        life, shortest, longest, likely = lives
+        return Rows(self.specimen[which], self.cycles[which], life, shortest, longest, likely, features)
 
 
 def gather(specimens: Sequence[Specimen], features: Sequence[str]) -> tuple[Rows, list[str]]:
     """Return the usable readings, and warnings. Raises DataError if they cannot support a model."""
     table, lacking, late = [], 0, 0
     for number, specimen in enumerate(specimens):
-        usable = []
+        usable, (shortest, longest) = [], specimen.bounds
         for reading in sorted((r for r in specimen.readings if r.cycles), key=lambda r: r.cycles or 0):
             values = _checked_values(reading, features)
             if reading.features.get("D", 1) < SLIGHT_BELOW_D:
                 continue
+            if reading.cycles == longest and (shortest < longest or values is None):
+                continue  # the inspection that found the crack gives the life, and needs no reading
             if values is None:
                 lacking += 1
-            elif reading.cycles and reading.cycles > specimen.life:
+            elif reading.cycles and reading.cycles > shortest:
                 late += 1
             else:
-                usable.append([number, reading.cycles, specimen.life, specimen.cracked, *values])
+                usable.append([number, reading.cycles, shortest, longest, *values])
         picks = np.linspace(0, len(usable) - 1, min(len(usable), MAX_READINGS)).round().astype(int)
         table += [usable[pick] for pick in picks]
     columns = np.array(table, float).reshape(-1, 4 + len(features)).T
     named = dict(zip(features, columns[4:], strict=True))
-    rows = Rows(columns[0].astype(np.intp), columns[1], columns[2], columns[3] > 0, named)
-    warnings = [
-        *[f"{lacking} readings lack one of {', '.join(features)} and were not used."] * bool(lacking),
-        *[f"{late} readings were taken after the crack and were not used."] * bool(late),
-    ]
+    numbers, cycles, low, high = columns[:4]
+    life = np.where(np.isfinite(high), (low + high) / 2, low)
+    rows = Rows(numbers.astype(np.intp), cycles, life, low, high, life[:, None], named)
+    warnings = []
+    if lacking:
+        warnings.append(f"{lacking} readings lack one of {', '.join(features)} and were not used.")
+    if late:
+        warnings.append(f"{late} readings were taken after the crack and were not used.")
+    if unused := [specimen.name for number, specimen in enumerate(specimens) if number not in numbers]:
+        warnings.append(
+            f"{len(unused)} specimens have no usable reading before a crack and were left out, "
+            f"such as {', '.join(unused[:5])}."
+        )
     cracked = rows.take(rows.cracked)
     return rows, [
         *warnings,
@@ -107,13 +149,13 @@ def _check_count(cracked: Rows, dropped: list[str]) -> list[str]:
     count, needed = len(set(cracked.specimen)), FEWEST_CRACKED + len(cracked.features) - 1
     if count < needed:
         raise DataError(
-            f"Only {count} specimens have both a cycles_to_crack and usable readings, and at least {needed} "
+            f"Only {count} specimens have both a crack and usable readings before it, and at least {needed} "
             f"are needed. Test {needed - count} more to a crack. {' '.join(dropped)}".strip()
         )
     text = (
         f"Only {count} specimens cracked, so intervals are wide. {ENOUGH_CRACKED} or more would narrow them."
     )
-    return [text] * (count < ENOUGH_CRACKED)
+    return [text] if count < ENOUGH_CRACKED else []
 
 
 def _check_stages(cracked: Rows) -> list[str]:
@@ -147,7 +189,8 @@ def _check_features(cracked: Rows) -> list[str]:
         )
         if likeness > IDENTICAL:
             raise DataError(text)
-        warnings += [text] * (likeness > ALIKE)
+        if likeness > ALIKE:
+            warnings.append(text)
     ranks = [np.unique(column, return_inverse=True)[1] for column in features.values()]
     if _correlation(cracked.life_used, ranks) < WEAKEST_LINK:
         raise DataError(

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from relief.life.calibration.censoring import fit_curve
+from relief.life.calibration.censoring import fill_in, with_likely_lives
 from relief.life.calibration.choice import Trial, choose, cross_validate
+from relief.life.calibration.cycles import corrected_by_cycles
 from relief.life.calibration.data import Rows, Specimen, gather
 from relief.life.model import LifeModel
 
@@ -32,8 +33,12 @@ class Calibration:
 def calibrate_specimens(specimens: Sequence[Specimen], features: Sequence[str], **about: Any) -> Calibration:
     """`about` holds further keys of the model file, such as `name` and `unit`. Raises DataError."""
     rows, warnings = gather(specimens, features)
+    rows = with_likely_lives(rows)
     trials = cross_validate(rows)
-    chosen = choose(trials)
+    chosen, sample = choose(trials), fill_in(rows)
+    curve = sample.fit(chosen.form)
+    if chosen.with_cycles:
+        curve = corrected_by_cycles(curve, sample)
     warnings += [
         f"Only {share:.0%} of the 90 % intervals held the true life {stage} in life. Look at the residuals."
         for stage, (share, _) in chosen.coverage_by_stage().items()
@@ -56,7 +61,7 @@ def calibrate_specimens(specimens: Sequence[Specimen], features: Sequence[str], 
         "reading_noise_D": _rounded(_reading_noise(rows)),
         "usual_uncertainty": _rounded({name: doubt for name, doubt in doubts.items() if doubt > 0}),
         "ranges": {name: [min(values), max(values)] for name, values in known.items() if values},
-        "curve": _rounded(fit_curve(rows, chosen.form).finished(chosen.with_cycles).model_dump()),
+        "curve": _rounded(curve.model_dump()),
     }
     return Calibration(
         LifeModel.model_validate(table), tuple(specimens), rows, tuple(trials), chosen, tuple(warnings)

@@ -1,9 +1,11 @@
+import os
 import subprocess
 import sys
 import time
 
 import pytest
 
+from relief.batch.live.review import Review
 from relief.batch.live.watching import PATIENCE_S, SETTLE_S, Watcher
 from relief.batch.options import build_options
 from relief.batch.session import Session
@@ -67,9 +69,38 @@ def test_renames_deletions_and_a_lost_share(folder, tmp_path):
     (tmp_path / "away").rename(folder)
     assert (bench.after(1), bench.measured) == ({"B_500.png": "ok"}, [])
     (folder / "B_500.png").unlink()
-    assert bench.after(SETTLE_S) == {}
-    bench.watcher.session.write(bench.study)
-    assert len((tmp_path / "out/images.csv").read_bytes().splitlines()) == 1
+    with pytest.raises(InputError, match="results are kept"):
+        bench.after(SETTLE_S)
+
+
+def test_a_file_replaced_by_one_of_the_same_size_and_time_is_measured_again(folder, save_scene, monkeypatch):
+    save_scene(path := folder / "A_2000.bmp", 0.1)
+    monkeypatch.setattr("relief.batch.live.watching._stamp", lambda path: (1, 1, 1))
+    bench = Bench(folder)
+    bench.after(SETTLE_S)
+    D = save_scene(path, 0.3)
+    for _ in range(3):
+        bench.after(1)
+    assert pytest.approx(D, abs=0.02) == bench.study.images[1].measurement.D
+
+
+def test_review_waits_out_a_folder_that_cannot_be_reached(folder, monkeypatch):
+    review = Review(build_options(folder, None, {}))
+    monkeypatch.setattr("relief.batch.live.watching.SETTLE_S", 0)
+    review.poll()
+    tables = (folder / "relief-results/images.csv").read_bytes()
+
+    def refuse(path, **_):
+        raise OSError(5, "Input/output error", str(path))
+
+    for call in ("stat", "scandir"):
+        with monkeypatch.context() as patch:
+            patch.setattr(os, call, refuse)
+            review.poll()
+        assert str(folder) in review.problem
+        review.poll()
+        assert review.problem is None
+        assert (folder / "relief-results/images.csv").read_bytes() == tables
 
 
 def test_the_command_keeps_the_tables_up_to_date(run, rows, save_scene, folder):

@@ -1,0 +1,106 @@
+"""What `relief-study.toml` may say of sensors and files. Its settings come from `batch/settings.py`."""
+
+import unicodedata
+from collections.abc import Iterable
+from typing import Annotated, Any, Literal
+
+from pydantic import AliasChoices, AliasGenerator, BeforeValidator, ConfigDict, Field, model_validator
+
+from relief.grouping import group
+from relief.inputs.records import WITNESS_K
+from relief.recipe import Section
+
+STUDY_FILE = "relief-study.toml"
+# The other name of a key, wherever in the file that key is allowed.
+SHORT_FORMS = {
+    "pipeline": "recipe",
+    "stress_mpa": "stress",
+    "stress_ratio": "R",
+    "pixel_size_um": "pixel_size",
+    "horizon_cycles": "horizon",
+    "height_step_um": "height_step",
+    "cladding_um": "cladding",
+    "witness_k": "K",
+}
+
+
+def spellings(key: str) -> tuple[str, ...]:
+    """Every name of the key that has this one, the full name first."""
+    return next((pair for pair in SHORT_FORMS.items() if key in pair), (key,))
+
+
+def with_slashes(path: str) -> str:
+    """A typed path as the program writes it."""
+    return path.replace("\\", "/").removeprefix("./")
+
+
+def file_key(path: str) -> str:
+    """Equal for paths that Windows takes for one file."""
+    return unicodedata.normalize("NFC", with_slashes(path)).casefold()
+
+
+def _as_text(value: object) -> object:
+    """Sensors and parts are often numbered, and a number is typed without quotes."""
+    return str(value) if type(value) is int else value.strip() if isinstance(value, str) else value
+
+
+Text = Annotated[str, BeforeValidator(_as_text)]
+Name = Annotated[str, Field(min_length=1), BeforeValidator(_as_text)]
+Count = Annotated[float, Field(ge=0, le=1e12)]  # beyond any fatigue test
+
+
+class _Table(Section):
+    model_config = ConfigDict(
+        alias_generator=AliasGenerator(validation_alias=lambda key: AliasChoices(*spellings(key)))
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _says_each_thing_once(cls, table: Any) -> Any:
+        if isinstance(table, dict):
+            _refuse_twins(group(table, spellings).values())
+        return table
+
+
+def _refuse_twins(groups: Iterable[list[str]]) -> None:
+    for names in groups:
+        if len(names) > 1:
+            raise ValueError(f"{' and '.join(names)} are the same thing. Keep one")
+
+
+class SensorFacts(_Table):
+    """What is known of one sensor. `crack_at` is the count at which a crack was seen."""
+
+    part: Text = ""
+    stress_mpa: float | None = Field(default=None, gt=0)
+    stress_ratio: float | None = None
+    witness_k: float | None = Field(default=None, gt=0)
+    model: Name | None = None
+    crack_at: Count | None = None
+    note: Text = ""
+
+    @property
+    def conditions(self) -> dict[str, float]:
+        """The loading, by the names that readings use."""
+        known = {"stress_mpa": self.stress_mpa, "R": self.stress_ratio, WITNESS_K: self.witness_k}
+        return {name: value for name, value in known.items() if value is not None}
+
+
+class FileFacts(_Table):
+    """Where one file belongs, whatever its path or the manifest says."""
+
+    sensor: Name | None = None
+    cycles: Count | None = None
+
+
+class StudyFacts(_Table):
+    """`files` is keyed by path, relative to the study's folder."""
+
+    format_version: Literal[1] = 1
+    sensors: dict[str, SensorFacts] = Field(default_factory=dict)
+    files: dict[str, FileFacts] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _names_each_file_once(self) -> "StudyFacts":
+        _refuse_twins(group(self.files, with_slashes).values())
+        return self
