@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from relief.errors import InputError
-from relief.inputs.cells import FAILED, answer, yes_or_no
+from relief.inputs.cells import FAILED, answer, life_in, yes_or_no
 from relief.inputs.columns import LIFE, SURVIVED
 from relief.io.tables import Row, Table
 from relief.io.tables.headers import fold
@@ -102,10 +102,14 @@ def specimen_life(
 
     `read_at` are the cycles of its readings. By `marks`, a life may be that of a run-out.
     """
-    life = _one_count(rows, LIFE)
+    typed = [(row, *life_in(row, LIFE)) for row in rows]
+    life = _one_count([row for row, _, ran_out in typed if not ran_out], LIFE)
+    stopped = [count or 0.0 for _, count, ran_out in typed if ran_out]
     cracked = life is not None
     if life is None:
-        life = max([cycles_survived(rows), *read_at])
+        life = max([cycles_survived(rows), *read_at, *stopped])
+    elif life < max(stopped, default=0):
+        raise rows[0].error(f"{name} cracked at {life:g}, but is also given as a later run-out. Correct one.")
     elif life < min(filter(None, read_at), default=0):
         raise rows[0].error(
             f"{name} cracked at {life:g}, before its first reading under load. Give {LIFE} in the unit of "
@@ -141,8 +145,8 @@ def refuse_unread_marks(
     In a calibration table an empty `crack_column` marks them, so only the rows with a life are in doubt.
     """
     rows = [row for row in table.rows if not crack_column or row.optional_text(crack_column)]
-    for column in table.others(used):
-        cells = {fold(row.text(column)) for row in rows}
+    for index, column in table.other_places(used).items():
+        cells = {fold(row.cell(index)) for row in rows}
         filled, varies = cells - {""}, len(cells) > 1
         if not filled or _repeats_stress(table, column):
             continue

@@ -9,6 +9,7 @@ from relief.errors import InputError
 from relief.grouping import group
 from relief.inputs.columns import ALIASES, LIFE, MEASURED, SURVIVED, sensor_key, sensor_name, sensor_rows
 from relief.inputs.readings import row_reader
+from relief.inputs.readings_table import read_readings
 from relief.inputs.records import WITNESS_K, Reading
 from relief.inputs.runouts import (
     FailureColumn,
@@ -19,11 +20,13 @@ from relief.inputs.runouts import (
     specimen_life,
 )
 from relief.inputs.sightings import CRACK, check_life, first_crack, sighting_columns, sightings
+from relief.inputs.tidy import read_filled
 from relief.inputs.vocabulary import aliases
-from relief.io.tables import Row, Table, read_table
-from relief.notes import Effect, effect_of, of_measuring
+from relief.io.tables import MissingColumnError, Row, Table
+from relief.notes import Effect, Flag, effect_of, of_measuring
 
 _ALIASES = ALIASES | aliases("outcomes")
+_LIFE_ALIASES = aliases("specimen_lives") | _ALIASES
 # Read for another purpose, or filled by the program with names and sentences, in which any word may occur.
 _NO_MARKS = (
     "sensor",
@@ -78,7 +81,7 @@ def read_specimens(
     readings: Path, lives: Path | None, features: Sequence[str]
 ) -> tuple[list[TypedSpecimen], list[str]]:
     """Return the specimens and warnings. Lives come from the readings, or from a table of their own."""
-    table = read_table(readings, required=("sensor", "cycles", *features), aliases=_ALIASES)
+    table = _read_readings(readings, features)
     logs = [_log(table, features)]
     if lives is not None:
         logs.append(_log(_read_lives(lives), ()))
@@ -103,11 +106,23 @@ def read_specimens(
     return specimens, warnings
 
 
+def _read_readings(file: Path, features: Sequence[str]) -> Table:
+    """In the long form, or with a column of D for each sensor or field."""
+    required = ("sensor", "cycles", *features)
+    try:
+        return read_filled(file, required, _ALIASES, of_sensors=True)
+    except MissingColumnError:
+        with suppress(InputError):
+            if all(map((table := read_readings(file, aliases=_ALIASES)).has, required)):
+                return table
+        raise
+
+
 def _read_lives(file: Path) -> Table:
     """A table of lives, or else one of inspections that say whether there was a crack."""
     with suppress(InputError):  # the table is then read again, for the usual error
-        return read_table(file, required=("sensor", "cycles", CRACK), aliases=_ALIASES)
-    return read_table(file, required=("sensor", LIFE), aliases=_ALIASES)
+        return read_filled(file, ("sensor", "cycles", CRACK), _ALIASES, of_sensors=True)
+    return read_filled(file, ("sensor", LIFE), _LIFE_ALIASES)
 
 
 def _log(table: Table, features: Sequence[str]) -> _Log:
@@ -150,4 +165,5 @@ def _ending(name: str, logs: list[_Log]) -> tuple[float, bool, float | None]:
 
 def _is_doubtful(row: Row) -> bool:
     """Whether `analyze` doubted the reading itself, and not only the estimate made from it."""
-    return any(of_measuring(flag) and effect_of(flag) > Effect.INFORMS for flag in row.text("flags").split())
+    flags = set(row.text("flags").split()) - {Flag.UNLIKE_MODEL}  # that model is being replaced
+    return any(of_measuring(flag) and effect_of(flag) > Effect.INFORMS for flag in flags)

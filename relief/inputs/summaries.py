@@ -63,6 +63,7 @@ def _is_label(cell: str, words: frozenset[str], named: set[str]) -> bool:
 
 def _sums_up(row: Row, data: list[Row]) -> bool:
     """Whether a lone "SD" or "Max" is that statistic of the other rows, and so no specimen's name."""
+    has_number = False
     for index, cell in enumerate(row.cells):
         values = [value for other in data if (value := parse_number(other.cell(index))) is not None]
         if (own := parse_number(cell)) is None or len(values) < 2:
@@ -70,4 +71,5 @@ def _sums_up(row: Row, data: list[Row]) -> bool:
         is_scatter = abs(own - stdev(values)) <= ROUNDING * abs(own)
         if not is_scatter and own not in (min(values), max(values), len(values)):
             return False
-    return len(data) > 1
+        has_number = True
+    return has_number

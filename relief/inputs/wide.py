@@ -33,7 +33,7 @@ def by_sensor(table: Table) -> Table | None:
     names = {index: _part(typed) for index, typed in places.items()}
     if not names or any(re.fullmatch(_D, plain(name)) for name in names.values()):
         return None
-    if len(names) == 1 and not re.search("[0-9]", *names.values()):
+    if len(names) == 1 and not re.search("[0-9]", "".join(names.values())):
         return None
     if any((match := _NUMBERED.fullmatch(plain(n))) and not match[0].isdigit() for n in names.values()):
         raise InputError(

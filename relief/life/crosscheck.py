@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from relief.life import outlook, progress
 from relief.life.calibrated import CalibratedCurve
@@ -60,7 +61,8 @@ def _governed(own: Estimate, other: Estimate) -> Estimate:
         return own if own.life_used is None else outlook.no_later_than(own, other)
     said = "no life used" if own.life_used is None else f"{100 * own.life_used:.0f} % of the life used"
     text = f"{own.model} gives {said}, but by D, {other.model} gives {100 * (other.life_used or 0):.0f} %."
-    own = replace(outlook.no_later_than(own, other), **{name: getattr(other, name) for name in _LIFE})
+    worse: dict[str, Any] = {name: max(getattr(other, name), getattr(own, name) or 0) for name in _LIFE}
+    own = replace(outlook.no_later_than(own, other), **worse)
     return no_calmer_than(other.verdict, own).with_notes([Flag.GOVERNED_BY_D.note(text)])
 
 

@@ -11,7 +11,7 @@ FAINT, SURE = 64, 160  # chances of 255: a crack is followed where it is faint, 
 SURE_SHARE = 0.5  # of its length
 BRIDGE = square(5)  # dark relief may hide a short stretch
 MIN_LENGTH = 55  # longer than a grain, which a slip band is not
-STRAIGHT_SHARE = 0.92  # of its length; a scratch keeps to one line for longer than this
+STRAIGHT_SHARE = 0.8  # of its length; a scratch keeps to one line for longer than this
 STEP = 4  # along the line, between the points at which it must be sure
 
 

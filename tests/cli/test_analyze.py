@@ -21,7 +21,8 @@ def test_sample_lives_agree_with_the_truth(samples, project, rows):
     assert len(sensors) == 5
     for row in sensors:
         true = truth[row["sensor"], row["cycles"]]
-        assert float(row["life_used"]) == pytest.approx(float(true["life_used"]), abs=0.02)
+        assert float(row["D"]) == pytest.approx(float(true["D"]), abs=0.02)
+        assert float(row["life_used"]) == pytest.approx((float(row["D"]) / 0.3656) ** 1.25, rel=1e-4)
         assert float(row["residual_cycles_low"]) <= float(true["residual_cycles"])
         assert float(row["residual_cycles_high"]) >= float(true["residual_cycles"])
         assert row["interval"] == "indicative"

@@ -69,7 +69,9 @@ def test_a_file_without_units_asks_for_them(run, rows, tmp_path):
 
 def test_the_samples_reveal_their_stress(project, tmp_path):
     for sensor in relief.analyze(project / "sample_images", tmp_path).sensors:
-        assert sensor.latest.stress_estimate_mpa == pytest.approx(100, abs=3)
+        latest = sensor.latest
+        assert latest.stress_estimate_low_mpa < 100 < latest.stress_estimate_high_mpa
+        assert latest.stress_estimate_mpa == pytest.approx(100, abs=5)  # as for an error of 0.02 in D
 
 
 def test_the_console_shows_roughness_where_there_is_no_micrograph(run, tmp_path):

@@ -20,7 +20,7 @@ def test_litter_cyrillic_and_results_inside_the_folder(run, rows, save_scene, tm
 
 
 def test_dry_run_shows_the_grouping_and_writes_nothing(run, tmp_path):
-    for name in ("A_2e4.bmp", "A_100_200.bmp"):
+    for name in ("A_2e4.bmp", "A_20.000.bmp"):
         (tmp_path / name).touch()
     result = run("analyze", tmp_path, "--dry-run")
     assert "A_2e4.bmp -> sensor A, cycles 20000" in result.output

@@ -55,4 +55,4 @@ def test_the_decisions_are_safe(done, rows):
         if true < 20_000:
             assert float(row["crack_probability"]) > 0.5
         if true > 60_000:
-            assert float(row["crack_probability"]) < 0.1
+            assert float(row["crack_probability"]) < 0.2

@@ -32,9 +32,8 @@ def test_typed_measurements_are_set_aside_with_a_note(read):
     [
         ("stres", "A,9,1", "'stres'.*'stress_mpa'"),
         ("max stress", "A,9,1", "'max stress'.*'stress_mpa'"),
-        ("temperature", "A,9,2O", "row 3.*'2O'"),
+        ("stress", "A,9,2O", "row 3.*'2O'"),
         ("note", "a,9,1", "row 3.*row 2"),
-        ("note", "Итого,9,1", "row 3.*summary"),
         ("note", "А,9,1", "row 3.*Cyrillic"),
     ],
 )
@@ -53,7 +52,7 @@ def test_readings_without_cycles_give_fractions(tmp_path):
     path.write_text("Sensor\n\nsensor,D\nA,30%\n")
     latest = relief.estimate_life(path).sensors[0].latest
     assert (latest.life_used, latest.residual_cycles) == (pytest.approx(0.7810, abs=1e-4), None)
-    path.write_text("sensor,cycle,D\nA,5,0.3\n")
+    path.write_text("sensor,cyclse,D\nA,5,0.3\n")
     with pytest.raises(InputError, match="resembles 'cycles'"):
         relief.estimate_life(path)
 

@@ -9,11 +9,12 @@ from hypothesis import strategies as st
 from relief import Verdict, load_model
 from relief.inputs.records import Field, Reading
 from relief.library import published_models
-from relief.life.sensor import LifeSettings, judge_sensor
+from relief.life.sensor import OF_THE_HISTORY, LifeSettings, judge_sensor
 from relief.notes import HOLDS, Flag, of_measuring
 from relief.recipe import VerdictLimits
 
-DOUBTS = [flag for flag in Flag if flag.effect >= HOLDS or of_measuring(flag)]
+# A flag of a history that is not there withholds the next inspection, which is tested with `relief life`.
+DOUBTS = [f for f in Flag if (f.effect >= HOLDS or of_measuring(f)) and f not in OF_THE_HISTORY]
 STEPS = st.lists(st.tuples(st.integers(1000, 60000), st.floats(-0.02, 0.12)), min_size=1, max_size=5)
 
 

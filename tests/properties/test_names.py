@@ -43,8 +43,8 @@ def test_any_spelling_is_read_exactly(sensor, count, field, form):
 
 
 @given(SENSORS, counts(), counts(), st.sampled_from(["{}_{}_{}.bmp", "{}/{}/{}/a.bmp"]))
-def test_two_counts_are_never_settled_against_an_N(sensor, one, other, form):
-    marked = {count for count, text in (one, other) if text[0] in "Nn"}
+def test_two_counts_are_never_settled_against_one_that_is_named(sensor, one, other, form):
+    marked = {count for count, text in (one, other) if text[0] in "Nn" or text[-1] in "sвц"}
     found = identify(form.format(sensor, one[1], other[1]))
     assert found.cycles in (None, *(marked or (one[0], other[0])))
     assert bool(found.doubt) == (found.cycles is None)

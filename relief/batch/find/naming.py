@@ -65,7 +65,8 @@ def _read(file: str, path: Path, count: Number | None) -> _Reading:
     if count is None:
         raise Doubt(_why_no_count(path))
     name, token = path[count.name], count.token
-    folders, lead = list(path[: count.name]), name[: token.start].rstrip(_GAP + "(")
+    folders, lead = list(path[: count.name]), name[: token.start]
+    lead = lead.rstrip("_ " if lead.endswith("_") else _GAP + "(")
     rest = [part for part in (name[token.stop :].lstrip(_GAP + ".)"), *path[count.name + 1 :]) if part]
     before, spots = [*folders, lead] if lead else folders, list[str]()
     # Between a specimen and its count may stand the field.

@@ -29,7 +29,7 @@ _PREMULTIPLIED_ALPHA, _PLAIN_ALPHA = 1, 2
 _OLD_JPEG, _JPEG = 6, 7
 _PREVIEW_OR_MASK = 0b101
 _RGBA_SAMPLES = 4
-_PHOTOMETRIC_TAG = 262
+_PHOTOMETRIC_TAG, _OLYMPUS_TAG = 262, 33560
 _LAYOUT_TAGS = (258, 273, 279, 320, 324, 325, 338, 339)  # depth, strips, palette, tiles, sample kinds
 
 
@@ -72,7 +72,11 @@ def _pages(file: Any) -> list[Any]:
     every = list(file.pages)
     pages = [page for page in every if not page.keyframe.subfiletype & _PREVIEW_OR_MASK] or every
     largest = max((page.keyframe for page in pages), key=lambda page: page.imagewidth)
-    return [page for page in pages if not _is_thumbnail(page.keyframe, largest)]
+    pages = [page for page in pages if not _is_thumbnail(page.keyframe, largest)]
+    # Olympus puts a rendering first, and the calibrated data after it.
+    if len(pages) == 2 and [_OLYMPUS_TAG in page.aspage().tags for page in pages] == [False, True]:
+        return pages[1:]
+    return pages
 
 
 def _is_thumbnail(page: Any, of: Any) -> bool:
@@ -104,9 +108,9 @@ def check_page_copied(page: Any, data: bytes, name: str) -> None:
     if page.compression != 1:
         if not data[max(page.dataoffsets) :].strip(b"\0"):
             raise unfinished(name)
-    elif isinstance(page.bitspersample, int) and page.bitspersample % 8 == 0:
+    elif not page.is_tiled and isinstance(page.bitspersample, int) and page.bitspersample % 8 == 0:
         pixel_bytes = page.bitspersample // 8 * (page.samplesperpixel if page.planarconfig == 1 else 1)
-        check_copied(data, start, end, page.tilewidth or page.imagewidth, pixel_bytes, name)
+        check_copied(data, start, end, page.imagewidth, pixel_bytes, name)
 
 
 def _check_whole(file: Any, page: Any, data: bytes) -> None:

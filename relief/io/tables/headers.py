@@ -133,7 +133,7 @@ def _splits(text: str) -> list[tuple[str, str]]:
 
 
 def _fold_unit(unit: str) -> str:
-    return re.sub(r"[ .]|\bof\b|^(?:in|b) ", "", fold(unit).replace("−", ""))
+    return re.sub(r"[ .,]|\bof\b|^(?:in|b) ", "", fold(unit).replace("−", ""))
 
 
 @lru_cache

@@ -71,10 +71,10 @@ def test_it_counts_without_a_usable_D(analyze, heights, verdicts):
 
 @pytest.mark.parametrize("table", ["inspections.csv", "sensors.csv", "images.csv"])
 def test_it_survives_relief_life(analyze, tmp_path, table):
-    analyze(CRACKED, SOUND)
+    first = analyze(CRACKED, SOUND)[-1]
     latest = relief.estimate_life(tmp_path / "relief-results" / table).sensors[0].latest
-    assert (latest.verdict, latest.flags) == ("watch", ("possible_crack_earlier",))
-    assert "A_1000.png" in latest.messages[0]
+    assert (latest.verdict, latest.flags) == ("watch", first.flags)
+    assert "possible_crack_earlier" in latest.flags and "A_1000.png" in " ".join(latest.messages)
 
 
 def test_a_typed_flag_names_its_row(tmp_path):

@@ -63,7 +63,11 @@ def test_awkward_files_are_found_and_refused_with_the_cause(reference, name, cau
 
 
 def test_other_reference_files_are_not_height_maps(reference):
-    others = [p for p in reference.rglob("*.*") if "height_maps" not in p.parts or p.name == "expected.csv"]
+    others = [
+        p
+        for p in reference.rglob("*.*")
+        if {"height_maps", "odd_files"}.isdisjoint(p.parts) or p.stem == "expected"
+    ]
     assert len(others) > 100
     assert [p.name for p in others if is_height_file(p)] == []
     assert [p.name for p in others if p.suffix == ".tif" and is_height_tiff(p.read_bytes())] == []

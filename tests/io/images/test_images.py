@@ -113,7 +113,7 @@ def test_refusals_give_the_cause():
     struct.pack_into("<ii", huge, 18, 50_000, 50_000)
     for data, cause in [
         (b"", "empty"),
-        (b"sensor,cycles", "not a BMP"),
+        (b"sensor,cycles", "not an image"),
         (bytes(huge), "megapixels"),
         (saved(GREY, "JPEG")[:-200] + bytes(2000), "cut short"),
         (tiff(np.full((4, 4), np.nan, np.float32)), "NaN"),

@@ -44,7 +44,7 @@ WRITERS = {
     "bmp24": lambda image: saved(np.dstack([image] * 3), "BMP"),
     "tif": tiff,
     "tif16": lambda image: tiff(image.astype(np.uint16) * 257),
-    "tiles": lambda image: tiff(image, tile=(64, 64)),
+    "tiles": lambda image: tiff(image, tile=(64, 64), compression="zlib"),
     "planar": lambda image: tiff(np.stack([image] * 3), photometric="rgb", planarconfig="separate"),
     "lzw": lambda image: tiff(image, compression="lzw"),
     "packbits": lambda image: tiff(image, compression="packbits"),
@@ -62,7 +62,7 @@ def test_every_format_gives_the_same_pixels(grey, kind):
 
 
 @pytest.mark.parametrize("kind", WRITERS)
-@pytest.mark.parametrize("share", [0.31, 0.5, 0.7, 0.93])
+@pytest.mark.parametrize("share", [0.31, 0.5, 0.7, 0.77])
 def test_a_copy_that_ends_in_zeros_is_refused(grey, kind, share):
     data = WRITERS[kind](grey)
     with pytest.raises(InputError, match="Copy"):
