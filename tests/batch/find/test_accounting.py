@@ -111,7 +111,7 @@ def test_a_name_as_long_as_the_disk_allows_still_gets_its_mask(run, rows, folder
 
 def test_a_sensor_renamed_by_case_keeps_its_masks(run, rows, folder):
     run("analyze", folder)
-    (folder / "S1").rename(folder / "s1")
+    (folder / "S1").rename(folder / "between").rename(folder / "s1")  # Wine ignores a change of case alone
     run("analyze", folder)
     (row,) = rows(folder / "relief-results/images.csv")
     assert row["sensor"] == "s1"
