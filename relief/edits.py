@@ -26,6 +26,12 @@ class Shape(_Record):
         return self
 
 
+class Stroke(Shape):
+    """A shape that makes its area relief, or clear metal."""
+
+    is_relief: bool = True
+
+
 class GridCount(_Record):
     """The (column, row) of each cell that the operator marked as relief."""
 
@@ -41,6 +47,8 @@ class ImageEdit(_Record):
     threshold: float | None = Field(default=None, gt=0, lt=1, strict=True)
     region: Shape | None = None
     exclusions: tuple[Shape, ...] = ()
+    painted: tuple[Stroke, ...] = ()  # in order
+    no_crack: bool = False  # a person has dismissed its possible crack
     grid: GridCount | None = None
     pixel_size_um: float | None = Field(default=None, gt=0, strict=True)
     rejected: str | None = Field(default=None, min_length=1, max_length=2000, pattern=r"\S")
@@ -59,6 +67,6 @@ class ImageEdit(_Record):
 class Edits(_Record):
     """All edits of one study. `images` is keyed by path, relative to the study's folder."""
 
-    format_version: Literal[1] = 1
+    format_version: Literal[1, 2] = 1
     model: str | None = None
     images: dict[str, ImageEdit] = Field(default_factory=dict)

@@ -71,6 +71,15 @@ class SensorResult:
 
 
 @dataclass(frozen=True)
+class LoggedChange:
+    """One change that was made on the review page. `at` is local time, in ISO form with its offset."""
+
+    at: str
+    by: str
+    what: str
+
+
+@dataclass(frozen=True)
 class Study:
     """A whole run. Sensors come worst first; `models` holds each model that an estimate names."""
 
@@ -82,6 +91,9 @@ class Study:
     messages: tuple[str, ...] = ()
     surfaces: tuple[SurfaceResult, ...] = ()
     passed_over: tuple[str, ...] = ()  # files of the folder that are neither images nor height maps
+    lab: str = ""
+    operator: str = ""
+    changes: tuple[LoggedChange, ...] = ()
 
     @property
     def files(self) -> tuple[ImageResult | SurfaceResult, ...]:

@@ -3,10 +3,10 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import median
-from typing import Literal
+from typing import Literal, get_args
 
 import tomli_w
 
@@ -17,6 +17,7 @@ from relief.batch.store.earlier_run import find_readings, frame_side_px, recorde
 from relief.errors import DataError, InputError, OutputError
 from relief.grouping import group
 from relief.inputs.specimens import TypedSpecimen, feature_names, read_specimens
+from relief.inputs.study_file import Loading
 from relief.io.atomic import write_text
 from relief.library import published_models
 from relief.life.calibration.data import Specimen
@@ -31,7 +32,7 @@ from relief.notes import Flag
 from relief.recipe import Recipe
 from relief.report.calibration import render_calibration
 
-LOADINGS = ("tension", "random", "bending")  # those of the published models
+LOADINGS = get_args(Loading)
 _ASSUMED = (
     "The readings do not say how D was measured, so the model takes it for the footprint. If it came from a "
     "threshold, calibrate with --pipeline dark-area."
@@ -111,37 +112,63 @@ def run_calibration(
     if loading not in ("", *LOADINGS):
         raise InputError(f'The loading is "{loading}". Give one of {", ".join(LOADINGS)}, or none.')
     typed, warnings = read_specimens(table, None if lives is None else Path(lives), names)
-    specimens = [_combined(specimen) for specimen in typed]
     recipe = recorded_recipe(table) if pipeline is None else choose_recipe(pipeline)
-    definition, doubt = _definition(specimens, recipe)
-    if doubt and not FROM_IMAGES.isdisjoint(names):
+    side_px = frame_side_px(table, {specimen.name for specimen in typed})
+    tests = LabTests(table, typed, warnings, recipe, pixel_size_um, side_px, unit, loading)
+    found = fit_model(tests, names, model_file.stem)
+    for path, text in model_files(found, model_file).items():
+        write_text(path, text)
+    return found
+
+
+@dataclass(frozen=True)
+class LabTests:
+    """A lab's specimens, and how they were loaded and measured. `source` is a table or a study."""
+
+    source: Path
+    specimens: Sequence[TypedSpecimen]
+    warnings: Sequence[str]
+    recipe: Recipe | None
+    pixel_size_um: float | None
+    side_px: float | None
+    unit: str
+    loading: str
+
+
+def fit_model(tests: LabTests, features: Sequence[str], name: str) -> Calibration:
+    """Raises DataError if the tests cannot support a model."""
+    specimens, warnings = [_combined(specimen) for specimen in tests.specimens], list(tests.warnings)
+    definition, doubt = _definition(specimens, tests.recipe)
+    if doubt and not FROM_IMAGES.isdisjoint(features):
         warnings.append(doubt)
     sizes = _pixel_sizes(specimens)
     if sizes and max(sizes) > CALIBRATED_PIXEL_RATIO * min(sizes):
         warnings.append(f"The readings mix pixel sizes from {min(sizes):g} to {max(sizes):g} µm. Use one.")
-    pixel_size_um = pixel_size_um or (median(sizes) if sizes else None)
-    side_px = frame_side_px(table, {specimen.name for specimen in specimens})
+    size_um = tests.pixel_size_um or (median(sizes) if sizes else None)
     try:
         found = calibrate_specimens(
             specimens,
-            names,
-            name=model_file.stem,
-            source=f"Fitted to {table.name} by relief {__version__}",
+            features,
+            name=name,
+            source=f"Fitted to {tests.source.name} by relief {__version__}",
             crack=_crack_meant(specimens),
-            unit=unit,
-            loading=loading,
-            pixel_size_um=pixel_size_um,
-            field_size_um=float(f"{side_px * pixel_size_um:.4g}") if side_px and pixel_size_um else None,
+            unit=tests.unit,
+            loading=tests.loading,
+            pixel_size_um=size_um,
+            field_size_um=float(f"{tests.side_px * size_um:.4g}") if tests.side_px and size_um else None,
             D_definition=definition,
-            recipe=recipe and measuring_by(recipe, definition).measuring(),
+            recipe=tests.recipe and measuring_by(tests.recipe, definition).measuring(),
         )
     except DataError as error:
-        raise DataError(f"{table}: {error}") from error
+        raise DataError(f"{tests.source}: {error}") from error
     model = found.model.model_copy(update={"notes": " ".join([*warnings, *found.warnings])})
-    found = replace(found, model=model, warnings=(*warnings, *found.warnings))
-    write_text(report_path(model_file), render_calibration(found))
-    write_text(model_file, tomli_w.dumps(model.model_dump(exclude_none=True)))
-    return found
+    return replace(found, model=model, warnings=(*warnings, *found.warnings))
+
+
+def model_files(found: Calibration, model_file: Path) -> dict[Path, str]:
+    """The text of the report, and of the model."""
+    model = tomli_w.dumps(found.model.model_dump(exclude_none=True))
+    return {report_path(model_file): render_calibration(found), model_file: model}
 
 
 def report_path(model_file: Path) -> Path:

@@ -17,6 +17,7 @@ from relief.batch.find.unused import unused_manifests
 from relief.batch.measure.measurer import Measurer, Progress, Stamp
 from relief.batch.options import Options
 from relief.batch.remembering import store_options
+from relief.batch.store.change_log import LOG_FILE, load_log
 from relief.batch.store.earlier_run import recorded_choices
 from relief.batch.store.edit_file import EDITS_FILE, load_edits
 from relief.batch.store.locking import claim
@@ -49,7 +50,7 @@ def find_inputs(options: Options) -> Found:
     named = (*options.settings.values(), *options.stored.sensor_models().values())
     files = _without(options.folder, files, aids)
     others = _without(
-        options.folder, [f for f in others if f not in (STUDY_FILE, EDITS_FILE)], (*aids, *named)
+        options.folder, [f for f in others if f not in (STUDY_FILE, EDITS_FILE, LOG_FILE)], (*aids, *named)
     )
     return Found(files, unused_manifests(options.folder, files, options.manifest), others)
 
@@ -102,7 +103,7 @@ class Session:
         self.options = options
         self.measurer = Measurer(options)
         self.entries: list[Entry] = []
-        self.edits = Edits()
+        self.edits, self._log = Edits(), load_log(options.folder)
         self._tables = Tables()
         self.assembler = Assembler(options, options.life_settings, {})
         self._earlier = recorded_choices(options.out)
@@ -140,7 +141,7 @@ class Session:
         save: bool = True,
     ) -> None:
         """Read the edits, and measure what is new or changed."""
-        self.edits = load_edits(self.options.folder)
+        self.edits, self._log = load_edits(self.options.folder), load_log(self.options.folder)
         known = self.assembler
         wanted = self.options, self._life_settings(), _own_models(self.options, entries)
         if wanted != (known.options, known.life_settings, known.models):
@@ -156,7 +157,10 @@ class Session:
         """Estimate every sensor from what has been measured, leaving out the files in `without`."""
         entries = [entry for entry in self.entries if entry.file not in without]
         study = self.assembler.study(entries, self.measurer.outcomes, [*self._news(), *messages])
-        return replace(study, passed_over=tuple(passed_over))
+        stored = self.options.stored
+        return replace(
+            study, passed_over=tuple(passed_over), lab=stored.lab, operator=stored.operator, changes=self._log
+        )
 
     def write(self, study: Study, with_report: bool = True) -> None:
         """Write the tables and the run record, and the report unless it must wait."""

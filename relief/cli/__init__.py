@@ -16,7 +16,8 @@ from relief.errors import ReliefError
 COMMANDS = {
     "analyze": "Measure a folder of images and estimate each sensor's residual life.",
     "watch": "Analyse a folder, and then each image as it is saved.",
-    "review": "Look at the results in a browser, and correct them.",
+    "review": "Work on a study in a browser: add images, check them, and hand over the results.",
+    "shortcut": "Put a shortcut to the review page on the desktop.",
     "life": "Estimate residual life from a table of readings.",
     "calibrate": "Fit a life model to your own fatigue tests.",
     "models": "List and explain the life models.",

@@ -20,7 +20,7 @@ from relief.life.records import Estimate, Verdict
 from relief.notes import Flag
 from relief.recipe import VerdictLimits
 from relief.report.headline import study_feature
-from relief.report.numbers import THOUSANDS, percent, rounded
+from relief.report.numbers import THOUSANDS, due_at, percent, rounded
 from relief.results import ImageResult, Study, SurfaceResult
 
 WORTH_NAMING = 1.1  # times the mean; the tables have the worst field of every inspection
@@ -101,7 +101,7 @@ def show_study(study: Study) -> None:
 
 
 def _decisions(estimates: list[Estimate], limits: VerdictLimits) -> Iterator[str]:
-    yield f"Inspect in: the further count at which the risk of a crack reaches {100 * limits.risk:g} %."
+    yield f"Due at: the count by which to inspect, when the risk of a crack reaches {100 * limits.risk:g} %."
     for e in estimates:
         said, worst = [], e.reading.D_worst
         if worst is not None and worst > WORTH_NAMING * e.reading.features["D"] + SLIGHT_BELOW_D:
@@ -152,7 +152,7 @@ def show_news(before: Study, now: Study) -> None:
 
 def _sensor_table(estimates: list[Estimate], feature: str) -> Table:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    for title in ("Sensor", "Cycles", feature, "Life used, %", "Residual", "Inspect in", "Verdict"):
+    for title in ("Sensor", "Cycles", feature, "Life used, %", "Residual", "Due at", "Verdict"):
         table.add_column(
             title, justify="left" if title in ("Sensor", "Verdict") else "right", overflow="fold"
         )
@@ -164,7 +164,9 @@ def _sensor_table(estimates: list[Estimate], feature: str) -> Table:
             "" if value is None else format(value, ".3f" if feature == "D" else ".4g"),
             _span(e.life_used, e.life_used_low, e.life_used_high, _whole_percent),
             _span(e.residual_cycles, e.residual_cycles_low, e.residual_cycles_high, _three_digits),
-            "" if e.next_inspection_in is None else _three_digits(e.next_inspection_in, ROUND_FLOOR),
+            ""
+            if e.next_inspection_in is None
+            else due_at(e.reading.cycles, e.next_inspection_in).replace(THOUSANDS, ""),
             str(e.verdict),
             style=_STYLES.get(e.verdict),
         )

@@ -42,10 +42,15 @@ def setting_options(settings: Mapping[str, Setting]) -> Callable[[Command], Comm
     return add
 
 
-def study_options(command: Command) -> Command:
-    """Add FOLDER, --out, every setting and --remember."""
+def study_settings(command: Command) -> Command:
+    """Add --out, every setting and --remember."""
     remember = click.option("--remember", is_flag=True, help=f"Keep these options in FOLDER/{STUDY_FILE}.")
-    return click.argument("folder", type=PATH)(setting_options({"out": OUT, **SETTINGS})(remember(command)))
+    return setting_options({"out": OUT, **SETTINGS})(remember(command))
+
+
+def study_options(command: Command) -> Command:
+    """Add FOLDER and its settings."""
+    return click.argument("folder", type=PATH)(study_settings(command))
 
 
 def show_remembered(options: Options) -> None:

@@ -8,6 +8,7 @@ from rich import box
 from rich.table import Table
 
 from relief.batch.calibrating import LOADINGS, report_path, run_calibration
+from relief.cli._columns import columns_said
 from relief.cli._options import PATH
 from relief.cli._screen import console
 from relief.life.calibration.choice import CONFIDENCE
@@ -35,7 +36,8 @@ def command(readings: Path, out: Path, loading: str | None, **rest: Any) -> None
     Each specimen's cycles_to_crack comes from that table or from --lives, and is empty if it did not crack.
     Or give a column crack, with yes or no at each inspection. A column failed or runout marks run-outs.
     """
-    found = run_calibration(readings, out, loading=loading or "", **rest)
+    with columns_said() as notes:
+        found = run_calibration(readings, out, loading=loading or "", **rest)
     screen = console()
     screen.print(f"{found.model.title}. Each form, on specimens held out of its fit:", soft_wrap=True)
     screen.print(_comparison(found))
@@ -48,7 +50,7 @@ def command(readings: Path, out: Path, loading: str | None, **rest: Any) -> None
     if bracketed := len(set(found.rows.specimen[found.rows.bracketed])):
         text = f"{bracketed} lives are known only to lie between two inspections, so coverage is an estimate."
         screen.print(text, soft_wrap=True)
-    for warning in found.warnings:
+    for warning in (*notes, *found.warnings):
         screen.print(f"Warning: {warning}", style="yellow", soft_wrap=True)
     click.echo(f"Model: {out}\nReport: {report_path(out)}")
 

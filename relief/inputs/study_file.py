@@ -44,6 +44,7 @@ def _as_text(value: object) -> object:
     return str(value) if type(value) is int else value.strip() if isinstance(value, str) else value
 
 
+Loading = Literal["tension", "random", "bending"]  # those of the published models
 Text = Annotated[str, BeforeValidator(_as_text)]
 Name = Annotated[str, Field(min_length=1), BeforeValidator(_as_text)]
 Count = Annotated[float, Field(ge=0, le=1e12)]  # beyond any fatigue test
@@ -76,6 +77,7 @@ class SensorFacts(_Table):
     stress_ratio: float | None = None
     witness_k: float | None = Field(default=None, gt=0)
     model: Name | None = None
+    pixel_size_um: float | None = Field(default=None, gt=0)
     crack_at: Count | None = None
     note: Text = ""
 
@@ -97,6 +99,9 @@ class StudyFacts(_Table):
     """`files` is keyed by path, relative to the study's folder."""
 
     format_version: Literal[1] = 1
+    lab: Text = ""
+    operator: Text = ""
+    loading: Loading | None = None
     sensors: dict[str, SensorFacts] = Field(default_factory=dict)
     files: dict[str, FileFacts] = Field(default_factory=dict)
 

@@ -64,6 +64,12 @@ class Estimate:
         """Whose life `life_used` and `residual_cycles` are."""
         return "witness" if WITNESS_K in self.reading.features else "sensor"
 
+    @property
+    def next_inspection_at(self) -> float | None:
+        """The count at which the next inspection is due."""
+        cycles, further = self.reading.cycles, self.next_inspection_in
+        return None if cycles is None or further is None else cycles + further
+
     def with_notes(self, notes: Sequence[Note]) -> "Estimate":
         """A copy with more notes, each once."""
         if not notes:

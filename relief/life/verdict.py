@@ -29,7 +29,7 @@ def by_limits(estimate: Estimate, limits: VerdictLimits) -> Estimate:
         verdict, advice = Verdict.WATCH, "Inspect more often."
     else:
         return held(estimate if estimate.life_used is None else replace(estimate, verdict=Verdict.OK))
-    message = f"Up to {100 * high:.0f} % of the life may be used. {advice}"
+    message = f"As much as {100 * high:.0f} % of the life could already be gone. {advice}"
     return replace(estimate, verdict=verdict, messages=(*estimate.messages, message))
 
 

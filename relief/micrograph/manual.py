@@ -23,6 +23,14 @@ def left_out_by(edit: ImageEdit, shape: tuple[int, ...]) -> Mask | None:
     return canvas.view(bool)
 
 
+def painted_over(relief: Mask, inspected: Mask | None, edit: ImageEdit) -> Mask:
+    """The mask with the edit's strokes added and erased."""
+    canvas = relief.astype(np.uint8)
+    for stroke in edit.painted:
+        _draw(canvas, stroke, int(stroke.is_relief))
+    return canvas.view(bool) if inspected is None else canvas.view(bool) & inspected
+
+
 def counted_saturation(grid: GridCount, inspected: Mask | None, shape: tuple[int, ...]) -> float:
     """The marked cells' share of the inspected area. A cut or partly excluded cell counts by what is left."""
     area = np.ones(shape, bool) if inspected is None else inspected

@@ -15,7 +15,7 @@ from relief.micrograph.footprint import Look, find_footprint
 from relief.micrograph.greylevel import grey_dimension
 from relief.micrograph.grid import grid_saturation
 from relief.micrograph.levels import METAL, histogram
-from relief.micrograph.manual import counted_saturation, left_out_by
+from relief.micrograph.manual import counted_saturation, left_out_by, painted_over
 from relief.micrograph.prepare import require_same_size
 from relief.micrograph.records import ClusterStatistics, Mask, Measurement
 from relief.micrograph.segment import (
@@ -67,6 +67,12 @@ def measure(
     elif seen:
         is_dark_area = seen.masks.relief is masks.relief
         masks, clusters = (seen.masks, clusters) if is_dark_area else _without_specks(seen.masks, recipe)
+    if edit and edit.painted:
+        painted = painted_over(masks.relief, masks.inspected, edit)
+        painted, clusters = find_clusters(painted, masks.inspected, recipe.clusters.grouping_px, 1)
+        masks = replace(masks, relief=painted, dark=None if masks.dark is None else masks.dark & painted)
+    if edit and edit.no_crack:
+        masks, flags = replace(masks, crack=None), [flag for flag in flags if flag != Flag.POSSIBLE_CRACK]
     relief, inspected = masks.relief, masks.inspected
     found = Measurement(
         D=_share(relief, inspected),

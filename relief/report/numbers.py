@@ -42,6 +42,16 @@ def rounded(value: float | None, rounding: str = ROUND_HALF_EVEN) -> str:
     )
 
 
+def due_at(cycles: float | None, further: float | None) -> str:
+    """The count of the next inspection, never rounded up; "now" if it is due."""
+    if not is_number(cycles) or not is_number(further):
+        return ABSENT
+    if further < 1:
+        return "now"
+    step = 10 ** max(math.floor(math.log10(further)) + 1 - SIGNIFICANT_DIGITS, 0)
+    return plain(max((cycles + further) // step * step, cycles))
+
+
 def percent(fraction: float | None) -> str:
     """A fraction in whole percent. Only the whole reads as 100 %, and only nothing as 0 %."""
     if not is_number(fraction):

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from datetime import date
 from functools import partial
 
 from relief.library import published_models
@@ -47,6 +48,7 @@ def render_report(study: Study, read_picture: pictures.ReadPicture) -> str:
     return render(
         "report.html",
         study=study,
+        date=date.today().isoformat(),
         sensors=_views(study, every_profile=not linked),
         main_models=list(dict.fromkeys(sensor.latest.model for sensor in study.sensors)),
         feature=study_feature(study),

@@ -41,7 +41,7 @@ _STRUCTURE = tuple(
 )
 _DECISION_COLUMNS = (
     *("life_of", "next_inspection_in", "risk", "crack_probability", "horizon_cycles"),
-    *("growth_stage", "bend_cycles", "witness_k", *_STRUCTURE),
+    *("growth_stage", "bend_cycles", "witness_k", *_STRUCTURE, "next_inspection_at"),
 )
 _LEADING_COLUMNS = ("sensor", "cycles", "D", "model", *_LIFE, *_RESIDUAL, "verdict", "unit", "confidence")
 _FEATURE_COLUMNS = (
@@ -60,9 +60,8 @@ class Tables:
     def render(self, study: Study) -> dict[str, str]:
         """The text of each table, by file name."""
         limits, comma = study.recipe.verdict, study.recipe.output.decimal_comma
-        inspections = [e for sensor in sorted(study.sensors, key=lambda s: s.name) for e in sensor.history]
+        inspections, words = _inspections(study), _words(study)
         columns = _estimate_columns(inspections)
-        words = tuple(name for name in ("part", "note") if any(getattr(s, name) for s in study.sensors))
         known = self._lines if self._layout == (columns, words, limits, comma) else {}
         self._layout, self._lines = (columns, words, limits, comma), {}
 
@@ -81,6 +80,30 @@ class Tables:
             tables["images.csv"] = table(IMAGE_COLUMNS, study.images, _image_row)
             tables["surfaces.csv"] = table(SURFACE_COLUMNS, study.surfaces, _surface_row)
         return tables
+
+
+def table_values(study: Study) -> dict[str, tuple[Sequence[str], Iterable[Row]]]:
+    """The columns and rows of each table that has any, by its name."""
+    limits = study.recipe.verdict
+    inspections = _inspections(study)
+    columns = _estimate_columns(inspections)
+    tables: dict[str, tuple[Sequence[str], Iterable[Row]]] = {
+        "sensors": ((*columns, *_words(study)), (_sensor_row(one, limits) for one in study.sensors)),
+        "inspections": (columns, (_estimate_row(one, limits) for one in inspections)),
+    }
+    if study.images:
+        tables["images"] = IMAGE_COLUMNS, map(_image_row, study.images)
+    if study.surfaces:
+        tables["surfaces"] = SURFACE_COLUMNS, map(_surface_row, study.surfaces)
+    return tables
+
+
+def _inspections(study: Study) -> list[Estimate]:
+    return [e for sensor in sorted(study.sensors, key=lambda s: s.name) for e in sensor.history]
+
+
+def _words(study: Study) -> tuple[str, ...]:
+    return tuple(name for name in ("part", "note") if any(getattr(s, name) for s in study.sensors))
 
 
 def _estimate_columns(estimates: Iterable[Estimate]) -> tuple[str, ...]:
@@ -109,7 +132,7 @@ def _estimate_row(estimate: Estimate, limits: VerdictLimits) -> Row:
     reading = estimate.reading
     counts = {
         name: getattr(estimate, name)
-        for name in (*_RESIDUAL, *_STRUCTURE, "next_inspection_in", "bend_cycles")
+        for name in (*_RESIDUAL, *_STRUCTURE, "next_inspection_in", "next_inspection_at", "bend_cycles")
     }
     return {
         **_optional_cells(estimate),

@@ -34,6 +34,9 @@ def _environment(package: str) -> Environment:
         counted=lambda count, noun: f"{numbers.plain(count)} {noun}{'' if count == 1 else 's'}",
     )
     environment.globals.update(
-        percent_range=numbers.percent_range, rounded_range=numbers.rounded_range, version=__version__
+        due_at=numbers.due_at,
+        percent_range=numbers.percent_range,
+        rounded_range=numbers.rounded_range,
+        version=__version__,
     )
     return environment

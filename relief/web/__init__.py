@@ -1,1 +1,1 @@
-"""The local page of `relief review`. Its routes are internal."""
+"""The local page of `relief review`."""

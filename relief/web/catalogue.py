@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from flask import abort
 
 from relief.batch.live.preview import Snapshot
-from relief.batch.live.review import Review
 from relief.results import ImageResult, SensorResult
 
 STRAYS = "strays"  # the id of the unreadable files that belong to no sensor
@@ -36,22 +35,17 @@ class Catalogue:
         if strays := tuple(image for image in now.study.images if image.sensor not in names):
             self.groups[STRAYS] = Group("Other files", strays)
         self._images = {id_of(image.file): image for image in now.study.images}
+        self._files = {id_of(result.file): result.file for result in now.study.files}
 
     def group(self, key: str) -> Group:
         return self.groups.get(key) or abort(404, "This sensor is no longer in the study.")
 
+    def sensor(self, key: str) -> SensorResult:
+        return self.group(key).sensor or abort(404, "These files belong to no sensor. Move them to one.")
+
+    def file(self, key: str) -> str:
+        """The path of a micrograph or a height map."""
+        return self._files.get(key) or abort(404, "This file is no longer in the study.")
+
     def image(self, key: str) -> ImageResult:
         return self._images.get(key) or abort(404, "This image is no longer in the study.")
-
-
-class Catalogues:
-    """Makes a review's catalogue anew only when its study has changed."""
-
-    def __init__(self, review: Review) -> None:
-        self._review, self._known = review, Catalogue(review.now)
-
-    def latest(self) -> Catalogue:
-        known, now = self._known, self._review.now
-        if known.now is not now:
-            known = self._known = Catalogue(now)
-        return known

@@ -35,7 +35,8 @@ def guard(app: Flask, port: int) -> str:
 
     @app.after_request
     def restrict(response: Response) -> Response:
-        response.headers.update(HEADERS)
+        for name, value in HEADERS.items():
+            response.headers.setdefault(name, value)
         return response
 
     return token

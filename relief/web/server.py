@@ -9,7 +9,7 @@ from typing import Any
 
 from waitress import create_server, wasyncore
 
-from relief.batch.live.review import Review
+from relief.batch.live.desk import Desk
 from relief.errors import InputError
 from relief.web.app import create_app
 from relief.web.guards import LOOPBACK
@@ -20,7 +20,7 @@ LAST_SAVE_S = 30  # an edit of a large image that is being saved may finish
 
 
 @contextmanager
-def serving(review: Review, port: int) -> Iterator[str]:
+def serving(desk: Desk, port: int) -> Iterator[str]:
     """Serve in the background, and yield the page's address. Port 0 takes any free one."""
     try:
         listener = socket.create_server((LOOPBACK, port))
@@ -29,7 +29,7 @@ def serving(review: Review, port: int) -> Iterator[str]:
     port = listener.getsockname()[1]
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a short queue is no news to the user
     channels: dict[int, Any] = {}
-    server = create_server(create_app(review, port), channels, sockets=[listener], threads=THREADS)
+    server = create_server(create_app(desk, port), channels, sockets=[listener], threads=THREADS)
     stop = threading.Event()
 
     def run() -> None:

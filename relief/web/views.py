@@ -4,28 +4,35 @@ from typing import Any
 
 import numpy as np
 
+from relief import grouping
+from relief.batch.live.models import applying
 from relief.batch.live.preview import Preview, Snapshot
 from relief.batch.live.review import Review
+from relief.errors import InputError
 from relief.library import DEFAULT_MODEL
+from relief.life.records import Verdict
 from relief.micrograph.levels import EDGES, METAL, cumulative
 from relief.notes import Flag
 from relief.report.figures import growth_figure
-from relief.report.numbers import fixed, is_number, percent, plain
-from relief.results import ImageResult, SensorResult
+from relief.report.numbers import due_at, fixed, is_number, percent, plain
+from relief.results import ImageResult, SensorResult, SurfaceResult
 from relief.web.catalogue import Catalogue, Group, id_of
 from relief.web.fragments import render
 from relief.web.layers import mask_uri
+from relief.web.wording import on_page
 
 Json = dict[str, Any]
 
 
 def status(review: Review) -> Json:
     """Small, since the page asks for it twice a second."""
+    undo = review.next_undo
     return {
         "version": review.now.version,
-        "problem": review.problem,
+        "problem": review.problem and on_page(review.problem),
         "progress": review.progress,
-        "can_undo": review.can_undo,
+        "can_undo": undo is not None,
+        "undo": undo and undo.what,
         "is_shared": review.is_shared,
         "is_written": review.is_written,
     }
@@ -34,18 +41,69 @@ def status(review: Review) -> Json:
 def study(review: Review, catalogue: Catalogue) -> Json:
     """The sensors, worst first, and the models on offer."""
     now = catalogue.now
-    origin = "default" if review.usual_model == DEFAULT_MODEL else "as started"
-    models = [{"key": "", "label": f"{review.usual_model} ({origin})"}]
-    models += [{"key": key, "label": f"{key}: {model.title}"} for key, model in review.models().items()]
+    origin = "default" if review.usual.name == DEFAULT_MODEL else "as started"
+    every = review.models()
+    offered = applying(now, every)
+    is_usual_offered = not now.chosen_model or review.usual.name not in every or review.usual.name in offered
+    models = [{"key": "", "label": f"{review.usual.name} ({origin})"}] if is_usual_offered else []
+    models += [
+        {"key": key, "label": f"{key}: {model.title}"}
+        for key, model in offered.items()
+        if key != review.usual.name or key == now.chosen_model
+    ]
     if now.chosen_model and all(model["key"] != now.chosen_model for model in models):
         models.append({"key": now.chosen_model, "label": now.chosen_model})
+    options = review.options
     return {
         "version": now.version,
-        "messages": now.study.messages,
+        "messages": [on_page(message) for message in now.study.messages],
         "models": models,
         "model": now.chosen_model or "",
+        "is_set_up": bool(options.stored.loading or options.settings.get("model") or now.chosen_model),
         "sensors": [_sensor_row(key, group) for key, group in catalogue.groups.items()],
+        "waiting": [file_row(result) for result in now.study.files if _is_waiting(result)],
     }
+
+
+def _is_waiting(result: ImageResult | SurfaceResult) -> bool:
+    return (result.cycles is None or result.status == "error") and Flag.REJECTED not in result.flags
+
+
+def file_row(result: ImageResult | SurfaceResult) -> Json:
+    """Where a file belongs, and why it waits, if it does."""
+    why = (
+        " ".join(result.messages).removeprefix(f"{result.file}: ")
+        if result.status == "error"
+        else "No count."
+    )
+    return {
+        "id": id_of(result.file),
+        "file": result.file,
+        "sensor": result.sensor,
+        "cycles": plain(result.cycles),
+        "why": on_page(why) if _is_waiting(result) else "",
+    }
+
+
+def size_of(result: ImageResult) -> tuple[int, int] | None:
+    """The width and height of a measured image."""
+    found = result.measurement
+    return (found.width_px, found.height_px) if found else None
+
+
+def series(now: Snapshot, image: ImageResult) -> Json:
+    """The image's field at each inspection: that of its name, or else of its place among the fields."""
+    own = (one for one in now.study.images if one.sensor == image.sensor and one.measurement)
+    kept = [one for one in own if one.file == image.file or Flag.REJECTED not in one.flags]
+    visits = grouping.group(sorted(kept, key=lambda one: one.cycles or 0), lambda one: one.cycles)
+    if image not in visits.get(image.cycles, ()):
+        raise InputError("This image could not be measured. Choose another.")
+    place, name = visits[image.cycles].index(image), now.entries[image.file].field_name
+    fields = []
+    for taken in visits.values():
+        named = [one for one in taken if now.entries[one.file].field_name == name]
+        fields.append(image if image in taken else (named or taken[place : place + 1] or taken)[0])
+    return {"images": [_image_row(one) | {"size": size_of(one)} for one in fields]}
 
 
 def sensor(now: Snapshot, group: Group) -> Json:
@@ -58,12 +116,12 @@ def image(now: Snapshot, result: ImageResult) -> Json:
     found = result.measurement
     return {
         "file": result.file,
-        "size": found and (found.width_px, found.height_px),
+        "size": size_of(result),
         "edit": now.edit_of(result.file).model_dump(),
         "baselines": [source.sha256 for source in now.jobs[result.file].baselines],
         "method": now.jobs[result.file].loaded.recipe.threshold.method,
         "is_stale": Flag.STALE_EDIT in result.flags,
-        "error": None if found else " ".join(result.messages),
+        "error": None if found else on_page(" ".join(result.messages)),
         "html": _image_html(now, result),
     }
 
@@ -92,13 +150,17 @@ def _slider(now: Snapshot, shown: Preview) -> Json | None:
 def _sensor_row(key: str, group: Group) -> Json:
     row = {"id": key, "name": group.name, "images": [id_of(one.file) for one in group.images]}
     if group.sensor is None:
-        return row | {"verdict": "not measured", "tone": "unknown", "used": "", "bar": None}
+        return row | {"verdict": "not measured", "tone": "unknown", "used": "", "bar": None, "due": ""}
     latest = group.sensor.latest
     ends = (latest.life_used_low, latest.life_used, latest.life_used_high)
     return row | {
         "verdict": latest.verdict.value,
         "tone": latest.verdict.name.lower(),
         "used": percent(latest.life_used) + " of witness" * (latest.life_of == "witness"),
+        "due": ""
+        if latest.next_inspection_at is None or latest.verdict is Verdict.CRACKED
+        else due_at(latest.reading.cycles, latest.next_inspection_in),
+        "next_inspection_at": latest.next_inspection_at,
         "bar": ends if all(map(is_number, ends)) else None,
     }
 
@@ -125,8 +187,16 @@ def _image_html(now: Snapshot, result: ImageResult) -> dict[str, str]:
 def _sensor_html(now: Snapshot, result: SensorResult | None) -> dict[str, str]:
     if result is None:
         return {"estimate": "", "history": ""}
+    is_open = result.latest.verdict is not Verdict.CRACKED
+    suspects = {
+        id_of(one.file): one
+        for one in result.images
+        if is_open and Flag.POSSIBLE_CRACK in one.flags and Flag.REJECTED not in one.flags
+    }
     figure = growth_figure(result, now.study.models[result.latest.model])
     return {
-        "estimate": render("estimate.html", sensor=result, limits=now.study.recipe.verdict),
+        "estimate": render(
+            "estimate.html", sensor=result, limits=now.study.recipe.verdict, suspects=suspects
+        ),
         "history": render("history.html", sensor=result, figure=figure),
     }

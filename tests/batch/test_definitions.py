@@ -4,6 +4,7 @@
 """
 
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -38,6 +39,9 @@ def as_released(folder, rows):
     def check(*names):
         for name in names:
             (then,), (now,) = rows(RELEASE / name), rows(folder / "relief-results" / name)
+            then["message"] = re.sub(
+                r"Up to (.*) may be used", r"As much as \1 could already be gone", then["message"]
+            )
             assert {column: now[column] for column in then} == then
             assert now["D_definition"] == "dark_area"
 
@@ -123,7 +127,7 @@ def test_a_model_chosen_in_review_has_the_images_measured_again(folder, monkeypa
     monkeypatch.setattr("relief.batch.live.watching.SETTLE_S", 0)
     review = Review(build_options(folder, None, {}))
     review.poll()
-    review.choose_model("lab.toml")
+    review.commit(review.choosing("lab.toml"))
     review.poll()
     as_released("images.csv", "sensors.csv")
     assert review.previewer.preview(review.now, FILE, ImageEdit()).masks.dark is None

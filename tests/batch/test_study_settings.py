@@ -195,10 +195,10 @@ def test_a_live_study_follows_the_file_and_waits_while_it_is_broken(folder, rows
 def test_the_page_keeps_its_choices_in_the_study_file(folder):
     save_edits(folder, Edits(model="bending"))
     review = start(folder, stress_mpa=70)
-    review.choose_model("tension-log")
-    review.change_study({("stress",): 90, ("sensors", "A", "crack_at"): 3000})
+    review.commit(review.choosing("tension-log"))
+    review.commit(review.setting({("stress",): 90, ("sensors", "A", "crack_at"): 3000}))
     with pytest.raises(relief.ReliefError):
-        review.change_study({("manifest",): "A_1000.png"})
+        review.commit(review.setting({("manifest",): "A_1000.png"}))
     review.finish()
     assert (stored(folder)["model"], load_edits(folder).model) == ("tension-log", None)
     assert latest(relief.analyze(folder)) == latest(review.now.study)
@@ -206,4 +206,4 @@ def test_the_page_keeps_its_choices_in_the_study_file(folder):
     review.undo()
     found = latest(review.now.study)["A"]
     assert (found.model, found.reading.features["stress_mpa"]) == ("bending", 70)
-    assert stored(folder) == {"format_version": 1} and not review.can_undo
+    assert stored(folder) == {"format_version": 1} and not review.next_undo

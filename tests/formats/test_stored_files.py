@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import relief
+from relief.batch.store.change_log import load_log
 from relief.batch.store.earlier_run import recorded_models, recorded_recipe
 from relief.batch.store.edit_file import load_edits
 from relief.batch.store.study_file import load_study_file
@@ -111,3 +112,12 @@ def test_life_fit(run):
     stored = json.loads((V1 / "fit.json").read_text("utf-8"))
     start = json.loads(run("stats", "msd", "--start-fit", V1 / "fit.json", "--json").stdout)["row"]["start"]
     assert start == {name: stored[name] for name in ("shape", "scale", "location")}
+
+
+def test_strokes_a_dismissed_crack_and_the_log(project):
+    folder = project / "tests/formats/v2"
+    edit = load_edits(folder).images["A_1000.png"]
+    assert ([stroke.is_relief for stroke in edit.painted], edit.no_crack) == ([True, False], True)
+    assert [(change.by, change.what) for change in load_log(folder)] == [
+        ("Operator A", "Chose the model bending")
+    ]

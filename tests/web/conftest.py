@@ -31,8 +31,8 @@ class Desk:
     def __init__(self, page):
         self.page, self.process, self.url = page, None, None
 
-    def open(self, folder, *options):
-        command = [sys.executable, "-c", MAIN, "review", folder, "--no-browser", *options]
+    def open(self, *words):
+        command = [sys.executable, "-c", MAIN, "review", "--no-browser", *words]
         self.process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, errors="replace")
         self.url = self.process.stdout.readline().split()[-1]
         self.page.goto(self.url)
@@ -52,6 +52,20 @@ class Desk:
                 self.page.mouse.down()
         self.page.mouse.up()
 
+    def submit(self, dialog, **fields):
+        """Fill in an open dialog, and wait until the server has taken it."""
+        for name, value in fields.items():
+            self.page.fill(f"#{dialog} [name={name}]", str(value))
+        self.shot(dialog)
+        self.page.click(f"#{dialog} button.primary:visible")
+        expect(self.page.locator(f"#{dialog}")).to_be_hidden()
+
+    def shot(self, name):
+        """Save the screen, if RELIEF_SCREENS names a folder for that."""
+        if folder := os.environ.get("RELIEF_SCREENS"):
+            self.page.wait_for_timeout(400)
+            self.page.screenshot(path=f"{folder}/{name}.png")
+
     def D(self):
         self.settle()
         return float(self.page.inner_text("#D"))
@@ -64,13 +78,13 @@ class Desk:
 @pytest.fixture
 def desk(browser):
     """Fails on any error in a script, any breach of the content policy, and any request elsewhere."""
-    desk = Desk(browser.new_page(viewport={"width": 1366, "height": 768}))
+    desk = Desk(browser.new_context(viewport={"width": 1366, "height": 768}).new_page())
     faults = []
     desk.page.on("pageerror", lambda error: faults.append(error))
     desk.page.on("console", lambda line: "Security Policy" in line.text and faults.append(line.text))
     desk.page.on("request", lambda sent: sent.url.startswith((desk.url, "data:")) or faults.append(sent.url))
     yield desk
-    desk.page.close()
+    desk.page.context.close()
     if desk.process:
         desk.process.kill()
         desk.process.communicate()

@@ -88,15 +88,16 @@ def test_region_grid_scale_model_rejection_and_undo(desk, folder, rows):
     desk.drag((100, 280), (300, 282))
     page.keyboard.type("50,0\n")
     expect(page.locator("#pixel-size")).to_contain_text("0.25")
-    page.select_option("#model", "bending")
-    expect(page.locator("#basis")).to_contain_text("Model bending")
+    page.select_option("#model", "tension-log")
+    desk.submit("model-change")
+    expect(page.locator("#basis")).to_contain_text("Model tension-log")
 
     page.keyboard.press("x")
     page.keyboard.type("<i>пыль</i>\n")
     expect(page.locator("#details")).to_contain_text("rejected in review: <i>пыль</i>")
     desk.settle()
     sensor = rows(folder / "relief-results/sensors.csv")[0]
-    assert (sensor["life_used"], sensor["model"]) == ("", "bending") and "rejected" in sensor["flags"]
+    assert (sensor["life_used"], sensor["model"]) == ("", "tension-log") and "rejected" in sensor["flags"]
 
     for _ in range(2):
         page.keyboard.press("Control+z")
@@ -122,6 +123,7 @@ def test_new_images_appear_keys_step_and_ctrl_c_leaves_the_tables_whole(desk, fo
     (folder / "live").mkdir()
     page = desk.open(folder / "live")
     expect(page.locator("#empty")).to_contain_text("No images yet")
+    page.click("#setup [data-close]")
     shutil.copy(folder / FILE, folder / "live")
     desk.settle()
     odd = '<img src=x> & "it\'s"/2000/a#?%.png'

@@ -3,6 +3,7 @@ import io
 import mimetypes
 import re
 import socket
+import sys
 
 import numpy as np
 import pytest
@@ -11,8 +12,10 @@ from PIL import Image
 from relief.batch.live.review import Review
 from relief.batch.options import build_options
 from relief.batch.store.edit_file import EDITS_FILE
+from relief.notes import FRINGES, Flag
 from relief.web.app import create_app
 from relief.web.catalogue import id_of
+from relief.web.wording import on_page
 
 FILE = "Крыло & #1%/1000/поле.png"
 IMAGE = f"/api/images/{id_of(FILE)}"
@@ -35,6 +38,7 @@ def client(folder):
     client = create_app(review, 80).test_client()
     token = re.search(r'name="token" content="(.+?)"', client.get("/").text)[1]
     client.environ_base["HTTP_X_RELIEF_TOKEN"] = token
+    client.review = review
     return client
 
 
@@ -99,12 +103,14 @@ def test_every_change_needs_the_token(client, token):
     client.environ_base["HTTP_X_RELIEF_TOKEN"] = token
     rules = client.application.url_map.iter_rules()
     changes = [(m, r.rule.replace("<key>", id_of(FILE))) for r in rules for m in r.methods & {"PUT", "POST"}]
+    assert {("POST", f"/api/{name}") for name in ("folders", "recent", "open", "files")} <= set(changes)
     assert {client.open(path, method=method, json={}).status_code for method, path in changes} == {403}
 
 
 def test_only_the_study_and_the_page_are_served(client, folder, save_scene):
     save_scene(folder.parent / "outside.png", 0.1)
     paths = ["/static/../app.py", "/static/..%2fapp.py", "/static/..%5capp.py", "/Z_1000.png"]
+    paths += ["/results/masks/..%2f..%2foutside.png", "/results/run.json", "/calibrations/..%2fa.toml"]
     paths += [f"/api/images/{key}/picture" for key in (id_of("../outside.png"), "..%2foutside.png")]
     assert {client.get(path).status_code for path in paths} == {404}
 
@@ -140,3 +146,103 @@ def test_a_busy_port_and_a_missing_folder_are_named(run, folder):
     assert busy.exit_code == 2 and "Choose another --port" in busy.output
     missing = run("review", folder / "typo", "--no-browser")
     assert missing.exit_code == 2 and not (folder / "typo").exists()
+
+
+def upload(client, data, name="a.png", sensor="Z", cycles="2000"):
+    return client.post(
+        "/api/files", data={"sensor": sensor, "cycles": cycles, "files": (io.BytesIO(data), name)}
+    )
+
+
+def tree(folder):
+    files = (
+        path for path in folder.rglob("*") if path.is_file() and "out" not in path.relative_to(folder).parts
+    )
+    return {path.relative_to(folder).as_posix() for path in files} - {
+        "in/relief-log.json",
+        "in/relief-study.toml",
+    }
+
+
+@pytest.mark.parametrize(
+    "sensor", ["..", "../..", "/tmp", "C:\\x", "CON", ".git", "relief-results", "a/../../b"]
+)
+@pytest.mark.parametrize("name", ["../../a.png", "..\\nul.png"])
+def test_an_upload_lands_in_the_study_under_its_sensor_and_can_be_undone(client, folder, sensor, name):
+    before = tree(folder.parent)
+    assert upload(client, (folder / FILE).read_bytes() + b"more", name, sensor).status_code == 200
+    (new,) = tree(folder.parent) - before
+    client.review.poll()
+    (row,) = (row for row in client.get("/api/files").json["files"] if f"in/{row['file']}" == new)
+    assert (row["sensor"], row["why"]) == (sensor, "")
+    client.post("/api/undo")
+    assert tree(folder.parent) == before
+    assert not client.get("/api/study").json["messages"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs links")
+def test_an_upload_does_not_follow_a_link_out_of_the_study(client, folder):
+    (folder.parent / "elsewhere").mkdir()
+    (folder / "L").symlink_to(folder.parent / "elsewhere")
+    assert upload(client, b"new", sensor="L").status_code == 422
+    assert not any((folder.parent / "elsewhere").iterdir())
+
+
+def test_uploads_that_are_refused_leave_nothing(client, folder, monkeypatch):
+    before = tree(folder.parent)
+    assert FILE in upload(client, (folder / FILE).read_bytes()).json["error"]
+    assert "JPEG" in upload(client, b"new", "a.heic").json["error"]
+    assert upload(client, b"new", "relief-study.toml").status_code == 422
+    assert "not a count" in upload(client, b"new", cycles="20.000").json["error"]
+    monkeypatch.setattr("relief.web.routes.files.MOST_UPLOAD_BYTES", 1000)
+    assert upload(client, bytes(2000)).status_code == 413
+    assert tree(folder.parent) == before
+
+
+@pytest.mark.parametrize(
+    ("path", "first", "second"),
+    [
+        (f"{IMAGE}/edit", {"threshold": 0.5}, {"threshold": 0.6}),
+        (f"/api/sensors/{id_of('Z')}/facts", {"note": "one"}, {"note": "two"}),
+        ("/api/setup", {"stress_mpa": "90"}, {"stress_mpa": "95"}),
+        ("/api/files", {"ids": [id_of(FILE)], "cycles": "5"}, {"ids": [id_of(FILE)], "cycles": "6"}),
+    ],
+)
+def test_a_tab_never_overwrites_what_it_has_not_seen(client, path, first, second):
+    def tab(name, seen):
+        return {"X-Relief-Tab": name, "X-Relief-Seen": str(seen)}
+
+    assert client.put(path, json=first, headers=tab("A", 0)).status_code == 200
+    assert client.put(path, json=second, headers=tab("B", 0)).status_code == 409
+    assert client.post("/api/undo", headers=tab("B", 0)).status_code == 409
+    assert client.put("/api/setup", json={"lab": "other"}, headers=tab("B", 0)).status_code == 200
+    seen = client.get("/api/status").json["revision"]
+    assert client.put(path, json=second, headers=tab("B", seen)).status_code == 200
+
+
+def test_a_tab_that_shows_another_study_changes_nothing(client):
+    assert client.put("/api/setup", json={"lab": "x"}, headers={"X-Relief-Start": "old"}).status_code == 409
+
+
+@pytest.mark.parametrize(
+    "body", [{"out": "/tmp"}, {"model": "../a.toml"}, {"stress_mpa": "-1"}, {"loading": "x"}]
+)
+def test_a_bad_setup_is_refused(client, folder, body):
+    assert client.put("/api/setup", json=body).status_code == 422
+    assert not (folder / "relief-study.toml").exists()
+
+
+def test_only_models_that_apply_are_offered_and_a_preview_changes_nothing(client, folder):
+    def offered():
+        return {model["key"] for model in client.get("/api/study").json["models"]}
+
+    assert offered() == {"", "tension-log"}
+    effect = client.post("/api/model/preview", json={"key": "bending"}).json["html"]["model-effect"]
+    assert "less urgent" in effect and not (folder / "relief-study.toml").exists()
+    client.put("/api/setup", json={"loading": "random", "model": "tension-random"})
+    assert offered() == {"tension-random"}
+
+
+def test_no_advice_on_the_page_names_an_option_or_a_command():
+    shown = [flag for flag in Flag if flag.subject != FRINGES and flag != Flag.MANIFEST_VALUES_IGNORED]
+    assert [flag for flag in shown if re.search(r"--|`relief", on_page(flag.advice))] == []

@@ -18,7 +18,9 @@ OVERLAY_FOLDER = "overlays"
 REPORT = "report.html"
 RUN_RECORD = "run.json"
 OUTPUT_FILES = ("images.csv", "surfaces.csv", "inspections.csv", "sensors.csv", REPORT, RUN_RECORD)
-_OURS = {STATE_FOLDER, MASK_FOLDER, OVERLAY_FOLDER, *OUTPUT_FILES}
+# The second name serves where the user has a workbook of their own under the first.
+WORKBOOKS = ("results.xlsx", "relief-results.xlsx")
+_OURS = {*WORKBOOKS, STATE_FOLDER, MASK_FOLDER, OVERLAY_FOLDER, *OUTPUT_FILES}
 SIGNATURE_BYTES = 32
 # These are never opened, since Office may hold them locked.
 _DOCUMENTS = frozenset(
@@ -111,11 +113,7 @@ class _Walk:
         # A folder with an icon of its own has the System attribute too.
         hiding = stat.FILE_ATTRIBUTE_HIDDEN | (0 if is_folder else stat.FILE_ATTRIBUTE_SYSTEM)
         is_link = item.is_symlink() or bool(attributes & stat.FILE_ATTRIBUTE_REPARSE_POINT)  # or a junction
-        if (
-            attributes & hiding
-            or item.name.startswith((".", "~$"))
-            or item.name.casefold() in _SKIPPED_FOLDERS
-        ):
+        if attributes & hiding or is_kept_apart(item.name):
             self.passed_over.append(f"{name}/" if is_folder else name)
         elif is_folder and is_link:
             self.links.append((item.path, f"{name}/"))
@@ -123,6 +121,11 @@ class _Walk:
             self.descend(item.path, real, f"{name}/")
         else:
             (self.inputs if _is_input(item) else self.passed_over).append(name)
+
+
+def is_kept_apart(name: str) -> bool:
+    """Whether a file or folder of this name would not be searched for images."""
+    return name.startswith((".", "~$")) or name.casefold() in _SKIPPED_FOLDERS
 
 
 def _attributes(item: os.DirEntry[str]) -> int:

@@ -60,7 +60,8 @@ def _loaded(entry: Entry, facts: SensorFacts, model: str | None) -> Entry:
     # Only a manifest's rows can describe a load that changed.
     if "stress_mpa" in entry.conditions:
         conditions["stress_mpa"] = entry.conditions["stress_mpa"]
-    return replace(entry, conditions=conditions, model=model or entry.model)
+    size_um = facts.pixel_size_um or entry.pixel_size_um
+    return replace(entry, conditions=conditions, model=model or entry.model, pixel_size_um=size_um)
 
 
 def _lacking(kind: str, names: Sequence[str], known: Collection[str]) -> list[str]:

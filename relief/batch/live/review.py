@@ -2,18 +2,19 @@
 
 import threading
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import replace
 
+from relief.batch.live.changes import Change, store
 from relief.batch.live.preview import Previewer, Snapshot
 from relief.batch.live.watching import Publisher, Watcher, as_our_error
 from relief.batch.options import Options
-from relief.batch.session import Session, check_options, find_inputs
-from relief.batch.store.edit_file import load_edits, save_edits
+from relief.batch.session import Session, find_inputs
+from relief.batch.store.change_log import load_log, log_change
+from relief.batch.store.edit_file import load_edits
 from relief.batch.store.locking import borrow
-from relief.batch.store.study_changes import Changes, change_study_file
+from relief.batch.store.study_changes import Changes
 from relief.edits import ImageEdit
 from relief.errors import InputError, ReliefError
 from relief.inputs.study_file import spellings
@@ -23,26 +24,6 @@ from relief.life.model import LifeModel
 UNDO_STEPS = 500
 
 
-@dataclass(frozen=True)
-class _ImageChange:
-    """New edits of some images, None for no edit. `file` is the image that the user was working on."""
-
-    file: str
-    images: Mapping[str, ImageEdit | None]
-
-
-@dataclass(frozen=True)
-class _StudyChange:
-    """New values of keys of the study file, and the options that hold from then on."""
-
-    keys: Changes
-    given: Mapping[str, Any]
-    edits: Mapping[str, str | None] = field(default_factory=dict)  # the model in the file of edits
-
-
-_Change = _ImageChange | _StudyChange
-
-
 class Review:
     """Safe to call from several threads. `now` is replaced as a whole, so reading it never waits."""
 
@@ -50,13 +31,13 @@ class Review:
         self._session = Session(options)
         self._watcher, self._publisher = Watcher(self._session), Publisher(self._session)
         self._lock = threading.RLock()
-        self._undo: deque[_Change] = deque(maxlen=UNDO_STEPS)
+        self._undo: deque[Change] = deque(maxlen=UNDO_STEPS)
         self.is_written = True  # whether the tables and the report hold what `now` does
         self._has_pictures = True  # False after measuring while another run held the output folder
         self.previewer = Previewer()
         # The model of a study that names none, and the option that gave it, if any.
         self._model_option = {"model": options.given["model"]} if options.model_given else {}
-        self.usual_model = options.life_settings.model.name if options.model_given else DEFAULT_MODEL
+        self.usual = options.life_settings.model if options.model_given else load_model(DEFAULT_MODEL)
         self.now = Snapshot.of(self._session, self._session.study(), version=0)
         self.problem: str | None = None
         self.is_shared = False  # whether another run held the output folder when writing was last due
@@ -73,8 +54,9 @@ class Review:
         return self._session.options
 
     @property
-    def can_undo(self) -> bool:
-        return bool(self._undo)
+    def next_undo(self) -> Change | None:
+        """The change that `undo` would make."""
+        return self._undo[-1] if self._undo else None
 
     def poll(self) -> None:
         """Take in new files, and write the results unless another run does. Errors go to `problem`."""
@@ -104,37 +86,51 @@ class Review:
                 found[path.name] = load_model(path)
         return found
 
-    def save(self, file: str, edit: ImageEdit) -> None:
-        """Make this the image's edit, at once on disk. An empty edit brings back the automatic result."""
+    def editing(self, file: str, edit: ImageEdit) -> Change:
+        """The change that makes this the image's edit. An empty one brings back the automatic result."""
         if edit.kinds:
             self.previewer.preview(self.now, file, edit)  # an edit that cannot be measured is never saved
-        with self._lock:
-            sha256 = self.now.content_of(file, edit)
-            # An edit that came with a renamed file moves to the new name.
-            images: dict[str, ImageEdit | None] = {
-                name: None
-                for name, old in load_edits(self.options.folder).images.items()
-                if name not in self.now.entries and old.sha256 == sha256
-            }
-            images[file] = edit.model_copy(update={"sha256": sha256}) if edit.kinds else None
-            self._commit(_ImageChange(file, images))
+        sha256 = self.now.content_of(file, edit)
+        # An edit that came with a renamed file moves to the new name.
+        images: dict[str, ImageEdit | None] = {
+            name: None
+            for name, old in load_edits(self.options.folder).images.items()
+            if name not in self.now.entries and old.sha256 == sha256
+        }
+        images[file] = edit.model_copy(update={"sha256": sha256}) if edit.kinds else None
+        old = self.now.edit_of(file)
+        changed = [
+            f"{name} {_said(value)}"
+            for name, value in edit
+            if name != "sha256" and value != getattr(old, name)
+        ]
+        return Change(f"Edited {file}: {', '.join(changed) or 'earlier edits removed'}", images, file=file)
 
-    def change_study(self, changes: Changes) -> None:
-        """Set or remove keys of the study file, as one step of undo. A setting then wins over its option.
+    def setting(self, keys: Changes) -> Change:
+        """The change that sets or removes keys of the study file. A setting then wins over its option."""
+        changed = {spellings(key[0])[0] for key in keys}
+        given = {name: value for name, value in self.options.given.items() if name not in changed}
+        said = [f"{' '.join(key[1:] or key)} {_said(value)}" for key, value in keys.items()]
+        edits = {"model": None} if "model" in changed else {}
+        return Change(f"Set {'; '.join(said)}", keys=keys, given=given, edits=edits)
 
-        Raises ReliefError, and saves nothing, if the study could not be opened with the change.
-        """
-        with self._lock:
-            self._commit(_StudyChange(changes, self._given_without(changes)))
-
-    def choose_model(self, key: str | None) -> None:
-        """Use one of `models`, even in place of --model; or with None the `usual_model`."""
+    def choosing(self, key: str | None) -> Change:
+        """The change to one of `models`, even in place of --model; or with None to the `usual` one."""
         if key is not None and key not in self.models():
             raise InputError(f'"{key}" is not one of the models on offer.')
+        change = self.setting({("model",): key})
+        given = {**(change.given or {}), **({} if key else self._model_option)}
+        return replace(change, what=f"Chose the model {key or self.usual.name}", given=given)
+
+    def commit(self, change: Change) -> None:
+        """Make a change, as one step of undo.
+
+        Raises ReliefError, and saves nothing, if the study could not be opened with it.
+        """
         with self._lock:
-            keys: Changes = {("model",): key}
-            given = self._given_without(keys) | ({} if key else self._model_option)
-            self._commit(_StudyChange(keys, given, {"model": None}))
+            if reverse := self._store(change):
+                self._undo.append(reverse)
+                self._follow_up(change.what)
 
     def undo(self) -> str | None:
         """Take back the last change and no other, and return the image that it concerned."""
@@ -143,9 +139,9 @@ class Review:
                 raise InputError("There is nothing to undo.")
             self._store(self._undo[-1])
             change = self._undo.pop()
-            with self._noting_problems():
-                self._update()
-            return change.file if isinstance(change, _ImageChange) else None
+            self._watcher.forget(change.made)
+            self._follow_up(f"Undid: {change.what}")
+            return change.file
 
     @contextmanager
     def _noting_problems(self) -> Iterator[None]:
@@ -157,44 +153,20 @@ class Review:
             except ReliefError as error:
                 self.problem = str(error)
 
-    def _commit(self, change: _Change) -> None:
-        if reverse := self._store(change):
-            self._undo.append(reverse)
-            with self._noting_problems():  # the change is saved, whatever else is wrong with the study
-                self._update()
+    def _store(self, change: Change) -> Change | None:
+        load_log(self.options.folder)  # a change that cannot be logged is not made
+        reverse = store(change, self.options)
+        if (reverse or change.made) and (change.keys or change.given is not None):
+            self._session.use(
+                replace(self.options, given=self.options.given if change.given is None else change.given)
+            )
+            self._session.accept_choices()
+        return reverse
 
-    def _store(self, change: _Change) -> _Change | None:
-        """Put a change on disk, and return the one that takes it back; None if nothing changed."""
-        return self._store_images(change) if isinstance(change, _ImageChange) else self._store_study(change)
-
-    def _store_images(self, change: _ImageChange) -> _ImageChange | None:
-        before = load_edits(self.options.folder)
-        images = {file: edit for file, edit in {**before.images, **change.images}.items() if edit}
-        if images == before.images:
-            return None
-        save_edits(self.options.folder, before.model_copy(update={"images": images}))
-        return _ImageChange(change.file, {file: before.images.get(file) for file in change.images})
-
-    def _store_study(self, change: _StudyChange) -> _StudyChange | None:
-        before, after = self.options, replace(self.options, given=change.given)
-        edits = load_edits(before.folder)
-        keys = change.keys and change_study_file(
-            before.folder, change.keys, lambda new: check_options(after.with_study_file(new))
-        )
-        old = {
-            name: getattr(edits, name) for name, new in change.edits.items() if getattr(edits, name) != new
-        }
-        if old:
-            save_edits(before.folder, edits.model_copy(update=change.edits))
-        if not keys and not old and change.given == before.given:
-            return None
-        self._session.use(after)
-        self._session.accept_choices()
-        return _StudyChange(keys, before.given, old)
-
-    def _given_without(self, changes: Changes) -> dict[str, Any]:
-        changed = {spellings(key[0])[0] for key in changes}
-        return {name: value for name, value in self.options.given.items() if name not in changed}
+    def _follow_up(self, what: str) -> None:
+        with self._noting_problems():  # the change is saved, whatever else is wrong with the study
+            log_change(self.options.folder, self.options.stored.operator, what)
+            self._update()
 
     def _update(self) -> None:
         """Tables and report wait for the next poll, so that the page gets its answer at once."""
@@ -224,3 +196,18 @@ class Review:
             if not self._has_pictures:
                 self._measure(save=True)
             self.is_written = self._publisher.publish(self.now.study, finish)
+
+
+def _said(value: object) -> str:
+    """A new value, for the log."""
+    if value is None or value == ():
+        return "removed"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return (
+        f"{value:.12g}"
+        if isinstance(value, float | int)
+        else f'"{value}"'
+        if isinstance(value, str)
+        else "drawn"
+    )

@@ -3,7 +3,7 @@
 import os
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -34,6 +34,7 @@ class Watcher:
         self._replaced: Counter[str] = Counter()  # how often a file changed and kept its stamp
         self._to_audit: list[str] = []
         self._audit_at = 0.0
+        self._is_emptied = False  # by ourselves
         self._done: object = None
         self._pending: set[str] = set()
 
@@ -43,7 +44,7 @@ class Watcher:
         options, now = self.session.options, self._clock()
         files, self._messages, self._passed_over = find_inputs(options)
         # A share that drops out looks like an empty folder, and its results must not be thrown away.
-        if not files and (self._ready or has_measured(options.out)):
+        if not files and (self._ready or (has_measured(options.out) and not self._is_emptied)):
             raise InputError(
                 f"{options.folder}: holds no images any more. The results are kept as they were."
             )
@@ -78,6 +79,11 @@ class Watcher:
         self.session.measure(entries, self._ready, progress, save)
         self._done, self._pending = state, self._unfinished()
         return self.session.study([*self._messages, *messages], self._passed_over, without=self._pending)
+
+    def forget(self, files: Collection[str]) -> None:
+        """Drop files that the program itself has removed."""
+        self._ready = {file: stamp for file, stamp in self._ready.items() if file not in files}
+        self._is_emptied |= bool(files) and not self._ready
 
     def _audit(self, now: float) -> None:
         """Read one file again, newest first. On Windows, a copy over a file can keep its whole stamp."""

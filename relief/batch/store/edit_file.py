@@ -47,8 +47,9 @@ def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
 
 
 def save_edits(folder: Path, edits: Edits) -> None:
-    """Replace the file in one step."""
-    table = {"format_version": edits.format_version, **edits.model_dump(exclude_defaults=True)}
+    """Replace the file in one step, in the oldest format that holds these edits."""
+    version = 2 if any(edit.painted or edit.no_crack for edit in edits.images.values()) else 1
+    table = {"format_version": version, **edits.model_dump(exclude_defaults=True, exclude={"format_version"})}
     # A file name that is not valid Unicode becomes a JSON escape, which reads back as the same name.
     text = json.dumps(table, ensure_ascii=False, indent=2).encode(errors="backslashreplace").decode()
     write_text(folder / EDITS_FILE, _INDENTED_PAIR.sub(r"[\1, \2]", text) + "\n")

@@ -1,8 +1,10 @@
-"""Writes a study's tables, run record and report."""
+"""Writes a study's tables, run record, report and workbook."""
 
 import hashlib
 import json
 import os
+import zipfile
+import zlib
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import asdict
@@ -12,7 +14,7 @@ from typing import Literal
 
 from relief._version import __version__
 from relief.batch.choices import Choices
-from relief.batch.find.discover import OUTPUT_FILES, REPORT, RUN_RECORD
+from relief.batch.find.discover import OUTPUT_FILES, REPORT, RUN_RECORD, WORKBOOKS
 from relief.errors import OutputError
 from relief.io.atomic import write_together
 from relief.io.text import read_bytes
@@ -48,20 +50,41 @@ def write_study(
     texts[RUN_RECORD] = json.dumps(record, ensure_ascii=False, indent=1)
     files = {out / name: text.encode("utf-8", "replace") for name, text in texts.items()}
     seal = _seal(study, files.values())
-    if report == "write" or (report == "if changed" and not _ends_with(out / REPORT, seal)):
+    ending = f"\n<!-- {seal} -->\n".encode()
+    if report == "write" or (report == "if changed" and not _ends_with(out / REPORT, ending)):
         # Imported here, since the templates take a good part of an unchanged rerun to load.
         from relief.report.page import render_report
 
-        files[out / REPORT] = render_report(study, partial(_read_picture, out)).encode() + seal
+        files[out / REPORT] = render_report(study, partial(_read_picture, out)).encode() + ending
+    if report != "skip" and seal not in (_properties(workbook := workbook_path(out)) or ""):
+        from relief.report.workbook import render_workbook
+
+        files[workbook] = render_workbook(study, seal)
     write_together(files)
 
 
-def _seal(study: Study, tables: Iterable[bytes]) -> bytes:
-    """The last line of a report, which changes with anything that the report shows."""
-    digest = hashlib.sha256(
-        b"".join((ascii((study.name, study.messages, study.passed_over)).encode(), *tables))
-    )
-    return f"\n<!-- {digest.hexdigest()} -->\n".encode()
+def workbook_path(out: Path) -> Path:
+    """Where the workbook goes: never over one that a user made."""
+    usual, other = (out / name for name in WORKBOOKS)
+    found = _properties(usual)
+    return usual if found is None or 'name="relief"' in found else other
+
+
+def _properties(workbook: Path) -> str | None:
+    """A workbook's own properties as text; None if it is absent, or locked."""
+    try:
+        with zipfile.ZipFile(workbook) as archive:
+            return archive.read("docProps/custom.xml").decode(errors="replace")
+    except OSError:
+        return None
+    except (KeyError, zipfile.BadZipFile, zlib.error):
+        return ""
+
+
+def _seal(study: Study, tables: Iterable[bytes]) -> str:
+    """Changes with anything that the report or the workbook shows, but for the date."""
+    shown = ascii((study.name, study.messages, study.passed_over, study.changes))
+    return hashlib.sha256(b"".join((shown.encode(), *tables))).hexdigest()
 
 
 def _ends_with(path: Path, ending: bytes) -> bool:
@@ -99,6 +122,8 @@ def _run_record(
         "model": life_settings.model.model_dump(mode="json"),
         "other_models": [model.model_dump(mode="json") for model in others],
         "witness_pairs": asdict(life_settings.pairs) if life_settings.pairs.file or witnessed else None,
+        "lab": study.lab,
+        "operator": study.operator,
         "passed_over": list(study.passed_over),
         "inputs": [{"file": file, "sha256": sha256} for file, sha256 in inputs.items()],
     }

@@ -21,7 +21,9 @@ Key = tuple[str, ...]
 Changes = Mapping[Key, str | float | bool | None]
 
 _VERSION_LINE = re.compile(r"""^\s*["']?format_version\b.*\n""", re.MULTILINE)
-_KEYS = textwrap.fill(f"The settings are: {', '.join(REMEMBERED)}.", 100, subsequent_indent="# ")
+_KEYS = textwrap.fill(
+    f"The settings are: {', '.join(REMEMBERED)}, loading, lab, operator.", 100, subsequent_indent="# "
+)
 _NEW_FILE = f"""\
 # The settings and facts of this study, which relief analyze, watch and review all read.
 # An option wins over this file for one run, and --remember stores it here.

@@ -22,7 +22,7 @@ _LOADERS: dict[str, Callable[[str], object]] = {"model": load_model, "pipeline":
 # Comments and the other kinds of string are matched only to be passed over.
 _STRINGS = re.compile(
     r"""\#.*|"{3}[\s\S]*?"{3}|'{3}[\s\S]*?'{3}|'[^'\n]*'"""
-    r"""|(?P<prose>\b(?:note|part)\s*=\s*)?(?P<quoted>"(?:[^"\\\n]|\\.)*")"""
+    r"""|(?P<prose>\b(?:note|part|lab|operator)\s*=\s*)?(?P<quoted>"(?:[^"\\\n]|\\.)*")"""
 )
 _ESCAPES_IN_PATHS = re.compile(r'\\(?:[\\"]|u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8})')
 _ESCAPES_IN_PROSE = re.compile(rf"{_ESCAPES_IN_PATHS.pattern}|\\[bfnrt]")
@@ -37,6 +37,9 @@ class StudyFile:
     sensors: Mapping[str, SensorFacts] = field(default_factory=dict)
     files: Mapping[str, FileFacts] = field(default_factory=dict)
     sha256: str | None = None  # None if the study has no such file
+    lab: str = ""
+    operator: str = ""
+    loading: str | None = None
 
     @property
     def path(self) -> Path:
@@ -94,7 +97,7 @@ def parse_study_file(folder: Path, data: bytes) -> StudyFile:
     # A table without keys says nothing, so its sensor or file need not exist.
     sensors = {name: facts for name, facts in found.sensors.items() if facts.model_fields_set}
     files = {with_slashes(file): facts for file, facts in found.files.items() if facts.model_fields_set}
-    return StudyFile(folder, settings, sensors, files, _hash(data))
+    return StudyFile(folder, settings, sensors, files, _hash(data), found.lab, found.operator, found.loading)
 
 
 def study_text(path: Path, data: bytes) -> str:

@@ -17,6 +17,8 @@ def joined(names: Cells, below: Cells, data: Cells) -> Cells | None:
         (name, "" if is_blank(bare := sub.strip("()[] ")) or sub == name else bare, value)
         for name, sub, value in zip_longest(names, below, data, fillvalue="")
     ]
+    if not any(sub for _, sub, _ in columns) and all(map(is_blank, below)):  # dashes, for no unit
+        return names
     has_unit = any(name and _is_unit(sub) and _is_number(value) for name, sub, value in columns)
     if has_unit and not any(_is_number(sub) and not _is_unit(sub) for _, sub, _ in columns):
         return tuple(f"{name}, {sub}" if name and sub else name for name, sub, _ in columns)

@@ -1,11 +1,16 @@
 // Requests to the server.
 
 const token = document.querySelector("meta[name=token]").content;
-const GONE = "relief review is not running. Start it again to go on.";
+export const start = document.querySelector("meta[name=start]").content;
+const tab = String(crypto.getRandomValues(new Uint32Array(2)));
+const GONE = "relief is not running. Start it again from its shortcut.";
 
-export async function call(path, method = "GET", body = undefined) {
-  const headers = { "X-Relief-Token": token, "Content-Type": "application/json" };
-  const response = await fetch(`/api/${path}`, { method, headers, body: JSON.stringify(body) }).catch(() => {
+/** `seen` is the revision at which this tab read what it now changes. A body of FormData goes as it is. */
+export async function call(path, method = "GET", body = undefined, seen = undefined) {
+  const headers = { "X-Relief-Token": token, "X-Relief-Start": start, "X-Relief-Tab": tab };
+  if (seen !== undefined) headers["X-Relief-Seen"] = seen;
+  const sent = body instanceof FormData ? body : JSON.stringify(body);
+  const response = await fetch(`/api/${path}`, { method, headers, body: sent }).catch(() => {
     throw new Error(GONE);
   });
   const answer = await response.json().catch(() => ({ error: response.statusText }));

@@ -2,7 +2,7 @@
 
 import { $, make } from "./dom.js";
 import { draft, redraw } from "./drawing.js";
-import { changeEdit } from "./saving.js";
+import { actOnImage, changeEdit } from "./saving.js";
 import { canEdit, on, state } from "./state.js";
 
 function item(label, without, shape = null) {
@@ -19,7 +19,7 @@ function item(label, without, shape = null) {
   return make("li", pointing, make("span", { className: "name" }, label), remove);
 }
 
-function items({ threshold, region, exclusions, grid, pixel_size_um, rejected }) {
+function items({ threshold, region, exclusions, painted, no_crack, grid, pixel_size_um, rejected }) {
   const cells = grid?.cells.length;
   return [
     state.image.is_stale && item("Edits of the earlier image", {}),
@@ -28,9 +28,17 @@ function items({ threshold, region, exclusions, grid, pixel_size_um, rejected })
     region && item("Region", { region: null }, region),
     ...exclusions.map((shape, index) =>
       item(`Exclusion ${index + 1}`, { exclusions: exclusions.filter((other) => other !== shape) }, shape)),
+    painted.length && item(`Paint, ${painted.length} stroke${painted.length === 1 ? "" : "s"}`, { painted: [] }),
+    no_crack && item("No crack", { no_crack: false }),
     grid && item(`Grid, ${cells} cell${cells === 1 ? "" : "s"}${grid.use_as_D ? ", as D" : ""}`, { grid: null }),
     pixel_size_um && item("Pixel size", { pixel_size_um: null }),
   ].filter(Boolean);
+}
+
+/** Offer to give the image's region or scale to others. */
+function spreading(kind, label) {
+  const button = (to) => make("button", { onclick: () => actOnImage(state.imageId, "spread", { kind, to }) }, to);
+  return state.edit?.[kind] ? [make("p", { id: `spread-${kind}` }, make("span", {}, `Use this ${label} for the whole`), button("sensor"), button("study"))] : [];
 }
 
 let askedOf = null;
@@ -44,3 +52,4 @@ export function askToReject() {
 
 $("rejection").onsubmit = () => askedOf === state.imageId && changeEdit({ rejected: $("reason").value.trim() });
 on("edit", () => $("edits").replaceChildren(...(state.edit ? items(state.edit) : [])));
+on("edit", () => $("spread").replaceChildren(...spreading("region", "region"), ...spreading("pixel_size_um", "scale")));

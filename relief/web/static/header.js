@@ -1,16 +1,13 @@
-// Follows the server: whether all is saved, what is wrong, which model is in use, and which images are new.
+// Follows the server: whether all is saved, what is wrong, and which images are new.
 
-import { call, coalesced } from "./api.js";
-import { $, make } from "./dom.js";
+import { call, coalesced, start } from "./api.js";
+import { $ } from "./dom.js";
 import { chooseImage, loadStudy } from "./loading.js";
-import { chooseModel } from "./saving.js";
 import { on, state } from "./state.js";
 
 const POLL_MS = 400;
-const start = document.querySelector("meta[name=start]").content;
 let known = null;
 let fresh = [];
-let offered = null;
 
 function describe({ version, progress, is_written, is_shared }) {
   if (state.unsaved) return "Saving…";
@@ -28,6 +25,8 @@ const check = coalesced(async () => {
     if (status.version !== state.study?.version && !state.unsaved) await loadStudy();
     $("status").textContent = describe(status);
     $("undo").disabled = !status.can_undo && !state.unsaved;
+    $("undo").title = `${status.undo ?? "Nothing to undo"} (Ctrl+Z)`;
+    state.revision = status.revision;
     problems = [status.problem, ...(state.study?.messages ?? [])].filter(Boolean);
   } catch (error) {
     $("status").textContent = "Not connected";
@@ -40,16 +39,6 @@ const check = coalesced(async () => {
 export async function follow() {
   await check();
   setTimeout(follow, POLL_MS);
-}
-
-function showModels() {
-  const { models, model } = state.study;
-  // Filling the list again would close it under the user's hand.
-  if (offered !== JSON.stringify(models)) {
-    offered = JSON.stringify(models);
-    $("model").replaceChildren(...models.map(({ key, label }) => make("option", { value: key }, label)));
-  }
-  if ($("model").value !== model) $("model").value = model;
 }
 
 function noteNewImages() {
@@ -68,8 +57,6 @@ function showNewCount() {
 
 export const showNewest = () => fresh.length && chooseImage(fresh.at(-1));
 
-$("model").onchange = (event) => chooseModel(event.target.value);
-on("study", showModels);
 on("study", noteNewImages);
 on("chosen", showNewCount);
 on("saving", () => {

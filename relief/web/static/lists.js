@@ -31,10 +31,10 @@ function fill(list, items, build) {
   }
 }
 
-function sensorRow({ name, verdict, tone, used, bar }) {
+function sensorRow({ name, verdict, tone, used, bar, due }) {
   const life = text(bar ? "life" : "", "");
   bar?.forEach((share, index) => life.style.setProperty(["--low", "--mid", "--high"][index], `${100 * share}%`));
-  const gauge = make("span", { className: "gauge", title: "Life used" }, life, text("", used));
+  const gauge = make("span", { className: "gauge", title: "Life used, and the count of the next inspection" }, life, text("", used), text("due", due && `due ${due}`));
   const label = shortened("b", "", name);
   return make("button", { className: "sensor-row", title: name }, label, text(`chip ${tone}`, verdict), gauge);
 }

@@ -65,5 +65,5 @@ const loadChosen = coalesced(async () => {
 
 function whyNoImage() {
   if (state.sensorId) return "This sensor has only height maps. The report shows them.";
-  return state.study.version ? "No images yet. They appear here as they are saved." : "Measuring…";
+  return state.study.version ? "No images yet. Drop some here, or save them into the study's folder." : "Measuring…";
 }

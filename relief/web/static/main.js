@@ -1,12 +1,16 @@
 // Ties the buttons and keys to what they do, and starts the page.
 
+import { compare } from "./compare.js";
 import { $ } from "./dom.js";
 import { redraw } from "./drawing.js";
 import { askToReject } from "./edits.js";
+import { addImages, moveFiles } from "./files.js";
 import { follow, showNewest } from "./header.js";
 import { listedSensors } from "./lists.js";
 import { choose, chooseImage } from "./loading.js";
+import "./record.js";
 import { undo } from "./saving.js";
+import { calibrate, setUp } from "./setup.js";
 import { state } from "./state.js";
 import { nudgeThreshold } from "./threshold.js";
 import { chooseTool, escape, held } from "./tools.js";
@@ -32,6 +36,12 @@ const BUTTONS = {
   next: () => stepImage(1),
   newest: showNewest,
   undo,
+  add: addImages,
+  move: moveFiles,
+  compare,
+  calibrate,
+  "set-up": setUp,
+  "set-up-now": setUp,
   reject: askToReject,
   fit,
   "zoom-in": () => zoom(ZOOM_STEP),
@@ -62,6 +72,8 @@ const KEYS = {
   KeyV: () => chooseTool("move"),
   KeyR: () => chooseTool("region"),
   KeyE: () => chooseTool("exclude"),
+  KeyP: () => chooseTool("paint"),
+  KeyC: compare,
   KeyG: () => chooseTool("grid"),
   KeyS: () => chooseTool("scale"),
   KeyX: askToReject,
@@ -92,8 +104,9 @@ addEventListener("keyup", (event) => event.code === "Space" && (held.space = fal
 addEventListener("blur", () => (held.space = false));
 // A control used with the mouse gives the keys back, or an arrow would edit and not step to the next image.
 addEventListener("click", ({ target, detail }) => detail && target.closest("button, [type=range], [type=checkbox]")?.blur());
-addEventListener("change", ({ target }) => target.matches("select") && target.blur());
-$("rejection").onclose = () => document.activeElement.blur();
+addEventListener("change", ({ target }) => target.matches("select:not(dialog *)") && target.blur());
+addEventListener("click", ({ target }) => target.matches("#menu > summary") || ($("menu").open = false));
+for (const dialog of document.querySelectorAll("dialog")) dialog.onclose = () => document.activeElement.blur();
 
 for (const [id, action] of Object.entries(BUTTONS)) $(id).onclick = () => action();
 for (const button of document.querySelectorAll("[data-close]")) button.onclick = () => button.closest("dialog").close();

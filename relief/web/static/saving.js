@@ -19,23 +19,31 @@ export function changeEdit(part, series = null) {
     return;
   }
   state.unsettled.add(state.imageId);
-  const change = { series, imageId: state.imageId, edit: state.edit };
+  const change = { series, imageId: state.imageId, edit: state.edit, seen: state.image.revision };
   enqueue(() => {
     if (lastUnsent === change) lastUnsent = null;
-    return call(`images/${change.imageId}/edit`, "PUT", change.edit);
+    return call(`images/${change.imageId}/edit`, "PUT", change.edit, change.seen);
   });
   lastUnsent = change;
 }
 
-export const chooseModel = (key) => enqueue(() => call("model", "PUT", { key: key || null }));
+/** A change that the server works out from one image. */
+export function actOnImage(imageId, action, body) {
+  const seen = state.revision;
+  Object.assign(state, { image: null, edit: null });
+  state.unsettled.add("any");
+  document.body.classList.add("waiting");
+  enqueue(() => call(`images/${imageId}/${action}`, "POST", body, seen));
+}
 
 export function undo() {
+  const seen = state.revision;
   // Until the earlier edit is back, a new one would be built on what is being undone.
   Object.assign(state, { image: null, edit: null, isSliding: false });
   state.unsettled.add("any");
   document.body.classList.add("waiting");
   enqueue(async () => {
-    const { image } = await call("undo", "POST");
+    const { image } = await call("undo", "POST", undefined, seen);
     if (image) chooseImage(image);
   });
 }

@@ -1,4 +1,4 @@
-// The tools that draw a region or an exclusion. A tool begins a gesture, which then moves and ends.
+// The tools that draw a region, an exclusion or relief. A tool begins a gesture, which then moves and ends.
 
 import { $ } from "./dom.js";
 import { draft } from "./drawing.js";
@@ -12,11 +12,11 @@ const MOST_POINTS = 10000;
 const BRUSH_SHARE = 1 / 50; // of the image's longer side, until the user sets a width
 const tidy = (point) => point.map((value) => Math.round(10 * value) / 10);
 
-function gesture(kind, start, keep) {
+function gesture(kind, start, keep, brush = $("brush")) {
   const isStroke = kind === "brush" || kind === "line";
-  if (isStroke && !$("brush").reportValidity()) return null;
+  if (isStroke && !brush.reportValidity()) return null;
   const [x0, y0] = tidy(start);
-  const shape = (draft.shape = { points: [[x0, y0]], width_px: isStroke ? $("brush").valueAsNumber : null });
+  const shape = (draft.shape = { points: [[x0, y0]], width_px: isStroke ? brush.valueAsNumber : null });
   return {
     move(point) {
       const [x, y] = tidy(point);
@@ -52,5 +52,15 @@ export const exclude = {
     gesture($("exclude-shape").value, point, (shape) => changeEdit({ exclusions: [...state.edit.exclusions, shape] })),
 };
 
+export const paint = {
+  begin(point) {
+    const is_relief = $("paint-kind").value === "add";
+    const keep = (shape) => changeEdit({ painted: [...state.edit.painted, { ...shape, is_relief }] });
+    return gesture("brush", point, keep, $("paint-brush"));
+  },
+};
+
 // A default value shows only while the field has not been typed in.
-on("image", () => canEdit() && ($("brush").defaultValue = Math.ceil(BRUSH_SHARE * Math.max(...state.image.size))));
+on("image", () => {
+  if (canEdit()) $("brush").defaultValue = $("paint-brush").defaultValue = Math.ceil(BRUSH_SHARE * Math.max(...state.image.size));
+});

@@ -2,6 +2,7 @@
 
 export const state = {
   study: null,
+  revision: undefined, // the count of changes by all tabs, as last heard
   sensorId: null,
   imageId: null,
   image: null, // what the server knows of the chosen image; null while that is on its way
@@ -18,3 +19,4 @@ export const emit = (name) => events.dispatchEvent(new Event(name));
 export const on = (name, listener) => events.addEventListener(name, () => listener());
 
 export const canEdit = () => Boolean(state.image?.size);
+export const chosenSensor = () => state.study?.sensors.find((sensor) => sensor.id === state.sensorId);

@@ -4,11 +4,11 @@ import { $ } from "./dom.js";
 import { draft, redraw } from "./drawing.js";
 import { grid } from "./grid.js";
 import { scale } from "./scale.js";
-import { exclude, region } from "./shapes.js";
+import { exclude, paint, region } from "./shapes.js";
 import { canEdit, on } from "./state.js";
 import { pan, toImage } from "./viewer.js";
 
-const TOOLS = { move: {}, region, exclude, grid, scale };
+const TOOLS = { move: {}, region, exclude, paint, grid, scale };
 const stage = $("stage");
 export const held = { space: false };
 let tool = TOOLS.move;
@@ -59,5 +59,5 @@ for (const button of $("tools").children) button.onclick = () => chooseTool(butt
 on("chosen", drop);
 on("photo", drop);
 on("edit", () => gesture || tool.show?.());
-on("image", () => ($("tools").disabled = $("reject").disabled = !canEdit()));
+on("image", () => ($("tools").disabled = $("reject").disabled = $("compare").disabled = !canEdit()));
 chooseTool("move");

@@ -24,7 +24,7 @@ function place() {
     transform: `translate(${view.x}px, ${view.y}px) scale(${view.scale})`,
   });
   $("sheet").classList.toggle("magnified", view.scale >= CRISP_FROM);
-  $("zoom").textContent = `${Math.round(100 * view.scale)}\u00a0%`;
+  $("zoom").textContent = view.width > 1 ? `${Math.round(100 * view.scale)}\u00a0%` : "";
   emit("view");
 }
 

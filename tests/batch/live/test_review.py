@@ -58,7 +58,7 @@ def table(folder, rows):
 
 def test_an_edit_reaches_tables_and_report_with_the_automatic_value(folder, table):
     review = start(folder)
-    review.save(FILE, LEFT_HALF)
+    review.commit(review.editing(FILE, LEFT_HALF))
     review.poll()
     assert (float(table()["D"]), float(table()["D_automatic"]), table()["edited"]) == (0.2, 0.1, "region")
     assert "edited" in table("sensors.csv")["flags"].split()
@@ -77,15 +77,15 @@ def test_a_preview_saves_nothing(folder):
 def test_an_edit_that_cannot_be_measured_is_not_saved(folder, edit):
     review = start(folder)
     with pytest.raises(DataError, match=FILE):
-        review.save(FILE, edit)
-    assert not (folder / EDITS_FILE).exists() and not review.can_undo
+        review.commit(review.editing(FILE, edit))
+    assert not (folder / EDITS_FILE).exists() and not review.next_undo
 
 
 def test_undo_leaves_the_work_of_another_review(folder):
     save_block(folder / "Б_1000.png", 30)
     first, second = start(folder), start(folder)
-    first.save(FILE, LEFT_HALF)
-    second.save("Б_1000.png", ImageEdit(rejected="dirt"))
+    first.commit(first.editing(FILE, LEFT_HALF))
+    second.commit(second.editing("Б_1000.png", ImageEdit(rejected="dirt")))
     assert first.undo() == FILE
     assert list(load_edits(folder).images) == ["Б_1000.png"]
     with pytest.raises(InputError, match="nothing to undo"):
@@ -94,11 +94,11 @@ def test_undo_leaves_the_work_of_another_review(folder):
 
 def test_an_edit_follows_a_rename_and_can_then_be_removed(folder):
     review = start(folder)
-    review.save(FILE, LEFT_HALF)
+    review.commit(review.editing(FILE, LEFT_HALF))
     (folder / FILE).rename(folder / "А_2000.png")
     review.poll()
     assert D(review) == 0.2
-    review.save("А_2000.png", ImageEdit())
+    review.commit(review.editing("А_2000.png", ImageEdit()))
     assert (D(review), load_edits(folder).images) == (0.1, {})
     review.undo()
     assert D(review) == 0.2
@@ -106,23 +106,24 @@ def test_an_edit_follows_a_rename_and_can_then_be_removed(folder):
 
 def test_an_edit_is_not_applied_to_another_image_of_the_same_name(folder, table):
     review = start(folder)
-    review.save(FILE, LEFT_HALF)
+    review.commit(review.editing(FILE, LEFT_HALF))
     opened = review.now.edit_of(FILE)
     save_block(folder / FILE, 30)
     review.poll()
     assert D(review) == 0.15 and "stale_edit" in table()["flags"]
     with pytest.raises(InputError, match="has changed"):
-        review.save(FILE, opened)
-    review.save(FILE, ImageEdit())
+        review.commit(review.editing(FILE, opened))
+    review.commit(review.editing(FILE, ImageEdit()))
     assert "stale_edit" not in review.now.study.images[0].flags
 
 
 def test_the_command_line_model_holds_until_one_is_chosen_on_the_page(folder):
-    start(folder).choose_model("bending")
+    review = start(folder)
+    review.commit(review.choosing("bending"))
     assert start(folder).now.study.sensors[0].latest.model == "bending"
     review = start(folder, "tension-log")
     used = [review.now.study.sensors[0].latest.model]
-    for step in (lambda: review.choose_model("bending"), review.undo):
+    for step in (lambda: review.commit(review.choosing("bending")), review.undo):
         step()
         used.append(review.now.study.sensors[0].latest.model)
     assert used == ["tension-log", "bending", "tension-log"]
@@ -131,7 +132,7 @@ def test_the_command_line_model_holds_until_one_is_chosen_on_the_page(folder):
 def test_results_are_written_once_another_run_lets_go(folder, table):
     review = start(folder)
     with claim(review.options.out):
-        review.save(FILE, LEFT_HALF)
+        review.commit(review.editing(FILE, LEFT_HALF))
         review.poll()
         assert (D(review), float(table()["D"]), review.is_written) == (0.2, 0.1, False)
     review.finish()
@@ -141,14 +142,14 @@ def test_results_are_written_once_another_run_lets_go(folder, table):
 
 
 @pytest.mark.parametrize(
-    ("text", "cause"), [("{", "line 1"), ('{"format_version": 2, "new": 1}', "newer"), ("[]", "the file")]
+    ("text", "cause"), [("{", "line 1"), ('{"format_version": 3, "new": 1}', "newer"), ("[]", "the file")]
 )
 def test_a_damaged_edits_file_is_reported_and_never_replaced(folder, text, cause):
     review = start(folder)
     (folder / EDITS_FILE).write_text(text)
     review.poll()
     assert cause in review.problem
-    for step in (lambda: review.save(FILE, LEFT_HALF), lambda: start(folder)):
+    for step in (lambda: review.commit(review.editing(FILE, LEFT_HALF)), lambda: start(folder)):
         with pytest.raises(SettingsError, match=cause):
             step()
     assert (folder / EDITS_FILE).read_text() == text
@@ -158,7 +159,8 @@ def test_a_damaged_edits_file_is_reported_and_never_replaced(folder, text, cause
 def test_a_name_that_is_not_unicode_keeps_its_edit(folder):
     name = os.fsdecode(b"\xc4\xe0_1000.png")
     (folder / FILE).rename(folder / name)
-    start(folder).save(name, LEFT_HALF)
+    review = start(folder)
+    review.commit(review.editing(name, LEFT_HALF))
     assert list(load_edits(folder).images) == [name] and D(start(folder)) == 0.2
 
 
@@ -196,7 +198,7 @@ def test_a_threshold_raises_no_doubt_about_the_image(folder, save_scene, table, 
     save_scene(folder / FILE, 0.3, size=400)
     review = start(folder)
     automatic = D(review)
-    review.save(FILE, ImageEdit(threshold=threshold))
+    review.commit(review.editing(FILE, ImageEdit(threshold=threshold)))
     review.poll()
     assert table()["flags"] == "edited"
     assert f"automatic D is {automatic:.3f}" in table("sensors.csv")["message"]

@@ -1,0 +1,69 @@
+"""Copies images into a study, as `<sensor>/<cycles>/<name>`."""
+
+import hashlib
+import os
+import re
+from collections.abc import Collection, Sequence
+from itertools import count
+from pathlib import Path, PurePosixPath
+from typing import IO
+
+from relief.batch.find.discover import DEFAULT_OUTPUT, is_kept_apart
+from relief.batch.find.plan import plan_entries
+from relief.batch.live.changes import Change
+from relief.batch.live.review import Review
+from relief.batch.store.study_changes import Key
+from relief.errors import InputError
+from relief.inputs.study_file import file_key
+from relief.io.heights.recognise import HEIGHT_SUFFIXES, SNIFFED_SUFFIXES
+from relief.io.images import IMAGE_SUFFIXES
+from relief.io.images.foreign import export_advice
+
+LONGEST_PART = 60  # letters; Windows limits the whole path
+_FORBIDDEN = re.compile(r'[<>:"/\\|?*\x00-\x1f\ud800-\udfff]')
+_DEVICE = re.compile(r"(con|prn|aux|nul|com.|lpt.)\s*(\.|$)", re.IGNORECASE)
+
+
+def adding(review: Review, sensor: str, cycles: float, files: Sequence[tuple[str, IO[bytes]]]) -> Change:
+    """The change that adds these files, given by name and content, to one inspection."""
+    now, options = review.now, review.options
+    place = "/".join([*map(_safe, sensor.split("/")), f"{cycles:.0f}"])
+    target, root = (options.folder / place).resolve(), options.folder.resolve()
+    is_in_results = target.is_relative_to(options.out.resolve()) and options.out.resolve() != root
+    if not target.is_relative_to(root) or is_in_results:
+        raise InputError(
+            f"The folder {place} leads outside the study's images. Copy the files there yourself."
+        )
+    known = {outcome.sha256: file for file, outcome in now.outcomes.items()}
+    new: dict[str, IO[bytes]] = {}
+    for name, stream in files:
+        sha256 = hashlib.file_digest(stream, "sha256").hexdigest()  # type: ignore[call-overload]
+        stream.seek(0)
+        if sha256 in known:
+            raise InputError(f"{name} is in the study already, as {known[sha256]}. Nothing was added.")
+        known[sha256] = _free_path(options.folder, place, name, set(map(file_key, new)))
+        new[known[sha256]] = stream
+    # The study file speaks only where the path alone would be read otherwise.
+    keys: dict[Key, str | float] = {}
+    for entry in plan_entries([*now.entries, *new], options.recipe.names.pattern):
+        is_overruled = any(file_key(file) == file_key(entry.file) for file in options.stored.files)
+        if entry.file in new and (is_overruled or (entry.sensor, entry.cycles) != (sensor, cycles)):
+            keys |= {("files", entry.file, "sensor"): sensor, ("files", entry.file, "cycles"): cycles}
+    return Change(f"Added {', '.join(new)}", keys=keys, files=new)
+
+
+def _free_path(folder: Path, place: str, name: str, taken: Collection[str]) -> str:
+    typed = PurePosixPath(name.replace("\\", "/"))
+    if typed.suffix.lower() not in IMAGE_SUFFIXES | HEIGHT_SUFFIXES | SNIFFED_SUFFIXES:
+        advice = export_advice(name) or "Add micrographs or height maps."
+        raise InputError(f"{typed.name} cannot be read. {advice} Nothing was added.")
+    ends = ("" if number == 1 else f" ({number})" for number in count(1))
+    paths = (f"{place}/{_safe(typed.stem)}{end}{typed.suffix}" for end in ends)
+    return next(path for path in paths if file_key(path) not in taken and not os.path.lexists(folder / path))
+
+
+def _safe(name: str) -> str:
+    """One part of a path that Windows accepts, and that is searched for images."""
+    name = _FORBIDDEN.sub("_", name)[:LONGEST_PART].strip().rstrip(". ")
+    is_special = not name or _DEVICE.match(name) or is_kept_apart(name) or name.casefold() == DEFAULT_OUTPUT
+    return f"_{name}" if is_special else name

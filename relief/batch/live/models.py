@@ -1,0 +1,52 @@
+"""Which life models apply to the study under review, and what another would make of it."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from relief.batch.collect.assemble import Assembler
+from relief.batch.live.preview import Snapshot
+from relief.life.estimate import estimate_history
+from relief.life.model import LifeModel
+from relief.life.witness import as_seen, at_any_stress
+from relief.results import Study
+
+# For each loading, the published model of D that was tested most widely and errs on the safe side.
+PROPOSED = {"tension": "tension-regular", "random": "tension-random", "bending": "bending"}
+SAMPLED = 40  # sensors, the worst first
+
+
+def loading_of(now: Snapshot) -> str:
+    """How the parts are loaded: as the study says, or else as its model assumes. Empty if neither says."""
+    return now.assembler.options.stored.loading or now.assembler.life_settings.model.loading
+
+
+def applying(now: Snapshot, models: Mapping[str, LifeModel]) -> dict[str, LifeModel]:
+    """The lab's own, and those of the loading that give most sensors an estimate, where any model does."""
+    loading = loading_of(now)
+    alike = {key: m for key, m in models.items() if not loading or m.loading in (loading, "")}
+    answers = {key: _answers(now, model) for key, model in alike.items()}
+    most = max(answers.values(), default=0)
+    return {
+        key: model
+        for key, model in alike.items()
+        if model.is_calibrated or (2 * answers[key] > most if most else model.curve.inputs == ("D",))
+    }
+
+
+def _answers(now: Snapshot, model: LifeModel) -> int:
+    latest = [sensor.latest for sensor in now.study.sensors[:SAMPLED]]
+    estimates = (
+        estimate_history([as_seen(e.reading)], at_any_stress(model) if e.life_of == "witness" else model)[0]
+        for e in latest
+    )
+    # Past the limit every model answers, whatever it lacks.
+    return sum(estimate.life_used is not None and estimate.life_used < 1 for estimate in estimates)
+
+
+def study_with(now: Snapshot, model: LifeModel, stress_mpa: float | None) -> Study:
+    """The study as it would be with this model and stress, from the images as they are measured now."""
+    old = now.assembler
+    conditions = {name: value for name, value in old.life_settings.conditions.items() if name != "stress_mpa"}
+    conditions |= {} if stress_mpa is None else {"stress_mpa": stress_mpa}
+    settings = replace(old.life_settings, model=model, conditions=conditions)
+    return Assembler(old.options, settings, old.models).study(list(now.entries.values()), now.outcomes)

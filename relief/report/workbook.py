@@ -1,0 +1,137 @@
+"""A study as an Excel workbook: a sheet for people, and then the full tables."""
+
+import io
+import math
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date, datetime, time
+from numbers import Real
+from typing import Any, NamedTuple
+
+import xlsxwriter
+
+from relief._version import __version__
+from relief.life.records import Verdict
+from relief.report.tables import table_values
+from relief.results import SensorResult, Study
+
+SEAL = "relief"  # the document property that marks a workbook as ours
+MOST_LETTERS = 32_767  # in one cell
+_COUNT, _SHARE = "#,##0", "0%"
+# Text and ground, as in the report.
+_COLOURS = {
+    Verdict.CRACKED: ("#FFFFFF", "#2B0707"),
+    Verdict.CRACK: ("#FFFFFF", "#A61B1B"),
+    Verdict.NEAR_LIMIT: ("#A61B1B", "#FDECEB"),
+    Verdict.WATCH: ("#7A5200", "#FFF6DD"),
+    Verdict.OK: ("#1B6B3A", "#E9F6EE"),
+}
+_NO_COLOUR = ("#52606D", "#F4F6F8")
+
+
+class _Column(NamedTuple):
+    heading: str
+    width: int
+    value: Callable[[SensorResult], object]
+    number_format: str = "General"
+
+
+def _whole(count: float | None) -> int | None:
+    return None if count is None or not math.isfinite(count) else round(count)
+
+
+def _advice(sensor: SensorResult) -> str:
+    return " ".join(sensor.latest.messages)
+
+
+_SUMMARY = (
+    _Column("Sensor", 16, lambda s: s.name),
+    _Column("Part", 20, lambda s: s.part),
+    _Column("Verdict", 19, lambda s: s.latest.verdict),
+    _Column("Inspected at, {unit}", 12, lambda s: s.latest.reading.cycles, _COUNT),
+    _Column("Relief share D", 9, lambda s: s.latest.reading.features.get("D"), "0.000"),
+    _Column("Life used", 8, lambda s: s.latest.life_used, _SHARE),
+    _Column("Residual life, {unit}", 12, lambda s: _whole(s.latest.residual_cycles), _COUNT),
+    _Column("At least, {unit}", 11, lambda s: _whole(s.latest.residual_cycles_low), _COUNT),
+    _Column("At most, {unit}", 11, lambda s: _whole(s.latest.residual_cycles_high), _COUNT),
+    _Column("Next inspection at, {unit}", 14, lambda s: _whole(s.latest.next_inspection_at), _COUNT),
+    _Column("Model", 16, lambda s: s.latest.model),
+    _Column("What to know", 90, _advice),
+)
+
+
+def render_workbook(study: Study, seal: str) -> bytes:
+    """The whole file. `seal` is kept as a property, to tell later whether it is up to date."""
+    stream = io.BytesIO()
+    with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
+        book.set_properties({"created": datetime.combine(date.today(), time())})
+        book.set_custom_property(SEAL, seal, "text")
+        _summary(book, study)
+        heading = book.add_format({"bold": True, "bottom": 1})
+        for name, (columns, rows) in table_values(study).items():
+            _table(book.add_worksheet(name), columns, (map(row.get, columns) for row in rows), heading)
+        record = book.add_worksheet("Record")
+        _table(record, ("What", "Value", "Who"), _record(study), heading)
+        record.set_column(0, 0, 26)
+        record.set_column(1, 1, 90)
+    return stream.getvalue()
+
+
+def _summary(book: Any, study: Study) -> None:
+    sheet = book.add_worksheet("Summary")
+    unit = " or ".join(sorted({sensor.latest.unit for sensor in study.sensors})) or "cycles"
+    heading = book.add_format({"bold": True, "bottom": 1, "text_wrap": True, "valign": "top"})
+    chips = {
+        verdict: book.add_format({"bold": True, "font_color": ink, "bg_color": ground})
+        for verdict in Verdict
+        for ink, ground in [_COLOURS.get(verdict, _NO_COLOUR)]
+    }
+    sheet.set_row(0, 46)
+    for at, column in enumerate(_SUMMARY):
+        sheet.set_column(at, at, column.width)
+        sheet.write_string(0, at, column.heading.format(unit=unit), heading)
+        style = book.add_format({"num_format": column.number_format})
+        for row, sensor in enumerate(study.sensors, start=1):
+            value = column.value(sensor)
+            _put(sheet, row, at, value, chips[value] if isinstance(value, Verdict) else style)
+    sheet.freeze_panes(1, 1)
+    sheet.autofilter(0, 0, len(study.sensors), len(_SUMMARY) - 1)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+
+
+def _table(sheet: Any, columns: Sequence[str], rows: Iterable[Iterable[object]], heading: Any) -> None:
+    for at, name in enumerate(columns):
+        sheet.set_column(at, at, max(len(name) + 2, 11))
+        _put(sheet, 0, at, name, heading)
+    for row, values in enumerate(rows, start=1):
+        for at, value in enumerate(values):
+            if value is not None:
+                _put(sheet, row, at, value)
+    sheet.freeze_panes(1, 1)
+
+
+def _record(study: Study) -> list[tuple[object, ...]]:
+    intervals = {f"{s.latest.confidence:.0%}, {s.latest.interval}" for s in study.sensors}
+    return [
+        ("Study", study.name),
+        ("Date", date.today().isoformat()),
+        ("Lab", study.lab),
+        ("Operator", study.operator),
+        ("Program", f"relief {__version__}"),
+        ("Recipe", study.recipe.name),
+        ("Intervals", "; ".join(sorted(intervals))),
+        ("Caution", "Estimates support inspection and do not replace it."),
+        *(("Message", text) for text in study.messages),
+        *((change.at, change.what, change.by) for change in study.changes),
+    ]
+
+
+def _put(sheet: Any, row: int, column: int, value: Any, style: Any = None) -> None:
+    """Text goes in as a string, which Excel never runs."""
+    if isinstance(value, float | int | Real):
+        if math.isfinite(value):
+            sheet.write_number(row, column, float(value), style)
+    elif value:
+        text = str(value).encode("utf-8", "replace").decode()[: MOST_LETTERS - 1]
+        # The library would pass text between these tags on as markup.
+        sheet.write_string(row, column, f"{text} " if text.startswith("<r>") else text, style)

@@ -1,0 +1,67 @@
+"""What the page's forms send: text as it was typed, which is read here as in any table."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+from flask import request
+from pydantic import BaseModel, ConfigDict, TypeAdapter
+
+from relief.batch.find.tokens import parse_cycles
+from relief.errors import InputError
+from relief.io.tables.numerals import parse_number
+
+Reader = Callable[[Any], str | float | bool | None]
+_Form = TypeVar("_Form", bound=BaseModel)
+_FIELDS = TypeAdapter(dict[str, str | bool])
+LONGEST_TEXT = 2000
+
+
+class Form(BaseModel):
+    """The base of a request's body."""
+
+    model_config = ConfigDict(extra="forbid")
+
+
+def sent(form: type[_Form]) -> _Form:
+    """The request's body."""
+    return form.model_validate_json(request.get_data())
+
+
+def sent_fields(readers: Mapping[str, Reader]) -> dict[str, Any]:
+    """Those of these fields that the request has. An emptied one is None."""
+    fields = _FIELDS.validate_json(request.get_data())
+    if unknown := fields.keys() - readers.keys():
+        raise InputError(f"{min(unknown)} cannot be set from this page.")
+    return {name: readers[name](value) if str(value).strip() else None for name, value in fields.items()}
+
+
+def text(typed: Any) -> str:
+    if len(words := str(typed).strip()) > LONGEST_TEXT:
+        raise InputError(f"A text may have {LONGEST_TEXT} letters. Shorten it.")
+    return words
+
+
+def tick(typed: Any) -> bool | None:
+    return typed is True or None
+
+
+def positive(label: str) -> Callable[[Any], float]:
+    """A reader of numbers above zero, whose error names the field."""
+
+    def read(typed: Any) -> float:
+        if (value := parse_number(str(typed))) is None or value <= 0:
+            raise InputError(f'{label}: type a number above 0, and not "{typed}".')
+        return value
+
+    return read
+
+
+def count(typed: Any) -> float:
+    if (cycles := parse_cycles(str(typed))) is None:
+        raise InputError(f'"{typed}" is not a count. Type digits alone, such as 20000.')
+    return cycles
+
+
+def shown(value: object) -> str | bool:
+    """A stored value as its field shows it."""
+    return value if isinstance(value, str | bool) else "" if value is None else f"{value:.12g}"

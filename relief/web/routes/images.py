@@ -1,0 +1,122 @@
+"""Looking at images, and correcting them."""
+
+from dataclasses import replace
+from typing import Literal
+
+from flask import Flask, Response, request
+
+from relief.batch.live.changes import Change
+from relief.batch.live.review import Review
+from relief.edits import ImageEdit
+from relief.errors import InputError
+from relief.micrograph.growth import new_relief
+from relief.micrograph.segment import Segmentation
+from relief.results import ImageResult
+from relief.web import forms, layers, views
+from relief.web.opened import Opened
+from relief.web.views import Json
+
+
+class _Spread(forms.Form):
+    kind: Literal["region", "pixel_size_um"]
+    to: Literal["sensor", "study"]
+
+
+class _Crack(forms.Form):
+    is_crack: bool
+
+
+def add_routes(app: Flask, opened: Opened) -> None:
+    def masks_of(key: str) -> Segmentation:
+        known = opened.catalogue()
+        file = known.image(key).file
+        return opened.review.previewer.preview(known.now, file, known.now.edit_of(file)).masks
+
+    @app.get("/api/images/<key>")
+    def image(key: str) -> Json:
+        revision, known = opened.tabs.revision, opened.catalogue()
+        return {"revision": revision, **views.image(known.now, known.image(key))}
+
+    @app.get("/api/images/<key>/picture")
+    def picture(key: str) -> Response:
+        known = opened.catalogue()
+        data, kind = layers.photograph(opened.review.previewer.picture(known.now, known.image(key).file))
+        return Response(data, mimetype=kind)
+
+    @app.get("/api/images/<key>/levels")
+    def levels(key: str) -> Response:
+        return Response(layers.levels_png(masks_of(key)), mimetype="image/png")
+
+    @app.get("/api/images/<key>/series")
+    def series(key: str) -> Json:
+        known = opened.catalogue()
+        return views.series(known.now, known.image(key))
+
+    @app.get("/api/images/<key>/growth")
+    def growth(key: str) -> Json:
+        masks, since = masks_of(key), request.args.get("since")
+        new = new_relief(masks_of(since), masks) if since else None
+        return {"mask": layers.growth_uri(masks, new), "is_registered": new is not None}
+
+    @app.post("/api/images/<key>/preview")
+    def preview(key: str) -> Json:
+        known, edit = opened.catalogue(), forms.sent(ImageEdit)
+        return views.preview(
+            known.now, opened.review.previewer.preview(known.now, known.image(key).file, edit)
+        )
+
+    @app.put("/api/images/<key>/edit")
+    def save(key: str) -> Json:
+        return opened.commit(opened.review.editing(opened.catalogue().image(key).file, forms.sent(ImageEdit)))
+
+    @app.post("/api/images/<key>/spread")
+    def spread(key: str) -> Json:
+        form, image = forms.sent(_Spread), opened.catalogue().image(key)
+        if not getattr(opened.review.now.edit_of(image.file), form.kind):
+            raise InputError("Set it on this image first.")
+        change = _spread_region if form.kind == "region" else _spread_scale
+        return opened.commit(change(opened.review, image, form.to))
+
+    @app.post("/api/images/<key>/crack")
+    def crack(key: str) -> Json:
+        review, image = opened.review, opened.catalogue().image(key)
+        if not forms.sent(_Crack).is_crack:
+            edit = review.now.edit_of(image.file).model_copy(update={"no_crack": True})
+            change = review.editing(image.file, edit)
+            return opened.commit(replace(change, what=f"Dismissed the possible crack in {image.file}"))
+        if image.cycles is None:
+            raise InputError("This image has no count. Give it one with Move first.")
+        facts = review.options.stored.sensors.get(image.sensor)
+        first = image.cycles if facts is None or facts.crack_at is None else min(facts.crack_at, image.cycles)
+        change = review.setting({("sensors", image.sensor, "crack_at"): first})
+        return opened.commit(replace(change, what=f"Confirmed the crack in {image.file}"))
+
+
+def _within(review: Review, image: ImageResult, to: str) -> list[ImageResult]:
+    images = review.now.study.images
+    return [one for one in images if one.measurement and (to == "study" or one.sensor == image.sensor)]
+
+
+def _spread_region(review: Review, image: ImageResult, to: str) -> Change:
+    """A region is in pixels, so it goes only to images of the same size."""
+    now, region = review.now, review.now.edit_of(image.file).region
+    alike = [one.file for one in _within(review, image, to) if views.size_of(one) == views.size_of(image)]
+    edits = {file: now.edit_of(file).model_copy(update={"region": region}) for file in alike}
+    return Change(
+        f"Gave the region of {image.file} to {len(edits)} images of the {to}", edits, file=image.file
+    )
+
+
+def _spread_scale(review: Review, image: ImageResult, to: str) -> Change:
+    """A scale goes into the study file, so that later images have it too. It replaces any narrower one."""
+    now, size_um = review.now, review.now.edit_of(image.file).pixel_size_um
+    keys: dict[tuple[str, ...], float | None] = {("sensors", image.sensor, "pixel_size_um"): size_um}
+    if to == "study":
+        own = [name for name, facts in review.options.stored.sensors.items() if facts.pixel_size_um]
+        keys = {("pixel_size_um",): size_um, **{("sensors", name, "pixel_size_um"): None for name in own}}
+    edits = {}
+    for one in _within(review, image, to):
+        if (edit := now.edit_of(one.file)).pixel_size_um:
+            edit = edit.model_copy(update={"pixel_size_um": None})
+            edits[one.file] = edit if edit.kinds else None
+    return replace(review.setting(keys), images=edits, file=image.file)
