@@ -7,9 +7,9 @@ from relief.micrograph.records import Grey, Mask
 from relief.micrograph.scaling import square
 
 # Lengths are in the cells of the network's map of cracks, each two usual pixels, or 0.75 µm.
-FAINT, SURE = 32, 160  # chances of 255: a crack is followed where it is faint, if enough of it is sure
+FAINT, SURE = 64, 160  # chances of 255: a crack is followed where it is faint, if enough of it is sure
 SURE_SHARE = 0.5  # of its length
-BRIDGE = square(9)  # dark relief may hide a short stretch
+BRIDGE = square(5)  # dark relief may hide a short stretch
 MIN_LENGTH = 40  # as long as a large grain, within which a slip band stays
 STRAIGHT_SHARE = 0.8  # of its length; a scratch keeps to one line for longer than this
 STEP = 4  # along the line, between the points at which it must be sure
