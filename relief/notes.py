@@ -153,6 +153,20 @@ class Flag(StrEnum):
         "The zero-cycle height map has another point spacing, so ΔRa and the strain would mislead. Use one "
         "objective throughout.")
     """The spacings differ by more than 5 %."""
+    UNLIKE_MODEL_SAMPLING = "unlike_model_sampling", MAP, WARNS, (
+        "Measure at the model's spacing, or calibrate a model at yours.")
+    """The point spacing is outside the range of a model of strain or roughness, which gives no estimate."""
+    STEEP_SLOPES_LOST = "steep_slopes_lost", MAP, WARNS, (
+        "Measure again with more light, or an objective of a wider aperture.")
+    """The missing points held much of the relief, so the values that they spoil are withheld."""
+    NOISY_MAP = "noisy_map", MAP, WARNS, "Measure again with less vibration, or average several scans."
+    """The noise adds so much area that the strain is withheld."""
+    SPIKES_LEFT_OUT = "spikes_left_out", MAP, INFORMS
+    """False points were left out of ΔRa and the strain, but not out of the plain parameters."""
+    MANY_SPIKES = "many_spikes", MAP, WARNS, (
+        "Spikes add so much area that the strain is withheld. Clean the patch, and measure again.")
+    SMOOTH_BASELINE = "smooth_baseline", MAP, WARNS, "Rely on the strain or on D."
+    """Ra at zero cycles is under 10 nm, or under its noise, so ΔRa/Ra0 is unstable."""
     SEVERAL_CHANNELS = "several_channels", MAP, WARNS, "Export another alone to use it."
     """The file has several height channels, and one was read."""
     HEIGHT_UNIT_ASSUMED = "height_unit_assumed", MAP, WARNS, "Confirm or correct this with --height-unit."

@@ -51,6 +51,8 @@ class SurfaceResult:
     messages: tuple[str, ...] = ()
     sha256: str | None = None
     overlay: str | None = None
+    delta_Ra_rel_uncertainty: float | None = None
+    strain_uncertainty: float | None = None
 
 
 @dataclass(frozen=True)

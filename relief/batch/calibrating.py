@@ -16,6 +16,8 @@ from relief.batch.options import PathLike, choose_recipe
 from relief.batch.store.earlier_run import find_readings, frame_side_px, recorded_recipe
 from relief.errors import DataError, InputError, OutputError
 from relief.grouping import group
+from relief.inputs.columns import SURFACE_FEATURES
+from relief.inputs.records import MAP_STEP
 from relief.inputs.specimens import TypedSpecimen, feature_names, read_specimens
 from relief.inputs.study_file import Loading
 from relief.io.atomic import write_text
@@ -31,6 +33,7 @@ from relief.micrograph.records import Definition
 from relief.notes import Flag
 from relief.recipe import Recipe
 from relief.report.calibration import render_calibration
+from relief.surface.growth import SAME_STEP
 
 LOADINGS = get_args(Loading)
 _ASSUMED = (
@@ -161,7 +164,8 @@ def fit_model(tests: LabTests, features: Sequence[str], name: str) -> Calibratio
         )
     except DataError as error:
         raise DataError(f"{tests.source}: {error}") from error
-    model = found.model.model_copy(update={"notes": " ".join([*warnings, *found.warnings])})
+    ranges = found.model.ranges | _map_steps(specimens, features)
+    model = found.model.model_copy(update={"notes": " ".join([*warnings, *found.warnings]), "ranges": ranges})
     return replace(found, model=model, warnings=(*warnings, *found.warnings))
 
 
@@ -214,3 +218,11 @@ def _definition(specimens: Sequence[Specimen], recipe: Recipe | None) -> tuple[D
 def _pixel_sizes(specimens: Sequence[Specimen]) -> list[float]:
     sizes = (r.features.get("pixel_size_um", 0.0) for specimen in specimens for r in specimen.readings)
     return [size for size in sizes if size > 0]
+
+
+def _map_steps(specimens: Sequence[Specimen], features: Sequence[str]) -> dict[str, tuple[float, float]]:
+    """The range of point spacings, for a model that reads height maps."""
+    steps = [r.features[MAP_STEP] for one in specimens for r in one.readings if MAP_STEP in r.features]
+    if not steps or set(SURFACE_FEATURES).isdisjoint(features):
+        return {}
+    return {MAP_STEP: (round(min(steps) * (1 - SAME_STEP), 4), round(max(steps) * (1 + SAME_STEP), 4))}

@@ -80,7 +80,11 @@ def _named_models(table: Table, path: Path) -> dict[str, LifeModel]:
     for sensor, rows in sensor_rows(table).items():
         own = {name: known[name] for row in rows if (name := row.optional_text("model"))}
         # A roughness model stands in at an inspection without a micrograph, and will do so again.
-        stand_ins = [other for model in own.values() for other in companions(model, list(own.values()))]
+        usual = {} if any(row.optional_text("D") for row in rows) else dict(list(recorded.items())[-1:])
+        stand_ins = [
+            other for model in (own | usual).values() for other in companions(model, list(own.values()))
+        ]
+        own = own if any(model not in stand_ins for model in own.values()) else usual
         main = [name for name, model in own.items() if model not in stand_ins]
         if len(main) > 1:
             raise InputError(f"{path}: sensor {sensor} has two models, {main[0]} and {main[1]}. Keep one.")

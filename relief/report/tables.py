@@ -33,7 +33,17 @@ IMAGE_COLUMNS = (
 SURFACE_COLUMNS = (
     *("file", "sensor", "cycles", "status", "Ra_um", "Sa_um", "Sq_um", "Sdr_percent", "missing_fraction"),
     *("Ra_x_um", "Ra_y_um", "Sz_um", "Ssk", "Sku", "Sdq", "delta_Ra_um", "delta_Ra_rel", "strain"),
-    *("cladding_damage", "nx", "ny", "step_x_um", "step_y_um", "flags", "message"),
+    *(
+        "cladding_damage",
+        "nx",
+        "ny",
+        "step_x_um",
+        "step_y_um",
+        "delta_Ra_rel_uncertainty",
+        "strain_uncertainty",
+        "flags",
+        "message",
+    ),
 )
 _STRESS = ("stress_estimate_mpa", "stress_estimate_low_mpa", "stress_estimate_high_mpa")
 _STRUCTURE = tuple(

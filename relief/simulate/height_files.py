@@ -13,7 +13,7 @@ STACK = "interferograms/stack.tif"
 README = f"""
 HEIGHT MAPS
 
-<sensor>/<cycles>/heights.tif has {heights.COLUMNS} x {heights.ROWS} points over 225 x 170 µm, centred on
+<sensor>/<cycles>/heights.tif has {heights.COLUMNS} x {heights.ROWS} points over 112.5 x 85 µm, centred on
 field 1 and rough where that has relief. Each is tilted and lacks a few points.
 
 Every sensor saw s = {plan.STRESS_MPA} MPa, so give `relief analyze` --stress {plan.STRESS_MPA}.

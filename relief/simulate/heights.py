@@ -10,10 +10,11 @@ from relief.simulate.noise import smooth_noise, stream
 from relief.simulate.plan import Sensor
 from relief.simulate.study import Picture
 from relief.simulate.surface import PIXEL_SIZE_UM
-from relief.surface.measure import measure_surface
+from relief.surface.measure import measure_surface, texture_of
 
-ROWS, COLUMNS = 120, 160  # half the usual sampling, which keeps the samples small
-STEP_X_UM, STEP_Y_UM = 225 / COLUMNS, 170 / ROWS
+ROWS, COLUMNS = 120, 160  # a quarter of the usual field, which keeps the samples small
+STEP_X_UM, STEP_Y_UM = 225 / 320, 170 / 240
+SLIP_POINTS = 3.0  # the feature size of the slip bands
 POLISH_UM, POLISH_POINTS = 0.05, 8.0  # the deviation and feature size of the unloaded surface
 MOST_TILT = 0.01  # µm per µm: a stage levelled by eye
 MISSING_SHARE = 0.002  # pits too steep to return fringes
@@ -60,14 +61,16 @@ def make_heights(picture: Picture) -> HeightScene:
         amplitudes_um = least_squares(misfit, FIRST_GUESS_UM, diff_step=1e-3, xtol=1e-6, gtol=1e-6).x
     scene = grown(amplitudes_um)
     z_um = (scene.z_um + _tilt(sensor, cycles)).astype(np.float32)
-    return HeightScene(z_um, scene.Ra_um, scene.delta_Ra_rel, scene.strain)
+    plain_Ra_um = measure_surface(z_um, STEP_X_UM, STEP_Y_UM, SurfaceSettings())[0].Ra_um
+    return HeightScene(z_um, plain_Ra_um or 0.0, scene.delta_Ra_rel, scene.strain)
 
 
 def _measure(z_um: np.ndarray) -> tuple[float, float]:
     """Ra, and the area per unit of projected area."""
-    found = measure_surface(z_um, STEP_X_UM, STEP_Y_UM, SurfaceSettings())[0]
-    assert found.Ra_um is not None and found.Sdr_percent is not None  # so few points are missing
-    return found.Ra_um, 1 + found.Sdr_percent / 100
+    steps, settings = (STEP_X_UM, STEP_Y_UM), SurfaceSettings()
+    found = texture_of(measure_surface(z_um, *steps, settings)[1], steps, settings)
+    assert found is not None  # so few points are missing
+    return found.Ra_um, 1 + found.excess
 
 
 def _relief_share(relief: np.ndarray) -> np.ndarray:
@@ -88,7 +91,7 @@ def _layers(sensor: Sensor, relief: np.ndarray) -> tuple[np.ndarray, np.ndarray,
     polish[rng.random(relief.shape) < MISSING_SHARE] = np.nan
     grains = GRAIN_SHARE * smooth_noise(rng, relief.shape, GRAIN_POINTS)
     swell = cv2.GaussianBlur(relief, (0, 0), SWELL_BLUR_POINTS) + grains
-    return polish, swell, (relief + CLEAR_SLIP_SHARE) * rng.standard_normal(relief.shape)
+    return polish, swell, (relief + CLEAR_SLIP_SHARE) * smooth_noise(rng, relief.shape, SLIP_POINTS)
 
 
 def _tilt(sensor: Sensor, cycles: int) -> np.ndarray:

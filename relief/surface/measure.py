@@ -12,7 +12,8 @@ from relief.recipe import SurfaceSettings
 from relief.surface.filters import find_spikes, gaussian_highpass, gaussian_lowpass
 from relief.surface.levelling import level
 from relief.surface.parameters import height_parameters, line_averaged_ra, slope_parameters
-from relief.surface.records import Roughness
+from relief.surface.records import Roughness, Texture
+from relief.surface.texture import measure_texture
 
 MIN_POINTS = 9  # a 3×3 patch
 MIN_POINTS_PER_TERM = 3  # with fewer, the fitted form swallows much of the roughness
@@ -86,11 +87,20 @@ def _prepare(
     return levelled, removed
 
 
+def texture_of(levelled: np.ndarray, steps: tuple[float, float], settings: SurfaceSettings) -> Texture | None:
+    """What growth is measured on, from the map that `measure_surface` returns."""
+    return measure_texture(levelled, steps, _runs_along_x(levelled.shape, steps, settings.ra_direction))
+
+
+def _runs_along_x(shape: tuple[int, ...], steps: tuple[float, float], direction: str) -> bool:
+    width_um, height_um = shape[1] * steps[0], shape[0] * steps[1]
+    x_is_short = width_um < height_um and not math.isclose(width_um, height_um, rel_tol=1e-6)
+    return {"x": True, "y": False, "short": x_is_short, "long": not x_is_short}[direction]
+
+
 def _roughness(levelled: np.ndarray, steps: tuple[float, float], direction: str) -> Roughness:
     (ny, nx), (step_x_um, step_y_um) = levelled.shape, steps
-    width_um, height_um = nx * step_x_um, ny * step_y_um
-    x_is_short = width_um < height_um and not math.isclose(width_um, height_um, rel_tol=1e-6)
-    along_x = {"x": True, "y": False, "short": x_is_short, "long": not x_is_short}[direction]
+    along_x = _runs_along_x(levelled.shape, steps, direction)
     ra_x_um, ra_y_um = line_averaged_ra(levelled)
     profile_um, stride = _profile(levelled if along_x else levelled.T)
     return Roughness(

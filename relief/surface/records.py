@@ -28,3 +28,18 @@ class Roughness:
     profile_step_um: float
     profile_um: tuple[float | None, ...]
     colour_limit_um: float  # the map's picture runs from minus this to plus this
+
+
+@dataclass(frozen=True)
+class Texture:
+    """Ra and the excess area (Sdr as a share) as fatigue made them, and what was allowed for in them."""
+
+    Ra_um: float
+    excess: float
+    noise_um: float
+    noise_excess: float  # taken off
+    spikes: int
+    spike_excess: float  # taken off
+    lost_share: float  # of the points, if those that are missing lay on steep flanks
+    lost_excess: float  # added
+    lost_Ra_um: float  # added

@@ -10,7 +10,7 @@ _ON_THE_PAGE = {
     r"with --height-unit": _SET_UP,
     r" \(--(height-unit|height-step|xy-unit)[^)]*\)": "",
     r"by these options, or in the recipe's \[surface\] section": _SET_UP,
-    r"--height-unit, --height-step and --xy-unit": f"those {_SET_UP}",
+    r"Check --(height|xy)-[^.]*": f"Check the units {_SET_UP}",
     r"\(see `relief models`\)": "from the list at the top",
     r"If it is a scratch or dirt, exclude it in `relief review`": "Then confirm or dismiss it here",
     r"Save it as <sensor>/<cycles>/<any name>[^.]*": "Give it a sensor and a count with Move",

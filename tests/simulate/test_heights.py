@@ -35,7 +35,7 @@ def test_maps_follow_the_published_laws(seed, cycles, size_px):
 
 def test_a_map_is_rough_where_the_picture_has_relief():
     picture = shot(1, 50_000, 600)
-    relief = cv2.resize(picture.scene.relief[73:526].astype(np.float32), (160, 120)) > 0.5
+    relief = cv2.resize(picture.scene.relief[187:413, 150:450].astype(np.float32), (160, 120)) > 0.5
     steps = np.abs(np.diff(make_heights(picture).z_um, axis=1))
     assert np.nanmedian(steps[relief[:, 1:]]) > 4 * np.nanmedian(steps[~relief[:, 1:]])
 

@@ -16,6 +16,7 @@ from relief.inputs.records import Field, Reading
 from relief.inputs.study_file import SensorFacts
 from relief.life.definitions import WORDS
 from relief.life.model import LifeModel
+from relief.life.opinions import companions
 from relief.life.sensor import LifeSettings, judge_sensor
 from relief.life.verdict import urgency
 from relief.notes import Flag, Note
@@ -107,7 +108,8 @@ class Assembler:
         maps = [entry for entry in entries if outcomes[entry.file].is_surface]
         images = [image_result(entry, outcomes[entry.file], recipe.image.pixel_size_um) for entry in photos]
         images = check_scales(images, scale, model)
-        surfaces = surface_results(maps, outcomes, images, recipe.surface.cladding_um)
+        judges = [model, *companions(model, self.life_settings.published)] if maps else []
+        surfaces = surface_results(maps, outcomes, images, recipe.surface.cladding_um, judges)
         facts = self.options.stored.sensors.get(name, _NO_FACTS)
         # An unreadable file without a cycle count is just a stray file, not a sensor.
         if facts.crack_at is None and all(e.cycles is None and outcomes[e.file].error for e in entries):

@@ -6,10 +6,12 @@ from dataclasses import replace
 from relief.batch.collect.sensors import unreadable
 from relief.batch.find.plan import Entry
 from relief.batch.measure.jobs import MeasuredFile, overlay_path
-from relief.inputs.records import Field
+from relief.inputs.records import MAP_STEP, Field
+from relief.life.model import LifeModel
 from relief.notes import INFORMS, WITHHOLDS, Flag, Note, worst_effect
 from relief.results import ImageResult, SurfaceResult
 from relief.surface.growth import cladding_damage, comparable, growth
+from relief.surface.records import Roughness
 
 GROWTH = ("delta_Ra_um", "delta_Ra_rel", "strain", "cladding_damage")
 
@@ -19,9 +21,14 @@ def surface_results(
     outcomes: Mapping[str, MeasuredFile],
     images: Sequence[ImageResult],
     cladding_um: float | None,
+    models: Sequence[LifeModel],
 ) -> list[SurfaceResult]:
-    """`entries` and `images` are those of one sensor."""
-    unloaded = [(e.field_name, r) for e in entries if e.cycles == 0 and (r := outcomes[e.file].roughness)]
+    """`entries` and `images` are those of one sensor, and `models` all that will judge it."""
+    unloaded = [
+        (entry.field_name, outcome.roughness, outcome.texture)
+        for entry in entries
+        if entry.cycles == 0 and (outcome := outcomes[entry.file]).roughness and outcome.texture
+    ]
     results = []
     for entry in entries:
         outcome, known = outcomes[entry.file], (entry.file, entry.sensor, entry.cycles)
@@ -32,11 +39,14 @@ def surface_results(
             continue
         result = SurfaceResult(*known, "ok", outcome.roughness, sha256=outcome.sha256)
         notes = dict((*entry.notes, *outcome.notes))
-        alike = [(name, r) for name, r in unloaded if comparable(r, outcome.roughness)]
-        if baselines := [r for name, r in alike if name == entry.field_name] or [r for _, r in alike]:
-            result = replace(result, **vars(growth(outcome.roughness, baselines)))
-        else:
+        alike = [(name, texture) for name, then, texture in unloaded if comparable(then, outcome.roughness)]
+        if not alike:
             notes.update([(Flag.OTHER_SAMPLING if unloaded else Flag.NO_BASELINE).note()])
+        elif outcome.texture:
+            baselines = [t for name, t in alike if name == entry.field_name] or [t for _, t in alike]
+            grown, doubts = growth(outcome.texture, baselines)
+            result = replace(result, **vars(grown))
+            notes.update([*doubts, *_unlike_models(outcome.roughness, models)])
         thickness_um = entry.conditions.get("cladding_um", cladding_um)
         if thickness_um and thickness_um > 0 and result.strain is not None and entry.cycles:
             result = replace(result, cladding_damage=_damage(result, result.strain, images, thickness_um))
@@ -60,8 +70,28 @@ def surface_field(entry: Entry, surface: SurfaceResult) -> Field:
         return unreadable(entry)
     values = {name: getattr(surface.roughness, name) for name in ("Ra_um", "Sa_um", "Sdr_percent")}
     values |= {name: getattr(surface, name) for name in GROWTH}
+    values[MAP_STEP] = _step_um(surface.roughness)
+    doubts = {
+        name: u for name in ("delta_Ra_rel", "strain") if (u := getattr(surface, f"{name}_uncertainty"))
+    }
     notes = tuple(map(Note, surface.flags, surface.messages))
-    return Field(entry.reading(values), 1 - surface.roughness.missing_fraction, notes)
+    return Field(entry.reading(values, uncertainties=doubts), 1 - surface.roughness.missing_fraction, notes)
+
+
+def _step_um(roughness: Roughness) -> float:
+    return float(f"{max(roughness.step_x_um, roughness.step_y_um):.4g}")
+
+
+def _unlike_models(roughness: Roughness, models: Sequence[LifeModel]) -> list[Note]:
+    step_um = _step_um(roughness)
+    ranges = {model.name: model.ranges[MAP_STEP] for model in models if MAP_STEP in model.ranges}
+    needs = [
+        f"{name} needs {low:g} to {high:g} µm"
+        for name, (low, high) in ranges.items()
+        if not low <= step_um <= high
+    ]
+    text = f"The points are {step_um:g} µm apart, but {' and '.join(needs)}."
+    return [Flag.UNLIKE_MODEL_SAMPLING.note(text)] if needs else []
 
 
 def _damage(

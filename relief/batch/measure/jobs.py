@@ -13,10 +13,10 @@ from relief.io.text import read_bytes
 from relief.micrograph.records import Measurement
 from relief.notes import Note
 from relief.recipe import Recipe
-from relief.surface.records import Roughness
+from relief.surface.records import Roughness, Texture
 
 # Raise it with any change to the code that measures or draws images.
-METHOD_VERSION = 2
+METHOD_VERSION = 3
 LONGEST_NAME = 251  # bytes; file systems allow 255
 MOST_BASELINES = 4  # tried for one image, and kept ready in a worker
 # Settings that are applied after measuring, or that name a file whose content is keyed instead.
@@ -105,6 +105,7 @@ class MeasuredFile:
     roughness: Roughness | None = None
     automatic_D: float | None = None  # before the operator's edit, if there is one
     picture_bytes: tuple[int, ...] = ()  # by which the cache knows its own pictures
+    texture: Texture | None = None
 
 
 def mask_path(file: str) -> str:

@@ -20,7 +20,7 @@ from relief.micrograph.segment import Segmentation
 from relief.notes import Flag
 from relief.report.heightmap import height_jpeg
 from relief.report.overlay import mask_png, overlay_jpeg
-from relief.surface.measure import measure_surface
+from relief.surface.measure import measure_surface, texture_of
 
 # These concern one path, and the rest can be written. Windows reports a path that is too long as missing.
 _BAD_PATH = (errno.ENAMETOOLONG, errno.ENOENT, errno.EINVAL, errno.ENOTDIR, errno.EISDIR, errno.EEXIST)
@@ -80,7 +80,8 @@ def _measure_heights(data: bytes, outcome: MeasuredFile, job: Job) -> tuple[Meas
     steps = (heights.step_x_um, heights.step_y_um)
     roughness, levelled, notes = measure_surface(heights.z_um, *steps, settings)
     picture = height_jpeg(levelled, *steps, roughness.colour_limit_um)
-    return replace(outcome, roughness=roughness, notes=(*heights.notes, *notes)), [picture]
+    texture = texture_of(levelled, steps, settings)
+    return replace(outcome, roughness=roughness, texture=texture, notes=(*heights.notes, *notes)), [picture]
 
 
 def _measure_image(data: bytes, outcome: MeasuredFile, job: Job) -> tuple[MeasuredFile, list[bytes]]:

@@ -36,3 +36,4 @@ class Raw:
     unit_um: float | None = None
     steps_um: tuple[float, float] | None = None  # x, y
     notes: tuple[Note, ...] = ()
+    is_hinted: bool = False  # whether the user's units have gone into that scale already

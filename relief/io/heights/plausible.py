@@ -18,24 +18,21 @@ MAX_RANGE_IN_FIELDS = 100  # leaves room for spikes on a small field
 DOUBTFUL_SLOPE = 2.0  # 63°: hardly any objective gets light back from more
 MAX_SLOPE = 20.0  # 87°
 SAMPLED_LINES = 16  # enough for a median, and quick on any map
-_ADVICE = (
-    "Check the units in the file, or --height-unit, --height-step and --xy-unit. "
-    "If a number marks missing points, give it as missing_value in the recipe's [surface] section."
-)
+_MARKS = "If a number marks missing points, give it as missing_value in the recipe's [surface] section."
 
 
-def checked(heights: HeightMap, name: str) -> HeightMap:
+def checked(heights: HeightMap, name: str, advice: str) -> HeightMap:
     """The map, with a note if its scale is doubtful. Raises InputError if its scale is impossible."""
     low, high = extremes(heights.z_um)
     if np.isnan(low):
         raise InputError(f"{name}: has no measured point. Measure the surface again.")
     span_um = high - low
     if fault := _impossible_size(heights, span_um):
-        raise InputError(f"{name}: the units cannot be right: {fault}. {_ADVICE}")
+        raise InputError(f"{name}: the units cannot be right: {fault}. {advice} {_MARKS}")
     slope = typical_slope(heights.z_um, heights.step_x_um, heights.step_y_um)
     steep = f"the height typically changes {slope:.3g} times as fast as the position"
     if slope > MAX_SLOPE:
-        raise InputError(f"{name}: the units cannot be right: {steep}. {_ADVICE}")
+        raise InputError(f"{name}: the units cannot be right: {steep}. {advice} {_MARKS}")
     if slope > DOUBTFUL_SLOPE or 0 < span_um < DOUBTFUL_RANGE_UM:
         doubt = steep if slope > DOUBTFUL_SLOPE else f"the heights span only {span_um:.3g} µm"
         note = Flag.UNITS_DOUBTFUL.note(f"The units may be wrong: {doubt}.")

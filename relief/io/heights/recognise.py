@@ -7,7 +7,7 @@ import numpy as np
 
 from relief.errors import InputError
 from relief.io.heights.cells import first_row, read_block
-from relief.io.heights.header import read_header
+from relief.io.heights.header import Stated, read_header
 from relief.io.heights.text import MAX_XYZ_COLUMNS, XYZ_COLUMNS, ZYGO_XYZ, text_lines
 from relief.io.heights.vendor import FORMATS, signed_format
 from relief.io.heights.xyz import OFF_GRID
@@ -38,7 +38,7 @@ def is_height_file(path: Path | str) -> bool:
 
 def _is_height_text(data: bytes) -> bool:
     is_cut = len(data) == SNIFFED_BYTES
-    lines = text_lines(data, "")
+    lines = text_lines(data.rstrip(b"\0") if data.endswith(bytes(8)) else data, "")  # an unfinished copy
     if is_cut:  # the last line, and its last number, are incomplete
         last = re.sub(r"[^\s,;]{0,40}$", "", lines.pop())
         lines += [last] if first_row(lines) is None else []
@@ -48,7 +48,10 @@ def _is_height_text(data: bytes) -> bool:
     if start is None:
         return False
     header = [line for line in lines[:start] if line.strip(" \t,;")]
-    stated = read_header(header, "")
+    try:
+        stated = read_header(header, "")
+    except InputError:  # its values are no lengths, which the user must be told
+        stated = Stated()
     if stated.names_xyz or stated.field_um:
         return True
     columns = read_block(lines[start : start + SAMPLED_ROWS], "").values.shape[1]

@@ -54,6 +54,7 @@ def text_lines(data: bytes, name: str) -> list[str]:
 
 
 def _from_points(grid: Grid, stated: Stated, name: str, hints: Hints) -> Raw:
+    _check_rows(grid.values, stated, name)
     height_unit = stated.unit_um or unit_um(hints.height_unit)
     if not height_unit:
         wanted = [] if stated.xy_units_um else ["that of X and Y (--xy-unit, if it differs)"]
@@ -61,24 +62,29 @@ def _from_points(grid: Grid, stated: Stated, name: str, hints: Hints) -> Raw:
     units = stated.xy_units_um
     if not units and not hints.xy_unit:
         if grid.steps == (1, 1) and (stated.steps_um or hints.step_um):  # X and Y count the points
-            return Raw(grid.values, height_unit, stated.steps_um)
+            return Raw(grid.values, stated.unit_um, stated.steps_um)
         if not hints.height_unit:
             raise missing_units(name, ["the unit of X and Y (--xy-unit m|mm|um|nm)"])
     unit_x, unit_y = units or (unit_um(hints.xy_unit) or height_unit,) * 2
-    return Raw(grid.values, height_unit, (grid.steps[0] * unit_x, grid.steps[1] * unit_y))
+    steps = grid.steps[0] * unit_x, grid.steps[1] * unit_y
+    return Raw(grid.values, height_unit, steps, is_hinted=not (stated.unit_um and units))
 
 
 def _from_matrix(values: np.ndarray, stated: Stated, name: str, hints: Hints) -> Raw:
     ruler_x, ruler_y = _ruler_step(values), _ruler_step(values.T)
     values = values[bool(ruler_x) :, bool(ruler_y) :]
-    if stated.rows and len(values) < stated.rows:
-        raise InputError(f"{name}: has {len(values)} of its {stated.rows:g} rows. Export or copy it again.")
+    _check_rows(values, stated, name)
     steps = stated.steps_um
     if not steps and stated.field_um and values.size:
         steps = stated.field_um[0] / values.shape[1], stated.field_um[1] / values.shape[0]
     if not steps and ruler_x and ruler_y and not hints.step_um and (unit := unit_um(hints.xy_unit)):
         steps = ruler_x * unit, ruler_y * unit
     return Raw(values, stated.unit_um, steps)
+
+
+def _check_rows(values: np.ndarray, stated: Stated, name: str) -> None:
+    if stated.rows and len(values) < stated.rows:
+        raise InputError(f"{name}: has {len(values)} of its {stated.rows:g} rows. Export or copy it again.")
 
 
 def _ruler_step(values: np.ndarray) -> float | None:

@@ -2,6 +2,7 @@
 
 import io
 import re
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,10 @@ from relief.notes import Flag, Note
 FORMAT_VERSION = 1
 _VERSION_KEY = "relief_height_format"
 _FLOAT, _PREVIEW_OR_MASK, _RESOLUTION_UNIT, _GDAL_NO_DATA = 3, 0b101, 296, 42113
+_VENDOR_TAGS = {"ps": (50432, 50434), "jpk": (32768, 32771)}  # Park Systems, JPK
+_PRIVATE_TAGS, _LARGE_TAG, _SEARCHED_PAGES = 32768, 65536, 8
+# Colour profiles, layers, overlays and microscopes' notes may be large too.
+_EDITORS_TAGS = {33560, 33723, 34118, 34377, 34412, 34665, 34675, 34682, 37724, 50839}
 _SAMPLED_ROWS = 256
 _REPEATS = 16  # of each level, on average; measured heights hardly repeat
 _DARK = 0.8  # of the usual brightness
@@ -71,7 +76,33 @@ def read_tiff(data: bytes, name: str, hints: Hints) -> Raw:
     return Raw(values, unit, steps, notes)
 
 
+def instrument_format(data: bytes) -> str | None:
+    """For a profilometer's TIFF, whose picture is only a preview: its format, or "" if that is not known."""
+    return stated(_instrument, data) if data.startswith(TIFF_SIGNATURES) else None
+
+
+def _instrument(data: bytes) -> str | None:
+    with open_tiff(io.BytesIO(data)) as file:
+        first, *others = (page.aspage() for page in islice(file.pages, _SEARCHED_PAGES))
+        if known := next(
+            (kind for kind, codes in _VENDOR_TAGS.items() if all(c in first.tags for c in codes)), None
+        ):
+            return known
+        if any(page.description.strip().upper() == "HEIGHT" for page in others):
+            return "lext"
+        own = (tag for tag in first.tags if tag.code >= _PRIVATE_TAGS and tag.code not in _EDITORS_TAGS)
+        hides_a_map = any(
+            tag.valuebytecount >= max(first.imagewidth * first.imagelength, _LARGE_TAG) for tag in own
+        )
+        has_heights_behind = not _is_float_plane(first) and any(map(_is_float_plane, others))
+        return (
+            "" if hides_a_map or (has_heights_behind and not first.subfiletype & _PREVIEW_OR_MASK) else None
+        )
+
+
 def _holds_heights(data: bytes) -> bool:
+    if instrument_format(data) is not None:
+        return True
     with open_tiff(io.BytesIO(data)) as file:
         page = next(page for page in file.pages if not page.keyframe.subfiletype & _PREVIEW_OR_MASK).aspage()
         if not _is_float_plane(page):

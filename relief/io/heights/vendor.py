@@ -4,6 +4,7 @@ import io
 import logging
 import re
 import warnings
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from relief.errors import InputError
 from relief.io.heights.lengths import unit_um
 from relief.io.heights.model import Raw
+from relief.io.heights.repairs import gwyddion_in_utf8, plain_x3p
 from relief.notes import Flag, Note
 
 # Suffixes, by the library's name for their format.
@@ -42,6 +44,7 @@ _SIGNATURES = {
     (b"aISO-", b"bISO-", b"aBCR-", b"bBCR-"): "sdf",
     (b"Wyko ASCII",): "asc",
 }
+_REPAIRS: dict[str, Callable[[bytes], bytes]] = {"x3p": plain_x3p, "gwy": gwyddion_in_utf8}
 _HEIGHT_NAME = re.compile(r"height|topo|surface|zsensor|^z$|höhe|высот|рельеф", re.IGNORECASE)
 _OTHER_NAME = re.compile(r"intens|amplitude|error|deflection|quality|mask", re.IGNORECASE)
 _SILENT = logging.NullHandler()
@@ -57,12 +60,13 @@ def read_vendor(data: bytes, name: str, kind: str) -> Raw:
             f"{name}: the scale of NanoFocus NMS files cannot be read reliably: readers disagree on the step "
             "by a factor of 1000 or more. Export the map as X3P or SUR."
         )
-    reader = _library(name).open_topography(io.BytesIO(data), format=kind)
+    reader = _library(name).open_topography(io.BytesIO(_REPAIRS.get(kind, bytes)(data)), format=kind)
     channel, notes = _height_channel(reader, name)
     sized = channel.physical_sizes is not None
     surface = channel.topography() if sized else channel.topography(physical_sizes=channel.nb_grid_pts)
-    # The library's first index is x.
-    values: np.ndarray = np.ma.filled(np.ma.asarray(surface.heights(), float), np.nan).T
+    # The library's first index is x, except in Wyko ASCII, whose lines it takes for rows.
+    values: np.ndarray = np.ma.filled(np.ma.asarray(surface.heights(), float), np.nan)
+    values = values if kind == "asc" else values.T
     unit = unit_um(surface.unit)
     step_x, step_y = (float(step) for step in surface.pixel_size)
     steps = (step_x * unit, step_y * unit) if unit and sized and step_x and step_y else None

@@ -9,9 +9,9 @@ _KINDS = {
     ".srw .x3f": "Export it as TIFF from the camera's program.",
     ".zvi": _MICROSCOPE.format("AxioVision or ZEN"),
     ".lei .lof .xlef .xlif": _MICROSCOPE.format("Leica LAS"),
-    ".vsi .ets .oib .oif .oir .poir .lext": _MICROSCOPE.format("the Olympus program"),
-    ".dm3 .dm4 .emd .ims .ids .mrc .ser .svs .ndpi .mrxs .ipl .ipw .dcm .fits .fit .img .nid .sxm .ibw .zmg "
-    ".cag": _MICROSCOPE.format("the instrument's program"),
+    ".vsi .ets .oib .oif .oir .poir": _MICROSCOPE.format("the Olympus program"),
+    ".dm3 .dm4 .emd .ims .ids .mrc .ser .svs .ndpi .mrxs .ipl .ipw .dcm .fits .fit .img .nid .sxm .ibw "
+    ".cag .spm .mdt .mnt .jpk .mi .ezd": _MICROSCOPE.format("the instrument's program"),
     ".jxl .jxr .wdp .psd .xcf .tga .pcx .exr .hdr .ras .sgi .pam .pfm .qoi .pict .pct .emf .wmf": (
         "Save it as PNG or TIFF."
     ),

@@ -50,6 +50,7 @@ def test_real_files_match_the_reference(reference, rows, capfd):
     [
         ("gwyddion-export-english.txt", "units cannot be right"),
         ("gwyddion-export-german.txt", "units cannot be right"),
+        ("half-copied.xyz", "20 of its 48 rows"),
         ("nms-1.nms", "X3P"),
         ("opdx-3.opdx", "line scan|profilometer"),
         ("xyz-1.txt", "--height-unit"),
