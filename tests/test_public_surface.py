@@ -20,6 +20,7 @@ INTERNAL_FIELDS = {"profile_um", "profile_step_um", "colour_limit_um"}
 STATS_RUNS = {
     "fit": "lives.csv",
     "sn": "sn-tests.csv",
+    "witness": "--stress 60",
     "msd": "",
     "pod": "pod-trials.csv --found found-cracks.csv",
     "spectrum": "",

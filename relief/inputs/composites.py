@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from relief.errors import InputError
 from relief.inputs.cells import column_numbers, life_in
+from relief.inputs.groups import count_column, repeated
 from relief.inputs.runouts import FailureColumn
 from relief.inputs.tidy import read_filled
 from relief.inputs.vocabulary import VOCABULARY, aliases
@@ -38,7 +39,8 @@ class SpecimenGroup(NamedTuple):
 
 def read_strengths(file: Path, column: str) -> list[float]:
     """The static strength of each specimen, in MPa."""
-    return column_numbers(read_filled(file, (column,), aliases("strengths")), column)
+    table = read_filled(file, (column,), aliases("strengths"))
+    return repeated(column_numbers(table, column), table.rows, count_column(table, [column]))
 
 
 def read_groups(file: Path, chosen: Mapping[str, str | None]) -> tuple[list[SpecimenGroup], list[str]]:
@@ -57,7 +59,10 @@ def read_groups(file: Path, chosen: Mapping[str, str | None]) -> tuple[list[Spec
     # A static test may leave its name or ratio out, as long as only one group can be meant.
     full = [key for key in cycled or keys if not any(key != other and _fits(key, other) for other in cycled)]
     found = {key: SpecimenGroup(*key, []) for key in full}
-    for row, own, specimen in zip(table.rows, keys, specimens, strict=True):
+    counts = count_column(table, names.values())
+    for row, own, specimen in repeated(
+        list(zip(table.rows, keys, specimens, strict=True)), table.rows, counts
+    ):
         fitting = [key for key in found if _fits(own, key)]
         if len(fitting) != 1 or (specimen.cycles > 1 and own not in found):
             raise row.error(
@@ -71,7 +76,7 @@ def read_groups(file: Path, chosen: Mapping[str, str | None]) -> tuple[list[Spec
         )
     if not table.has(names["stress_ratio"]):
         warnings.append("No column 'stress_ratio': the specimens of a series are taken to share one ratio.")
-    if unread := table.others(names.values()):
+    if unread := table.others([*names.values(), counts or ""]):
         warnings.append(f"Columns not read: {quoted(unread)}.")
     return list(found.values()), warnings
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from relief.errors import InputError
 from relief.inputs.cells import answer, typed_as
+from relief.inputs.groups import count_column, repeated
 from relief.inputs.tidy import read_filled
 from relief.inputs.vocabulary import aliases, names_of
 from relief.io.tables import quoted
@@ -57,4 +58,6 @@ def read_cracks(file: Path, size_column: str | None, hit_column: str | None, tri
         warnings.append(f"{table.name}: {len(unsized)} rows without a size above zero are left out: {lines}")
     name, unit = split_unit(column)
     hit = [answer(row, hits[0]) if hits else True for row in rows]
+    counts = count_column(table, (column, *hits))
+    sizes, hit = repeated(sizes, rows, counts), repeated(hit, rows, counts)
     return CrackSizes(column, _UNITS.get(fold(unit) or name.rpartition(" ")[2], ""), sizes, hit, warnings)

@@ -1,14 +1,15 @@
 """Reads lives and run-outs: from a table with a row for each test, or from a calibration table."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from relief.errors import InputError
 from relief.inputs.account import entered
 from relief.inputs.cells import FAILED, life_in, typed_as, yes_or_no
 from relief.inputs.columns import ALIASES, LIFE, SURVIVED, sensor_rows
+from relief.inputs.groups import count_column, repeated
 from relief.inputs.repeats import with_blocks_filled
 from relief.inputs.runouts import (
     FailureColumn,
@@ -23,10 +24,17 @@ from relief.io.tables import Row, Table, quoted
 from relief.io.tables.headers import fold, plain, split_unit, unit_factor
 from relief.io.tables.units import LIFE_UNITS
 
+LOW, HIGH = "life_low", "life_high"
 # Each proper name of a life stands for itself, since it may state the unit.
 _PROPER = [name for name, column in aliases("lives").items() if not column.rank]
 _LIFE_NAMES = (*_PROPER, "cycles")
-_ALIASES: dict[str, str] = {**ALIASES, **aliases("outcomes"), **aliases("lives"), **{n: n for n in _PROPER}}
+_ALIASES: dict[str, str] = {
+    **ALIASES,
+    **aliases("outcomes"),
+    **aliases("lives"),
+    **aliases("spans"),
+    **{n: n for n in _PROPER},
+}
 
 
 class LifeColumns(NamedTuple):
@@ -49,14 +57,47 @@ class Lives:
     failed: list[bool]
     rows: list[list[Row]]
     warnings: list[str]
+    life_low: list[float] | None = (
+        None  # the count at which each was last seen sound, if the table gives spans
+    )
 
 
-def read_lives(file: Path, named: LifeColumns, stress_column: str | None = None) -> Lives:
-    """Read a table with a row for each test, or a calibration table. It must have every column named."""
+def read_lives(
+    file: Path, named: LifeColumns, stress_column: str | None = None, spans: bool = False
+) -> Lives:
+    """Read a table with a row for each test, or a calibration table. It must have every column named.
+
+    With `spans`, lives may be given as `life_low` and `life_high`.
+    """
     life_column, failed, runout, all_failed = named
     if bool(failed) + bool(runout) + all_failed > 1:
         raise InputError("Give only one of --failed-column, --runout-column and --all-failed.")
-    table = read_filled(file, (life_column, failed, runout, stress_column), _ALIASES)
+    names = (life_column, failed, runout, stress_column)
+    table = read_filled(file, names, _ALIASES)
+    counts = count_column(table, names)
+    if table.has(LOW) and table.has(HIGH) and not life_column:
+        if not spans:
+            raise InputError(
+                f"{table.name}: gives lives between inspections, which only `relief stats fit` takes."
+            )
+        lives = _spans(table, failure_column(table, failed, runout))
+    else:
+        lives = _single_lives(table, named, (stress_column, counts))
+    firsts = [next((row for row in rows if counts and row.text(counts)), rows[0]) for rows in lives.rows]
+    each: dict[str, Any] = {
+        name: repeated(values, firsts, counts)
+        for name in ("life", "failed", "rows", "life_low")
+        if (values := getattr(lives, name))
+    }
+    if counts:
+        each["warnings"] = [
+            text.replace(f"all {len(firsts)} rows", "all specimens") for text in lives.warnings
+        ]
+    return replace(lives, **each)
+
+
+def _single_lives(table: Table, named: LifeColumns, also_used: tuple[str | None, ...]) -> Lives:
+    life_column, failed, runout, all_failed = named
     marks = failure_column(table, failed, runout)
     if marks and all_failed:
         raise InputError(f"{table.name}: has a column 'failed'. Remove it, or leave out --all-failed.")
@@ -68,9 +109,27 @@ def read_lives(file: Path, named: LifeColumns, stress_column: str | None = None)
         marks = _evident_marks(table, column)
     if unmarked := not (marks or all_failed):
         survived = SURVIVED if calibration and holds_counts(table, SURVIVED) else None
-        used = filter(None, (column, "sensor", "cycles", "R", stress_column, survived))
+        used = filter(None, (column, "sensor", "cycles", "R", survived, *also_used))
         refuse_unread_marks(table, used, LIFE if calibration else None)
     return _specimens(table, marks) if calibration else _tests(table, column, marks, assumed=unmarked)
+
+
+def _spans(table: Table, marks: FailureColumn | None) -> Lives:
+    """A low of 0 means failed by the high, and an empty high a run-out at the low."""
+    lives, failures, lows = [], [], []
+    for row in table.rows:
+        is_open = fold(row.text(HIGH)) in ("inf", "∞", "+inf", "infinity")
+        low, high = row.count(LOW) or 0.0, None if is_open else row.count(HIGH)
+        if not (high or (high is None and low)) or low > (high or low):
+            raise row.error(f"{LOW} and {HIGH} must be two counts in order, or {HIGH} empty for a run-out.")
+        if marks and row.text(marks.name) and marks.failed(row) != (high is not None):
+            raise row.error(
+                f"'{marks.name}' and {HIGH} disagree: only a run-out has {HIGH} empty. Correct one."
+            )
+        lives.append(high or low)
+        failures.append(high is not None)
+        lows.append(low)
+    return Lives(table, "life", 1.0, lives, failures, [[row] for row in table.rows], [], lows)
 
 
 def _evident_marks(table: Table, life_column: str) -> FailureColumn | None:

@@ -1,21 +1,26 @@
 """Reads loads: a history, the steps of a block, or the regimes of a flight."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
+
+import numpy as np
 
 from relief.errors import InputError
 from relief.inputs.cells import column_numbers
 from relief.inputs.tidy import read_filled
 from relief.inputs.vocabulary import aliases
 from relief.io.tables import Table, quoted
+from relief.io.tables.headers import unit_factor
+from relief.io.tables.long import long_text
 from relief.io.tables.numerals import parse_number, split_number
 
 
 class LoadHistory(NamedTuple):
     """The loads in order. They are in MPa if the name of their `column` ends in `_mpa`."""
 
-    loads: list[float]
+    loads: np.ndarray
     column: str
 
 
@@ -29,9 +34,20 @@ class LoadSteps(NamedTuple):
 
 def read_history(file: Path, column: str | None) -> LoadHistory:
     """Read the named column, or else the stress, the load or the only column."""
-    table = read_filled(file, (column,), aliases("loads"), of_loads=True)
+    if long := long_text(file):
+        with suppress(InputError):  # the whole table is then read, for the usual error
+            table, name, head = _history(file, column, long.head)
+            place, rest = table.header.find(name)[0], long.numbers(table)
+            if rest is not None and (factor := unit_factor(name, place.unit)):
+                return LoadHistory(np.concatenate([head, factor * rest[:, place.index]]), name)
+    _, name, loads = _history(file, column, None)
+    return LoadHistory(np.array(loads), name)
+
+
+def _history(file: Path, column: str | None, data: bytes | None) -> tuple[Table, str, list[float]]:
+    table = read_filled(file, (column,), aliases("loads"), of_loads=True, data=data)
     column = column or _load_column(table)
-    return LoadHistory(column_numbers(table, column, positive=False), column)
+    return table, column, column_numbers(table, column, positive=False)
 
 
 def read_block(file: Path, columns: Sequence[str], has_curve: bool) -> LoadSteps:

@@ -7,7 +7,7 @@ from relief.inputs.cells import typed_as
 from relief.inputs.lives import Lives
 from relief.inputs.vocabulary import aliases, names_of
 from relief.io.tables import Row, Table, quoted
-from relief.io.tables.headers import split_unit, unit_factor
+from relief.io.tables.headers import fold, split_unit, unit_factor
 
 _PLAIN = [
     "stress_mpa",
@@ -17,19 +17,33 @@ _QUALIFIED = [name for name, meant in aliases("sn").items() if not meant.rank an
 
 
 class SnTests(NamedTuple):
-    """One entry for each specimen of one stress ratio, and the column that the stresses came from."""
+    """One entry for each specimen of one stress ratio, and the column that the loads came from."""
 
     stress_mpa: list[float]
     life: list[float]
     failed: list[bool]
     stress_column: str
+    load_unit: str  # "MPa", or for a strain "strain" and any unit of its heading
 
 
 def tests_at_ratio(lives: Lives, stress_column: str | None, ratio: float | None) -> SnTests:
     """The lives with their stresses. Without `ratio`, the table must hold only one."""
-    column, chosen = _stress_column(lives.table, stress_column), _at_ratio(lives, ratio)
+    column, unit = _load_column(lives.table, stress_column)
+    chosen = _at_ratio(lives, ratio)
     stress = [_value(lives.rows[index], column, positive=True) for index in chosen]
-    return SnTests(stress, [lives.life[i] for i in chosen], [lives.failed[i] for i in chosen], column)
+    return SnTests(stress, [lives.life[i] for i in chosen], [lives.failed[i] for i in chosen], column, unit)
+
+
+def _load_column(table: Table, named: str | None) -> tuple[str, str]:
+    """The column and its unit. A strain is kept as it was typed, and serves only where there is no stress."""
+    strains = typed_as(table, names_of("strain", "strains"))
+    if named:
+        strains = [heading for heading in strains if fold(named) in (fold(heading), split_unit(heading)[0])]
+    elif any(table.has(f"{name}_mpa") or table.has(name) for name in names_of("stress_mpa", "sn")):
+        strains = []
+    if len(strains) == 1:
+        return strains[0], f"{split_unit(strains[0])[1]} strain".strip()
+    return _stress_column(table, named), "MPa"
 
 
 def _stress_column(table: Table, named: str | None) -> str:

@@ -18,13 +18,14 @@ def read_filled(
     *,
     of_sensors: bool = False,
     of_loads: bool = False,
+    data: bytes | None = None,
 ) -> Table:
     """Read a table that must have rows. A `required` of None is a column that the user did not name.
 
     In a table `of_sensors`, a row without a name belongs to the sensor above.
     """
     names = list(filter(None, required))
-    table = read_table(path, names, aliases)
+    table = read_table(path, names, aliases, data)
     if not table.rows:
         raise InputError(f"{table.name}: {if_empty}.")
     if not is_ours(table):

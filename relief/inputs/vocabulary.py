@@ -102,6 +102,19 @@ VOCABULARY = {
         "megacycles": "",
         "hours": "",
     },
+    "spans": {
+        "life_low": "cycles_low, life lower, life from | low, lower, from, от, від",
+        "life_high": "cycles_high, life upper, life to | high, upper, to, до",
+    },
+    # How many like specimens a row stands for.
+    "groups": {
+        "count": "counts, quantity, qty, количество, кол-во, кількість, к-сть, 数量, number of specimens, "
+        "specimen count, количество образцов, число образцов, кол-во образцов, кількість зразків, шт"
+    },
+    "strains": {
+        "strain": "strain amplitude, strain range, total strain, ε, εa, Δε, epsilon, деформация, деформація, "
+        "амплитуда деформации, размах деформации, амплітуда деформації, 应变"
+    },
     "cracks": {
         "size": "length, crack, crack size, crack length, a, длина, размер, depth, глубина, длина трещины, "
         "размер трещины, довжина, довжина тріщини, розмір, розмір тріщини, глибина, 裂纹长度",

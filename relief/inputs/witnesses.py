@@ -6,6 +6,7 @@ from typing import Any
 
 from relief.errors import InputError
 from relief.inputs.cells import yes_or_no
+from relief.inputs.groups import count_column, repeated
 from relief.inputs.records import WITNESS_K
 from relief.inputs.tidy import read_filled
 from relief.io.tables import Row
@@ -39,7 +40,8 @@ def read_pairs(path: Path) -> dict[str, Any]:
     table = read_filled(
         path, ("sensor_life", "structure_life"), {}, f"has no pairs. Give at least {FEWEST_PAIRS}"
     )
-    lives = [(_life(row, "sensor_life"), _life(row, "structure_life")) for row in table.rows]
+    rows = repeated(table.rows, table.rows, count_column(table))
+    lives = [(_life(row, "sensor_life"), _life(row, "structure_life")) for row in rows]
     if (count := len(set(lives))) < FEWEST_PAIRS:
         raise InputError(f"{table.name}: has {count} different pairs. Give at least {FEWEST_PAIRS}.")
     sensor_life, structure_life = zip(*lives, strict=True)
@@ -48,7 +50,7 @@ def read_pairs(path: Path) -> dict[str, Any]:
             f"{table.name}: the structure's life does not rise with the sensor's, so one cannot be told "
             "from the other. Check the rows, or add tests."
         )
-    breaks = tuple(_life(row, "sensor_break") for row in table.rows if table.has("sensor_break"))
+    breaks = tuple(_life(row, "sensor_break") for row in rows if table.has("sensor_break"))
     if breaks and (len(set(breaks)) == 1 or linear_regression(breaks, structure_life).slope <= 0):
         raise InputError(
             f"{table.name}: the structure's life does not rise with sensor_break. Check that column."

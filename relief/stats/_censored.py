@@ -1,4 +1,4 @@
-"""Maximum likelihood for y = design · coefficients + sigma · z, where some y are only lower limits.
+"""Maximum likelihood for y = design · coefficients + sigma · z, where some y are only limits.
 
 The search runs over coefficients/sigma and 1/sigma. There the log-likelihood is concave, so the
 maximum that is found is the only one.
@@ -42,14 +42,41 @@ def terms(family: Family, z: Floats, failed: NDArray[np.bool_]) -> tuple[Floats,
     )
 
 
-class Regression:
-    """A fit of `y` on a constant and the columns of `x`, which should be of order one."""
+def _span_terms(family: Family, low: Floats, high: Floats) -> tuple[Floats, Floats, Floats]:
+    """The log of the chance that z lies in each span, and the density at both ends over that chance."""
+    if family == "extreme":
+        chance = -np.exp(low) + np.log(-np.expm1(np.exp(low) - np.exp(high)))
+        densities = [z - np.exp(z) for z in (low, high)]
+    else:
+        # Mirrored into the lower tail, where the distribution function keeps its digits.
+        near, far = (log_ndtr(z) for z in np.where(low > 0, (-low, -high), (high, low)))
+        chance = near + np.log(-np.expm1(far - near))
+        densities = [-(z**2 + math.log(2 * math.pi)) / 2 for z in (low, high)]
+    return chance, np.exp(densities[0] - chance), np.exp(densities[1] - chance)
 
-    def __init__(self, family: Family, y: Floats, failed: NDArray[np.bool_], x: Floats | None = None) -> None:
-        self.family, self._failed, self._failures = family, failed, int(failed.sum())
+
+class Regression:
+    """A fit of `y` on a constant and the columns of `x`, which should be of order one.
+
+    A failure with a `y_low` below its `y` lies between the two; that may be minus infinity.
+    """
+
+    def __init__(
+        self,
+        family: Family,
+        y: Floats,
+        failed: NDArray[np.bool_],
+        x: Floats | None = None,
+        y_low: Floats | None = None,
+    ) -> None:
+        widths = np.zeros(y.size) if y_low is None else np.where(failed, y - y_low, 0.0)
+        self._spans = widths > 0
+        self.family, self._failed, self._failures = family, failed, int((failed & ~self._spans).sum())
         self._design = np.column_stack([np.ones(y.size)] + ([] if x is None else [x]))
         # Standardised, so that the unit of life cannot matter.
         self._centre, self._unit = float(np.median(y[failed])), float(np.ptp(y))
+        self._unit = self._unit or float(widths[np.isfinite(widths)].max(initial=0)) or 1.0
+        self._widths = widths[self._spans] / self._unit
         self._y = (y - self._centre) / self._unit
         columns = np.column_stack([-self._design, self._y])
         self._best = self._maximum(columns, np.append(np.zeros(self._design.shape[1]), 1.0))
@@ -126,11 +153,33 @@ class Regression:
         return maximise(lambda at: self._evaluate(columns, at), *starts, fixed=fixed)
 
     def _evaluate(self, columns: Floats, at: Floats) -> Point:
-        value, first, second = terms(self.family, columns @ at, self._failed)
-        gradient, information = first @ columns, (columns.T * second) @ columns
+        has_spans = bool(self._widths.size)
+        rest, failed = (
+            (columns[~self._spans], self._failed[~self._spans]) if has_spans else (columns, self._failed)
+        )
+        value, first, second = terms(self.family, rest @ at, failed)
+        gradient, information = first @ rest, (rest.T * second) @ rest
+        if has_spans:
+            spans = self._of_spans(columns[self._spans], at)
+            value = np.append(value, spans.value)
+            gradient, information = gradient + spans.gradient, information + spans.information
         gradient[-1] += self._failures / at[-1]
         information[-1, -1] += self._failures / at[-1] ** 2
         return Point(at, float(value.sum() + self._failures * np.log(at[-1])), gradient, information)
+
+    def _of_spans(self, upper: Floats, at: Floats) -> Point:
+        """What the failures between two limits add. `upper` are their columns."""
+        is_open, lower = np.isinf(self._widths), upper.copy()
+        lower[:, -1] -= np.where(is_open, 0.0, self._widths)
+        low, high = lower @ at, upper @ at
+        chance, at_low, at_high = _span_terms(self.family, np.where(is_open, -np.inf, low), high)
+        each = at_high[:, None] * upper - at_low[:, None] * lower
+        information = each.T @ each
+        for columns, z, density in ((upper, high, at_high), (lower, low, -at_low)):
+            # The slope of the log density. Where the density is nothing, that may have overflowed.
+            slope = np.where(density == 0, 0.0, 1 - np.exp(z) if self.family == "extreme" else -z)
+            information -= (columns.T * (density * slope)) @ columns
+        return Point(at, float(chance.sum()), each.sum(axis=0), information)
 
 
 def _bound(root: Root, estimate: float, error: float, score: float, rule: Bounds) -> float:

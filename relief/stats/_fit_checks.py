@@ -27,6 +27,20 @@ def check_failures(life: Floats, failed: NDArray[np.bool_], least: int) -> None:
         raise DataError("a life is too large or too small to compute with. Check it, or use another unit.")
 
 
+def spans(life_low: ArrayLike | None, life: Floats, failed: NDArray[np.bool_]) -> Floats | None:
+    """The checked lower ends of the lives; None if every failure is exact."""
+    low = life if life_low is None else finite(life_low, "life_low")
+    if low.size != life.size or (low < 0).any() or (low > life).any():
+        raise DataError("life_low must have a value from 0 to life for each test.")
+    if not (low < life)[failed].any():
+        return None
+    if np.where(failed, low, life).max() <= life[failed].min():
+        raise DataError(
+            "all specimens could have the same life, so their scatter cannot be fitted. Inspect more often."
+        )
+    return low
+
+
 def two_sided_score(confidence: float, usual: float = 0.9) -> float:
     if not 0.5 <= confidence <= 0.9999:
         raise DataError(f"confidence is {confidence:g}, but must lie from 0.5 to 0.9999, such as {usual}.")

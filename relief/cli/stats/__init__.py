@@ -6,7 +6,8 @@ from relief.cli._lazy import LazyGroup
 
 METHODS = {
     "fit": "Fit a life distribution, with run-outs, bounds and B-lives.",
-    "sn": "Fit S-N and P-S-N curves, with run-outs.",
+    "sn": "Fit S-N and P-S-N curves, straight or curved, with run-outs.",
+    "witness": "Size a witness sensor: its amplification K, and its waist.",
     "msd": "Life and reliability of a rivet row with multiple-site damage.",
     "pod": "Probability of detection, and the cracks that were missed.",
     "spectrum": "Make a TWIST or MiniTWIST load sequence.",

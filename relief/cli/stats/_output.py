@@ -15,6 +15,7 @@ from relief.cli._screen import console
 
 JSON_FORMAT_VERSION = 1
 DIGITS = 5
+MOST_INDENTED = 10_000
 
 Cell = str | float | None
 BOUNDED = ("", "Estimate", "Low", "High")  # the columns of estimates with their bounds
@@ -27,6 +28,17 @@ class Listing:
     title: str
     rows: Iterable[Sequence[Cell]]
     columns: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Records:
+    """Rows of finite numbers, which become a list of objects only if JSON is asked for."""
+
+    columns: Sequence[str]
+    values: np.ndarray
+
+    def rows(self) -> list[dict[str, float]]:
+        return [dict(zip(self.columns, row, strict=True)) for row in self.values.tolist()]
 
 
 class Output(NamedTuple):
@@ -43,7 +55,13 @@ def show(output: Output, as_json: bool, notes: Sequence[str] = ()) -> None:
         values = {**values, "warnings": [*notes, *values.get("warnings", ())]}
     if as_json:
         # Escaped to ASCII, so that no code page can damage it.
-        click.echo(json.dumps({"format_version": JSON_FORMAT_VERSION, **plain(values)}, indent=1))
+        # Indenting is several times slower, and nobody reads so long a list.
+        is_long = any(isinstance(one, Records) and len(one.values) > MOST_INDENTED for one in values.values())
+        click.echo(
+            json.dumps(
+                {"format_version": JSON_FORMAT_VERSION, **plain(values)}, indent=None if is_long else 1
+            )
+        )
         return
     screen = console()
     for part in output.parts:
@@ -57,6 +75,10 @@ def show(output: Output, as_json: bool, notes: Sequence[str] = ()) -> None:
 
 def plain(value: Any) -> Any:
     """The value in JSON's own types. A number that is not finite becomes null."""
+    if isinstance(value, Records):
+        return value.rows()
+    if isinstance(value, np.ndarray) and value.dtype.kind == "f" and np.isfinite(value).all():
+        return value.tolist()
     if is_dataclass(value) and not isinstance(value, type):
         value = asdict(value)
     if isinstance(value, np.ndarray | np.generic):

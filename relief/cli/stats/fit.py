@@ -39,13 +39,23 @@ from relief.stats.lives.distributions import B_PERCENTS, Distribution, Method, f
 def command(
     file: Path, columns: LifeColumns, percents: tuple[float, ...], plot: Path | None, **how: Any
 ) -> Output:
-    """Fit a life distribution to FILE: a table of life and failed, or a calibration table."""
-    lives = read_lives(file, columns)
-    fitted = partial(fit_life, lives.life, lives.failed, **how)
+    """Fit a life distribution to FILE: a table of life and failed, or a calibration table.
+
+    For cracks found at inspections, give life_low and life_high. A column count repeats a row.
+    """
+    lives = read_lives(file, columns, spans=True)
+    fitted = partial(fit_life, lives.life, lives.failed, life_low=lives.life_low, **how)
     with naming(file):
         fit = fitted(b_percents=percents)
         if plot:
-            plot_fit(plot, fitted(b_percents=CURVE_PERCENTS), lives.life, lives.failed, lives.column)
+            plot_fit(
+                plot,
+                fitted(b_percents=CURVE_PERCENTS),
+                lives.life,
+                lives.failed,
+                lives.column,
+                lives.life_low,
+            )
     result: dict[str, Any] = asdict(fit) | {
         "life_column": lives.column,
         "cycles_per_unit": lives.cycles_per_unit,

@@ -8,7 +8,7 @@ import click
 import numpy as np
 
 from relief.cli.stats._method import file_argument, file_option, method, naming, refuse_overwrite
-from relief.cli.stats._output import Cell, Listing, Output, text
+from relief.cli.stats._output import Cell, Listing, Output, Records, text
 from relief.inputs.loads import read_history
 from relief.io.tables.csv_out import write_table
 from relief.report.plots.rainflow import plot_rainflow
@@ -52,13 +52,12 @@ def command(
         passes = 1 / closed.damage if closed.damage else None
     stresses = oding_stress(cycles.ranges / 2, cycles.means + cycles.ranges / 2, chi=curve["chi"])
     columns = ("range", "mean", "count", "oding_stress")
-    table = np.column_stack([cycles.ranges, cycles.means, cycles.counts, stresses]).tolist()
-    rows = [dict(zip(columns, row, strict=True)) for row in table]
+    rows = Records(columns, np.column_stack([cycles.ranges, cycles.means, cycles.counts, stresses]))
     if plot:
         plot_rainflow(plot, cycles, unit)
     if out:
         # A count is written in full: six digits would round 123456.5.
-        exact = (row | {"count": _count(row["count"], decimal_comma)} for row in rows)
+        exact = (row | {"count": _count(row["count"], decimal_comma)} for row in rows.rows())
         write_table(out, columns, exact, decimal_comma)
     result = curve | {
         "load_column": column,

@@ -29,13 +29,17 @@ def quoted(names: Iterable[str]) -> str:
 
 
 def read_table(
-    path: Path | str, required: Sequence[str] = (), aliases: Mapping[str, str] | None = None
+    path: Path | str,
+    required: Sequence[str] = (),
+    aliases: Mapping[str, str] | None = None,
+    data: bytes | None = None,
 ) -> Table:
     """Read text or a workbook. `aliases` maps a name that users may type to the name that callers ask for.
 
-    The header is the row that holds the `required` names; rows above it are a title.
+    The header is the row that holds the `required` names; rows above it are a title. `data` stands in for
+    the file's content.
     """
-    name, data = str(path), table_bytes(path)
+    name, data = str(path), table_bytes(path) if data is None else data
     known = ranked(aliases or {})
     read = _from_workbook if data.startswith(SIGNATURES) else _from_text
     best, body = read(data, name, required, known)

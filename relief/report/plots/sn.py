@@ -19,7 +19,18 @@ LIFE_ROOM = 5  # times; wide bounds must not squeeze the data into a corner
 def curve_stresses(fit: SnFit, stress: Sequence[float]) -> Floats:
     """Where to evaluate the curves, so that they span the tests and the threshold."""
     reach = [*stress, fit.threshold_mpa or stress[0]]
-    return np.geomspace(max(min(reach), min(stress) / 10) / MARGIN, max(stress) * MARGIN, CURVE_POINTS)
+    if fit.valid_mpa:
+        return np.geomspace(*fit.valid_mpa, 2 * CURVE_POINTS)
+    return np.geomspace(
+        max(min(reach), min(stress) / 10) / MARGIN,
+        max(stress) * MARGIN,
+        CURVE_POINTS * (1 if fit.form == "line" else 2),
+    )
+
+
+def load_label(unit: str) -> str:
+    """The heading of loads in this unit."""
+    return "Stress, MPa" if unit == "MPa" else unit.capitalize()
 
 
 def plot_sn(
@@ -29,13 +40,14 @@ def plot_sn(
     life: Sequence[float],
     failed: Sequence[bool],
     column: str,
+    unit: str,
 ) -> None:
     """The curves pass through the points of `fit`."""
     stresses, lives, broke = np.array(stress), np.array(life), np.array(failed)
-    levels = [point.stress_mpa for point in fit.points]
+    levels = [*(point.stress_mpa for point in fit.points), min(stress) / MARGIN, max(stress) * MARGIN]
     longest = max(lives.max(), fit.threshold_life or 0)
     with panels(path) as (axes,):
-        axes.set(xscale="log", yscale="log", xlabel=literal(column), ylabel="Stress, MPa")
+        axes.set(xscale="log", yscale="log", xlabel=literal(column), ylabel=literal(load_label(unit)))
         axes.set(xlim=(lives.min() / LIFE_ROOM, longest * LIFE_ROOM), ylim=(min(levels), max(levels)))
         plain_log_ticks(axes.yaxis)
         for percent, points in groupby(fit.points, lambda point: point.percent):
@@ -49,6 +61,6 @@ def plot_sn(
         if fit.runouts:
             axes.plot(lives[~broke], stresses[~broke], ">", color="C2", label=f"Run-outs ({fit.runouts})")
         if fit.threshold_mpa and fit.threshold_life:
-            label = f"Threshold, {fit.threshold_mpa:.4g} MPa"
+            label = f"Threshold, {fit.threshold_mpa:.4g} {literal(unit)}"
             axes.plot(fit.threshold_life, fit.threshold_mpa, "D", color="C3", label=label)
         axes.legend(loc="best", fontsize="small")

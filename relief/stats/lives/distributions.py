@@ -65,6 +65,7 @@ def fit_life(
     life: ArrayLike,
     failed: ArrayLike | None = None,
     *,
+    life_low: ArrayLike | None = None,
     distribution: Distribution = "weibull",
     method: Method = "likelihood",
     confidence: float = 0.9,
@@ -79,6 +80,9 @@ def fit_life(
         Each test's length, in any one unit.
     failed : (N,) array_like of bool, optional
         1 for a failure and 0 for a run-out. By default all failed.
+    life_low : (N,) array_like, optional
+        For failures found at an inspection, the count at which each was last seen sound: 0 if it never
+        was, and `life` if that is exact. Not for "weibull3".
     distribution : {"weibull", "weibull3", "lognormal", "normal"}, optional
         "weibull3" also fits a location.
     method : {"likelihood", "moments"}, optional
@@ -108,7 +112,11 @@ def fit_life(
     percents = _fit_checks.percentages(b_percents)
     lives = checks.all_positive(life, "life")
     broke = np.ones(lives.size, bool) if failed is None else checks.flags(failed, lives.size, "failed")
-    _fit_checks.check_failures(lives, broke, 3 if distribution == "weibull3" else 2)
+    lows = _fit_checks.spans(life_low, lives, broke)
+    if lows is None:
+        _fit_checks.check_failures(lives, broke, 3 if distribution == "weibull3" else 2)
+    elif distribution == "weibull3":
+        raise DataError("a location cannot be fitted to lives between inspections. Fit weibull.")
     if method == "moments":
         if distribution != "weibull3" or not broke.all():
             raise DataError("the method of moments is for weibull3, and cannot use run-outs.")
@@ -118,7 +126,7 @@ def fit_life(
             raise DataError("Wald bounds do not hold for a fitted location. Use likelihood bounds.")
         fit = replace(_three(lives, broke, percents, score), confidence=confidence, bounds=bounds)
     else:
-        fit = _two(distribution, lives, broke, percents, score, bounds)
+        fit = _two(distribution, lives, broke, lows, percents, score, bounds)
         fit = replace(fit, confidence=confidence, bounds=bounds)
     if not all(math.isfinite(value) for value in (fit.scale or 0, *(b.life for b in fit.b_lives))):
         raise DataError("the lives scatter so widely that the fit overflows. Check for mistyped values.")
@@ -132,18 +140,24 @@ def _two(
     distribution: Distribution,
     life: Floats,
     failed: NDArray[np.bool_],
+    lows: Floats | None,
     percents: list[float],
     score: float,
     rule: Bounds,
 ) -> LifeFit:
     y, back = (life, float) if distribution == "normal" else (np.log(life), exp)
-    fit = Regression("extreme" if distribution == "weibull" else "normal", y, failed)
+    y_low, exact = None, failed
+    if lows is not None:
+        with np.errstate(divide="ignore"):
+            y_low = np.where(lows > 0, lows, -np.inf) if distribution == "normal" else np.log(lows)
+        exact = failed & (lows == life)
+    fit = Regression("extreme" if distribution == "weibull" else "normal", y, failed, y_low=y_low)
 
     def interval(z: float) -> list[float]:
         return [fit.quantile(z), *(fit.quantile_bound(z, side * score, rule) for side in (-1, 1))]
 
     b_lives = tuple(BLife(p, *map(back, interval(standard_quantile(fit.family, p / 100)))) for p in percents)
-    loglik = fit.loglik - (0.0 if distribution == "normal" else float(y[failed].sum()))
+    loglik = fit.loglik - (0.0 if distribution == "normal" else float(y[exact].sum()))
     result = LifeFit(distribution=distribution, b_lives=b_lives, loglik=loglik)
     low, high = fit.sigma_bound(-score, rule), fit.sigma_bound(score, rule)
     if distribution != "weibull":

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 import rainflow
@@ -68,13 +69,29 @@ def count_rainflow(loads: ArrayLike, *, repeating: bool = False) -> CycleCount:
     # The package multiplies differences, which tiny loads would underflow. A power of two scales exactly.
     exponent = math.frexp(largest)[1]
     # Its older versions lose a series of two points; a repeated last point prevents that, and adds no cycle.
-    points = np.ldexp(np.append(series, series[-1]), -exponent).tolist()
-    tally: dict[tuple[float, float], float] = {}
-    for size, mean, count, _, _ in rainflow.extract_cycles(points):
-        tally[size, mean] = tally.get((size, mean), 0) + count
-    exact = np.ldexp(list(tally), exponent)
-    rounded = np.array([float(f"{value:.{DIGITS}g}") for value in exact.ravel().tolist()])
+    turns = _turning_points(series)
+    points = np.ldexp(np.append(turns, turns[-1]), -exponent).tolist()
+    found = np.fromiter(chain.from_iterable(rainflow.extract_cycles(points)), float).reshape(-1, 5)
+    rounded = _rounded(np.ldexp(found[:, :2], exponent).ravel())
     # Complex numbers sort by range and then by mean, much faster than rows do.
     cycles, index = np.unique(rounded.view(np.complex128), return_inverse=True)
-    counts = np.bincount(index, list(tally.values())).astype(np.float64)
+    counts = np.bincount(index, found[:, 2]).astype(np.float64)
     return CycleCount(cycles.real, cycles.imag, counts, warnings)
+
+
+def _turning_points(series: Floats) -> Floats:
+    """The ends, peaks and valleys. The package would find them too, but one point at a time."""
+    changing = series[np.append(True, series[1:] != series[:-1])]
+    rises = changing[1:] > changing[:-1]
+    return changing[np.concatenate([[True], rises[1:] != rises[:-1], [True]])]
+
+
+def _rounded(values: Floats) -> Floats:
+    """To DIGITS significant digits."""
+    with np.errstate(all="ignore"):
+        places = DIGITS - 1 - np.floor(np.log10(np.abs(values)))
+        rounded = np.rint(values * 10.0**places) / 10.0**places
+    # Only these powers of ten are exact.
+    odd = np.flatnonzero(~((places >= 0) & (places <= 22)) & (values != 0))
+    rounded[odd] = [float(f"{value:.{DIGITS}g}") for value in values[odd].tolist()]
+    return np.where(values == 0, 0.0, rounded)
