@@ -1,6 +1,7 @@
 """Synthetic folders to time. One that exists already is used again."""
 
 from collections.abc import Iterator
+from functools import cache
 from itertools import islice
 from pathlib import Path
 
@@ -8,45 +9,65 @@ import cv2
 import numpy as np
 import tifffile
 
-from relief.simulate.scene import Optics, make_surface, render
+from relief.simulate.scene import Optics, render
+from relief.simulate.surface import LONG_BANDS, make_surface
+from relief.simulate.waves import Objective
 
 SATURATIONS = (0.0, 0.08, 0.15, 0.22, 0.28, 0.34)  # one life, from the unloaded surface on
-FIELDS = 2
+FIELDS, SURFACES = 2, 15
 MARKED_EVERY = 5  # one field in so many has scratches and dust, to be registered and left out
 
 
-def _series(size: tuple[int, int], grain_px: float) -> Iterator[tuple[str, np.ndarray]]:
-    """Names and images of as many sensors as are asked for."""
-    for number in range(10**6):
-        marked = number % MARKED_EVERY == MARKED_EVERY - 1
-        optics = Optics(noise=3, vignette=0.25, blur_px=grain_px / 80, scratches=2 * marked, dust=12 * marked)
-        surface = make_surface(number, size, grain_px)
-        for step, saturation in enumerate(SATURATIONS):
-            name = f"S{number // FIELDS:02d}_{10000 * step}_f{number % FIELDS}"
-            yield name, render(surface, saturation, optics).image
+@cache
+def _field(number: int, size: tuple[int, int]) -> list[np.ndarray]:
+    """One surface through its life, textured by wave optics."""
+    marked = number % MARKED_EVERY == MARKED_EVERY - 1
+    optics = Optics(
+        objective=Objective(), blur_px=0, noise=3, vignette=0.25, scratches=2 * marked, dust=12 * marked
+    )
+    surface = make_surface(number, size, pattern=LONG_BANDS)
+    return [render(surface, saturation, optics).image for saturation in SATURATIONS]
+
+
+def _series(size: tuple[int, int]) -> Iterator[tuple[str, np.ndarray]]:
+    """Names and images of as many sensors as are asked for. The surfaces come again, turned and mirrored."""
+    for number in range(8 * SURFACES):
+        turn, surface = divmod(number, SURFACES)
+        for step, image in enumerate(_field(surface, size)):
+            turned = np.rot90(image.T if turn > 3 else image, turn)
+            yield f"S{number // FIELDS:02d}_{10000 * step}_f{number % FIELDS}", turned.copy()
 
 
 def small(data: Path, count: int = 600) -> Path:
     """BMPs of 800×800. Past 600 they repeat under other sensors' names, each with one pixel changed."""
     folder = data / f"small-{count}"
     if _is_new(folder, count):
-        for name, image in islice(_series((800, 800), 80), min(count, 600)):
+        for name, image in islice(_series((800, 800)), min(count, 600)):
             for copy in range(-(-count // 600)):
                 image[0, 0] = 150 + copy
                 cv2.imencode(".bmp", image)[1].tofile(folder / f"{chr(65 + copy)}{name}.bmp")
     return folder
 
 
-def large(data: Path, count: int = 40, size: tuple[int, int] = (3648, 5472)) -> Path:
-    """Uncompressed 8-bit TIFFs. The scene is drawn at a quarter of the size; the camera's noise is not."""
+def large(data: Path, count: int = 12, size: tuple[int, int] = (3648, 5472), finer: int = 3) -> Path:
+    """Uncompressed 8-bit TIFFs. The pixels are `finer` than the lens can fill; their noise is their own."""
     folder = data / f"large-{count}-{size[1]}"
     if _is_new(folder, count):
         cv2.setRNGSeed(0)
         first = 1 if count == 1 else 0  # a lone image should have relief
-        for name, image in islice(_series((size[0] // 4, size[1] // 4), 80), first, first + count):
+        for name, image in islice(_series((size[0] // finer, size[1] // finer)), first, first + count):
             noise = cv2.randn(np.empty(size, np.int8), 0, 2)
             full = cv2.add(cv2.resize(image, size[::-1]), noise, dtype=cv2.CV_8U)
             tifffile.imwrite(folder / f"{name}.tif", full)
+    return folder
+
+
+def sharp(data: Path) -> Path:
+    """The worst case for time and memory: a colour mosaic of 20 megapixels, which cannot be reduced."""
+    folder = data / "sharp"
+    if _is_new(folder, 1):
+        grey = np.tile(_field(0, (800, 800))[3], (5, 7))[:3648, :5472]
+        tifffile.imwrite(folder / "S_1000.tif", np.dstack([grey, grey, cv2.multiply(grey, 0.95)]))
     return folder
 
 

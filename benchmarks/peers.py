@@ -1,21 +1,12 @@
-"""What `speed.py` compares with, each on one core.
+"""What `speed.py` compares with, on one core.
 
-python benchmarks/peers.py floor|scikit-image FOLDER OUT
+python benchmarks/peers.py FOLDER OUT
 """
 
 import sys
 from pathlib import Path
 
 import numpy as np
-
-
-def floor(folder: Path, out: Path) -> None:
-    """Reading and decoding alone."""
-    import cv2
-    import tifffile
-
-    for path in sorted(folder.iterdir()):
-        print((tifffile.imread(path) if path.suffix == ".tif" else cv2.imread(str(path), 0)).shape)
 
 
 def scikit_image(folder: Path, out: Path) -> None:
@@ -40,4 +31,4 @@ def scikit_image(folder: Path, out: Path) -> None:
 
 
 if __name__ == "__main__":
-    {"floor": floor, "scikit-image": scikit_image}[sys.argv[1]](*map(Path, sys.argv[2:]))
+    scikit_image(*map(Path, sys.argv[1:]))

@@ -1,6 +1,6 @@
 """Start-up, growth with the number of images, memory for large ones, and the time to open a report.
 
-python benchmarks/scale.py DATA
+python -m benchmarks.scale DATA
 
 DATA keeps the 5 GB of generated images. Needs Chromium and the `test` extra.
 """
@@ -10,9 +10,10 @@ import shutil
 import time
 from pathlib import Path
 
-import batches
 from playwright.sync_api import sync_playwright
-from timing import RELIEF, run
+
+from benchmarks import batches
+from benchmarks.timing import RELIEF, run
 
 
 def opening_s(report: Path) -> float:
@@ -32,11 +33,11 @@ def main(data: Path) -> None:
     print("| Folder | Wall, s | Memory of all processes, MB | Of the largest, MB | Report opens in, s |")
     print("|---|---|---|---|---|")
     for name, folder in {
-        "one image of 800×800": batches.large(data, 1, (800, 800)),
+        "one image of 800×800": batches.large(data, 1, (800, 800), finer=1),
         "600 of 800×800": batches.small(data),
         "6000 of 800×800": batches.small(data, 6000),
-        "40 of 20 megapixels": batches.large(data),
-        "one of 100 megapixels": batches.large(data, 1, (10000, 10000)),
+        "12 of 20 megapixels": batches.large(data),
+        "one of 20 megapixels, sharp to the pixel": batches.sharp(data),
     }.items():
         shutil.rmtree(out, ignore_errors=True)
         cost = run([RELIEF, "analyze", folder, "--out", out])

@@ -1,6 +1,6 @@
 """`relief analyze`, cold, beside ImageJ, scikit-image and bare decoding, as whole processes.
 
-python benchmarks/speed.py DATA [--imagej ImageJPeer.java] [--batch small|large] [--repeat N]
+python -m benchmarks.speed DATA [--imagej ImageJPeer.java] [--batch small|large] [--repeat N]
 
 DATA keeps the 1.2 GB of generated images. ImageJ needs a JDK and Debian's libij-java.
 """
@@ -12,10 +12,11 @@ import sys
 from pathlib import Path
 from statistics import median_low
 
-import batches
-from timing import RELIEF, run
+from benchmarks import batches
+from benchmarks.timing import RELIEF, run
 
 IMAGEJ_JAR = "/usr/share/java/ij.jar"
+CALL = "import sys, relief; relief.analyze(*sys.argv[1:])"
 PEERS = Path(__file__).with_name("peers.py")
 
 
@@ -24,9 +25,10 @@ def compare(folder: Path, out: Path, classes: Path | None, repeat: int) -> None:
     ours = [RELIEF, "analyze", folder, "--out", out]
     # The JVM's compiler and collector may use the second core; that only helps ImageJ.
     contenders = ({"ImageJ": (java, None)} if classes else {}) | {
-        "scikit-image": ([sys.executable, PEERS, "scikit-image", folder, out], 1),
-        "decoding alone": ([sys.executable, PEERS, "floor", folder, out], 1),
+        "scikit-image": ([sys.executable, PEERS, folder, out], 1),
         "relief, one core": (ours, 1),
+        "relief, dark-area": ([*ours, "--pipeline", "dark-area"], None),
+        "relief.analyze() in Python": ([sys.executable, "-c", CALL, folder, out], None),
         "relief, every core": (ours, None),
         "relief, unchanged rerun": (ours, None),
     }

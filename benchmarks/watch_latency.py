@@ -1,6 +1,6 @@
 """Seconds from saving an image to its result, in a watched folder of 5000.
 
-python benchmarks/watch_latency.py [--images N] [--sensors N]
+python -m benchmarks.watch_latency [--images N] [--sensors N]
 """
 
 import argparse
@@ -12,11 +12,14 @@ from pathlib import Path
 
 import cv2
 
-from relief.simulate.scene import make_scene
+from relief.simulate.scene import Optics, make_scene
+from relief.simulate.surface import LONG_BANDS
+from relief.simulate.waves import Objective
 
 
 def bmp(seed: int, side: int) -> bytes:
-    return cv2.imencode(".bmp", make_scene(seed, 0.2, (side, side), grain_px=side / 10).image)[1].tobytes()
+    scene = make_scene(seed, 0.2, (side, side), Optics(objective=Objective(), blur_px=0), 60, LONG_BANDS)
+    return cv2.imencode(".bmp", scene.image)[1].tobytes()
 
 
 def main(images: int, sensors: int) -> None:

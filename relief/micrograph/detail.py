@@ -73,11 +73,10 @@ def _factor(even: Grey, inspected: Mask | None) -> float:
 
 def _gradient_spectra(even: Grey, rows: NDArray, columns: NDArray) -> NDArray:
     """The energy of each block's gradients, by rising frequency."""
-    span = np.arange(BLOCK_PX)
-    y, x = rows[:, None, None] * BLOCK_PX + span[:, None], columns[:, None, None] * BLOCK_PX + span
-    blocks = even[y, x].astype(np.float32)
+    every = np.lib.stride_tricks.sliding_window_view(even, (BLOCK_PX, BLOCK_PX))
+    blocks = every[rows * BLOCK_PX, columns * BLOCK_PX].astype(np.float32)
     spectra = np.fft.rfft2((blocks - blocks.mean(axis=(1, 2), keepdims=True)) * _WINDOW)
-    return (np.abs(spectra).reshape(len(blocks), -1) * _FREQUENCY)[:, _ORDER] ** 2
+    return np.square(np.abs(spectra).reshape(len(blocks), -1).take(_ORDER, axis=1) * _FREQUENCY[_ORDER])
 
 
 def _block_statistics(grey: Grey, side: int) -> tuple[NDArray, NDArray]:

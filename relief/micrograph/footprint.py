@@ -67,10 +67,11 @@ def find_footprint(dark: Segmentation) -> Footprint:
     area = even.size if inspected is None else np.count_nonzero(inspected)
     D, D_dark = (float(np.count_nonzero(mask) / area) for mask in (relief, dark.relief))
     # Averaging over its squares gives the chance of relief where the kinds of surface are known.
-    covered = cv2.resize(chances.relief, chances.solid.shape[::-1], interpolation=cv2.INTER_AREA) / 255
-    weights = 1.0 if counted is None else _resized(counted, covered.shape)
-    rough = _mean(1 - chances.solid / 255, (covered > 0.5) * weights)
-    unpolished = _mean(chances.unpolished / 255, (1 - covered) * weights)
+    size = chances.solid.shape[::-1]
+    covered = np.asarray(cv2.resize(chances.relief, size, interpolation=cv2.INTER_AREA), np.uint8)
+    weights = np.float32(1) if counted is None else _resized(counted, covered.shape).astype(np.float32)
+    rough = _mean(~chances.solid, (covered > 127) * weights) / 255
+    unpolished = _mean(chances.unpolished, ~covered * weights) / 255
     least, most = LIKE_FEW_MARKS if D_dark < USUAL_MARKS else LIKE_DARK
 
     if unpolished > (UNPOLISHED_IF_NOISY if quiet > NOISY_METAL else UNPOLISHED):
@@ -117,7 +118,7 @@ def _cracks(chances: Grey, dark: Segmentation) -> Mask | None:
 
 def _resized(plane: Grey | Mask, shape: tuple[int, ...], least: float = 0.5) -> Mask:
     """A mask, or the chances above `least`, on another grid."""
-    levels = plane.view(np.uint8) * np.uint8(255 if plane.dtype == bool else 1)
+    levels = plane.view(np.uint8) * np.uint8(255) if plane.dtype == bool else plane.view(np.uint8)
     return np.asarray(cv2.resize(levels, shape[::-1]) > int(255 * least))
 
 

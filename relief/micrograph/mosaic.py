@@ -15,6 +15,8 @@ def without_mosaic(image: NDArray) -> NDArray | None:
     rows, columns = (np.arange(0, side - 2, 2 * max(side // (2 * CELLS), 1)) for side in image.shape)
     if rows.size * columns.size < FEWEST_CELLS:
         return None
+    if _plain_difference(image, rows) < LEAST_PATTERN:
+        return None
     # Each cell is also taken one pixel further on, where a slope of the lighting has the opposite effect.
     shifted = [
         [
@@ -38,3 +40,10 @@ def without_mosaic(image: NDArray) -> NDArray | None:
         part = np.ascontiguousarray(image[y::2, x::2])
         result[y::2, x::2] = cv2.addWeighted(part, gains.max() / gain, part, 0, 0)
     return result
+
+
+def _plain_difference(image: NDArray, rows: NDArray) -> float:
+    """The range of the four pixels' mean levels over the cells of these rows, as a share. It is quick."""
+    pairs = [image[rows + y, : image.shape[1] // 2 * 2].reshape(len(rows), -1, 2) for y in (0, 1)]
+    means = [level for pair in pairs for level in cv2.mean(pair)[:2]]
+    return (max(means) - min(means)) / max(*means, 1)

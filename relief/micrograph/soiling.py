@@ -1,6 +1,7 @@
 """Finds stains and lumps of dirt, either of which would mislead the measurement of the relief around it."""
 
 import math
+from collections.abc import Iterator
 
 import cv2
 import numpy as np
@@ -48,26 +49,37 @@ def find_stain_shade(even: Grey, noise: float, inspected: Mask | None) -> NDArra
     patches = ((ground < STAIN_LEVELS[1]) & counted).view(np.uint8)
     if np.count_nonzero(patches) < MIN_STAIN * small.size:
         return None
+    candidates = list(_smooth_patches(patches, ground, ground - smooth <= STAIN_MOTTLE + noise))
+    if not candidates:
+        return None
     slope = cv2.magnitude(*(cv2.Sobel(small, cv2.CV_32F, x, 1 - x, scale=1 / 8) for x in (0, 1)))
     others = (smooth < STAIN_LEVELS[1] - 3 * noise) & counted & (cv2.dilate(patches, RIM) == 0)
     least_rim = MIN_RIM * math.sqrt(small.size) / WORK_PX
     if np.count_nonzero(others) > SOME_MARKS * small.size:
         depth = METAL - np.quantile(small[others], 0.1)
         least_rim = max(least_rim, SOFTER * _edge_width(depth, np.quantile(slope[others], 0.9)))
-    is_smooth = ground - smooth <= STAIN_MOTTLE + noise
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(patches)
     shade = np.full(small.shape, METAL, np.float32)
-    for label in 1 + np.flatnonzero(stats[1:, cv2.CC_STAT_AREA] >= MIN_STAIN * small.size):
-        patch = labels == label
-        level = float(np.median(ground[patch]))
-        if not STAIN_LEVELS[0] <= level <= FAINTEST_STAIN or is_smooth[patch].mean() < SMOOTH_SHARE:
-            continue
+    for patch, level in candidates:
         core = (patch & (ground < (METAL + level) / 2)).view(np.uint8)
         outline = cv2.morphologyEx(core, cv2.MORPH_GRADIENT, square(3)) > 0
         outline &= np.abs(small - (METAL + level) / 2) < (METAL - level) / 4
         if outline.any() and _edge_width(METAL - level, np.median(slope[outline])) >= max(least_rim, 1):
             shade = np.minimum(shade, _shade_of(patch, level, smooth, ground, slope, outline))
     return np.asarray(cv2.GaussianBlur(shade, (0, 0), 0.7), np.float32) if shade.min() < METAL else None
+
+
+def _smooth_patches(patches: Grey, ground: NDArray, is_smooth: Mask) -> Iterator[tuple[Mask, float]]:
+    """Each patch that is as large, as grey and as smooth as a stain, with its level."""
+    count, labels = cv2.connectedComponents(patches)
+    inside = patches.view(bool)
+    owners, levels = labels[inside], ground[inside]
+    areas, smooth = (
+        np.bincount(owners, minlength=count),
+        np.bincount(labels[inside & is_smooth], minlength=count),
+    )
+    for label in np.flatnonzero((areas >= MIN_STAIN * patches.size) & (smooth >= SMOOTH_SHARE * areas)):
+        if STAIN_LEVELS[0] <= (level := float(np.median(levels[owners == label]))) <= FAINTEST_STAIN:
+            yield labels == label, level
 
 
 def _shade_of(
@@ -109,9 +121,9 @@ def find_dirt(even: Grey, counts: Histogram, inspected: Mask | None) -> Mask | N
 def _reduced(even: Grey, inspected: Mask | None) -> tuple[Grey, Mask]:
     factor = reduction(even.shape, WORK_PX)
     small = reduce(even, factor)
-    return small, np.ones(small.shape, bool) if inspected is None else reduce(
-        inspected.view(np.uint8), factor
-    ) > 0
+    if inspected is None:
+        return small, np.ones(small.shape, bool)
+    return small, reduce(inspected.view(np.uint8), factor) > 0
 
 
 def _edge_width(depth: float, slope: float) -> float:
