@@ -93,9 +93,13 @@ def manifest(folder):
     return path
 
 
-def test_the_surface_is_the_pinned_one(surface):
+def pinned():
     entries = (entry.partition(":") for entry in re.split(r"\n(?! )", PINNED.read_text("utf-8").strip()))
-    assert surface == {title: set(names.split()) for title, _, names in entries}
+    return {title: set(names.split()) for title, _, names in entries}
+
+
+def test_the_surface_is_the_pinned_one(surface):
+    assert surface == {title: names for title, names in pinned().items() if not title.startswith("type ")}
 
 
 def reachable(hint, found):
@@ -109,16 +113,15 @@ def reachable(hint, found):
                 reachable(inner, found)
 
 
-def test_every_type_of_a_public_call_is_documented_by_its_fields(project):
+def test_every_type_of_a_public_call_has_its_fields_documented_or_pinned(project):
     types = set()
     for thing in exported().values():
         for hint in typing.get_type_hints(thing).values() if inspect.isfunction(thing) else [thing]:
             reachable(hint, types)
-    pages = "".join(
-        (project / "docs" / page).read_text("utf-8") for page in ("python-api.md", "statistics/python.md")
-    )
-    documented = dict(re.findall(r"^\| `(\w+)` \| (.*?) \|", pages, re.M))
+    page = (project / "docs/python-api.md").read_text("utf-8")
+    documented = dict(re.findall(r"^\| `(\w+)` \| (.*?) \|", page, re.M))
     for kind in types:
         listed = set(re.findall(r"`(\w+)`", documented.get(kind.__name__, "")))
+        listed |= pinned().get(f"type {kind.__name__}", set())
         fields = {field.name for field in dataclasses.fields(kind)}
         assert fields - INTERNAL_FIELDS <= listed <= fields | set(dir(kind)), kind.__name__
