@@ -52,6 +52,9 @@ def checked_by_D(
         # A lab's own calibration yields to a published curve only if the two cannot both be right.
         if is_worse and (disagree(own, other) or not model.is_calibrated):
             own = _governed(own, other)
+        elif own.verdict is other.verdict is Verdict.CRACK:
+            # D has ended the life, so the model's own feature must not leave room for a long one.
+            own = _worse_of(own, other)
         checked.append(own)
     return checked
 
@@ -61,9 +64,12 @@ def _governed(own: Estimate, other: Estimate) -> Estimate:
         return own if own.life_used is None else outlook.no_later_than(own, other)
     said = "no life used" if own.life_used is None else f"{100 * own.life_used:.0f} % of the life used"
     text = f"{own.model} gives {said}, but by D, {other.model} gives {100 * (other.life_used or 0):.0f} %."
-    worse: dict[str, Any] = {name: max(getattr(other, name), getattr(own, name) or 0) for name in _LIFE}
-    own = replace(outlook.no_later_than(own, other), **worse)
-    return no_calmer_than(other.verdict, own).with_notes([Flag.GOVERNED_BY_D.note(text)])
+    return no_calmer_than(other.verdict, _worse_of(own, other)).with_notes([Flag.GOVERNED_BY_D.note(text)])
+
+
+def _worse_of(own: Estimate, other: Estimate) -> Estimate:
+    used: dict[str, Any] = {name: max(getattr(other, name), getattr(own, name) or 0) for name in _LIFE}
+    return replace(outlook.no_later_than(own, other), **used)
 
 
 def checked_by_shape(

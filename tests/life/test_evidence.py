@@ -213,6 +213,13 @@ def test_a_model_without_D_is_checked_against_D(history):
     assert history("cycles,D,Dps", (50000, 0.09, 1.27), model="bending-fractal")[-1].flags == ()
 
 
+def test_past_the_limit_of_D_a_slight_roughness_leaves_no_room_for_a_long_life(history):
+    (by_D,) = history("cycles,D", (5000, 0.39), model="tension-random")
+    (now,) = history("cycles,D,delta_Ra_rel,stress", (5000, 0.39, 1, 80), model="roughness-random")
+    assert now.verdict is Verdict.CRACK and now.life_used_low == by_D.life_used_low > 0.7
+    assert now.residual_cycles_high == by_D.residual_cycles_high
+
+
 def test_the_sign_of_the_stress_makes_no_difference(history):
     pulled, pushed = (history("cycles,D,stress", (50000, 0.15, s), (70000, 0.2, 100)) for s in (100, -100))
     assert [(e.life_used, e.flags) for e in pushed] == [(e.life_used, ()) for e in pulled]
