@@ -111,13 +111,18 @@ def virkler(folder: Path, every: int) -> list[Specimen]:
     return [Specimen(name, tuple(path[::every]), path[-1].cycles, True) for name, path in paths.items()]
 
 
-def virkler_coverage(specimens: list[Specimen]) -> np.ndarray:
-    """Specimens covered and median width in cycles, in rows, at each of VIRKLER_MM, in columns."""
-    results = []
-    for held in specimens:
-        model = calibrate_specimens([other for other in specimens if other is not held], ["crack_mm"]).model
-        seen = [tuple(r for r in held.readings if r.features["crack_mm"] <= mm) for mm in VIRKLER_MM]
-        results.append([trial(model, Specimen(held.name, part, held.life, True)) for part in seen])
+def virkler_coverage(specimens: list[Specimen], together: int = 1) -> np.ndarray:
+    """Specimens covered and median width in cycles, in rows, at each of VIRKLER_MM, in columns.
+
+    So many specimens are held out of one fit `together`.
+    """
+    results, folds = [], len(specimens) // together
+    for fold in range(folds):
+        others = [other for number, other in enumerate(specimens) if number % folds != fold]
+        model = calibrate_specimens(others, ["crack_mm"]).model
+        for held in specimens[fold::folds]:
+            seen = [tuple(r for r in held.readings if r.features["crack_mm"] <= mm) for mm in VIRKLER_MM]
+            results.append([trial(model, Specimen(held.name, part, held.life, True)) for part in seen])
     return np.array([np.sum(results, axis=0)[:, 0], np.median(results, axis=0)[:, 1]])
 
 

@@ -135,7 +135,7 @@ def test_six_specimens_give_wide_honest_intervals():
 
 @pytest.mark.parametrize("every", [1, 10])
 def test_virkler_specimens_held_out(reference, every):
-    covered, width = virkler_coverage(virkler(reference, every))
+    covered, width = virkler_coverage(virkler(reference, every), together=4)
     assert ((covered >= 57) & (covered <= 66)).all(), covered
     assert (width <= 1.25 * np.array([41200, 25700, 14900])).all(), width
 

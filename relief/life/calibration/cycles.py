@@ -56,12 +56,13 @@ def _regression(design: Array, near: Array, rows: Rows, unbiased: float) -> tupl
     The lives that the curve gave to run-outs are only a start. They scatter as the curve does, and would
     hide how much better the count predicts.
     """
-    root, uncracked = np.sqrt(near), ~rows.cracked
-    solver = np.linalg.pinv(design * root[..., None], rtol=1e-10) * root[:, None]
+    weighted = (design * near[..., None]).swapaxes(1, 2)
+    solver = np.linalg.pinv(weighted @ design, rtol=1e-13, hermitian=True) @ weighted
     ln_life, doubt = np.tile(np.log(rows.life), (len(near), 1)), np.zeros(near.shape)
+    uncracked = np.flatnonzero(~rows.cracked)
     survived = np.log(rows.shortest[uncracked])
     widest = np.full((len(near), 1), np.inf)
-    for turn in range(CENSORED_ROUNDS if uncracked.any() else 1):
+    for turn in range(CENSORED_ROUNDS if uncracked.size else 1):
         fit = solver @ ln_life[..., None]
         expected = (design @ fit)[..., 0]
         variance = (near * ((ln_life - expected) ** 2 + doubt)).sum(axis=1, keepdims=True)

@@ -1,6 +1,7 @@
 import errno
 import json
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -149,19 +150,28 @@ def test_a_full_disk_replaces_no_table(run, save_scene, study):
     assert "0 measured, 4 unchanged" in run("analyze", study).output
 
 
+def start(study):
+    # A shell ignores Ctrl-C in its background jobs, and their children would inherit that.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        return psutil.Popen(command(study), stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
 @pytest.mark.parametrize("victim", ["parent", "worker", "ctrl-c"])
 def test_real_kills(run, rows, save_scene, study, victim):
     if victim == "ctrl-c" and os.name == "nt":
         pytest.skip("Ctrl-C cannot be sent to one process on Windows")
     run("analyze", study)
     first, count = results(study), 6 * PROCESSES_FROM
-    save_scene(study / "B_1.bmp", 0.2, size=800)
+    save_scene(study / "B_1.bmp", 0.2, size=400)
     data = (study / "B_1.bmp").read_bytes()
     for number in range(2, count + 1):
         (study / f"B_{number}.bmp").write_bytes(data[:-1] + bytes([number]))
     (journal,) = (study / "relief-results/.relief").glob("cache*")
     size = journal.stat().st_size
-    process = psutil.Popen(command(study), stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+    process = start(study)
     while journal.stat().st_size < 3 * size and process.poll() is None:
         time.sleep(0.002)
     workers = [
@@ -221,7 +231,7 @@ def test_the_report_is_drawn_again_only_if_it_would_differ(run, study):
 def test_ctrl_c_while_a_worker_starts_prints_no_traceback(study):
     for number in range(4 * PROCESSES_FROM):
         (study / f"B_{number + 1}.bmp").write_bytes((study / "A_1000.bmp").read_bytes())
-    process = psutil.Popen(command(study), stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+    process = start(study)
     workers = []
     while not workers and process.poll() is None:
         workers = [child for child in process.children() if "spawn_main" in " ".join(child.cmdline())]
