@@ -1,4 +1,4 @@
-"""`relief analyze`, cold, beside ImageJ, scikit-image and bare decoding, as whole processes.
+"""`relief analyze`, cold, beside ImageJ and scikit-image, as whole processes.
 
 python -m benchmarks.speed DATA [--imagej ImageJPeer.java] [--batch small|large] [--repeat N]
 
