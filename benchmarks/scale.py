@@ -9,11 +9,17 @@ import argparse
 import shutil
 import time
 from pathlib import Path
+from statistics import median_low
 
 from playwright.sync_api import sync_playwright
 
 from benchmarks import batches
-from benchmarks.timing import RELIEF, run
+from benchmarks.timing import RELIEF, Cost, run
+
+
+def cold_run(folder: Path, out: Path) -> Cost:
+    shutil.rmtree(out, ignore_errors=True)
+    return run([RELIEF, "analyze", folder, "--out", out])
 
 
 def opening_s(report: Path) -> float:
@@ -39,8 +45,7 @@ def main(data: Path) -> None:
         "12 of 20 megapixels": batches.large(data),
         "one of 20 megapixels, sharp to the pixel": batches.sharp(data),
     }.items():
-        shutil.rmtree(out, ignore_errors=True)
-        cost = run([RELIEF, "analyze", folder, "--out", out])
+        cost = median_low(cold_run(folder, out) for _ in range(3))
         memory = f"{cost.total_mb:.0f} | {cost.largest_mb:.0f}"
         print(f"| {name} | {cost.wall_s:.1f} | {memory} | {opening_s(out / 'report.html'):.1f} |")
 

@@ -1,5 +1,6 @@
 """Times a whole process with its children. Linux only."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -11,6 +12,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 RELIEF = str(Path(sys.executable).with_name("relief"))
+# As pip does when it installs. A checkout may otherwise be compiled anew by every process.
+compileall.compile_dir(Path(__file__).parents[1] / "relief", quiet=1)
 
 
 @dataclass(frozen=True, order=True)
