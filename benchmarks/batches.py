@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cache
-from itertools import islice
+from itertools import islice, product
 from pathlib import Path
 
 import cv2
@@ -62,12 +62,14 @@ def large(data: Path, count: int = 12, size: tuple[int, int] = (3648, 5472), fin
     return folder
 
 
-def sharp(data: Path) -> Path:
-    """The worst case for time and memory: a colour mosaic of 20 megapixels, which cannot be reduced."""
+def sharp(data: Path, fields: int = 4) -> Path:
+    """The worst case for memory: marked colour mosaics that cannot be reduced, with zero-cycle images."""
     folder = data / "sharp"
-    if _is_new(folder, 1):
-        grey = np.tile(_field(0, (800, 800))[3], (5, 7))[:3648, :5472]
-        tifffile.imwrite(folder / "S_1000.tif", np.dstack([grey, grey, cv2.multiply(grey, 0.95)]))
+    if _is_new(folder, 2 * fields):
+        for field, step in product(range(fields), (0, 3)):
+            grey = np.tile(_field(MARKED_EVERY * (field + 1) - 1, (800, 800))[step], (5, 7))[:3648, :5472]
+            colour = np.dstack([grey, grey, cv2.multiply(grey, 0.95)])
+            tifffile.imwrite(folder / f"S_{10000 * step}_f{field}.tif", colour)
     return folder
 
 

@@ -17,9 +17,9 @@ from benchmarks import batches
 from benchmarks.timing import RELIEF, Cost, run
 
 
-def cold_run(folder: Path, out: Path) -> Cost:
+def cold_run(folder: Path, out: Path, options: list[str]) -> Cost:
     shutil.rmtree(out, ignore_errors=True)
-    return run([RELIEF, "analyze", folder, "--out", out])
+    return run([RELIEF, "analyze", folder, "--out", out, *options])
 
 
 def opening_s(report: Path) -> float:
@@ -38,14 +38,12 @@ def main(data: Path) -> None:
     print(f"relief --help: {min(run([RELIEF, '--help']).wall_s for _ in range(3)):.2f} s\n")
     print("| Folder | Wall, s | Memory of all processes, MB | Of the largest, MB | Report opens in, s |")
     print("|---|---|---|---|---|")
-    for name, folder in {
-        "one image of 800×800": batches.large(data, 1, (800, 800), finer=1),
-        "600 of 800×800": batches.small(data),
-        "6000 of 800×800": batches.small(data, 6000),
-        "12 of 20 megapixels": batches.large(data),
-        "one of 20 megapixels, sharp to the pixel": batches.sharp(data),
+    for name, (folder, *options) in {
+        "One image of 800×800": [batches.large(data, 1, (800, 800), finer=1)],
+        "6000 of 800×800": [batches.small(data, 6000)],
+        "8 of 20 megapixels, the worst case, in one worker": [batches.sharp(data), "--jobs", "1"],
     }.items():
-        cost = median_low(cold_run(folder, out) for _ in range(3))
+        cost = median_low(cold_run(folder, out, options) for _ in range(3))
         memory = f"{cost.total_mb:.0f} | {cost.largest_mb:.0f}"
         print(f"| {name} | {cost.wall_s:.1f} | {memory} | {opening_s(out / 'report.html'):.1f} |")
 

@@ -24,7 +24,7 @@ import psutil
 
 from relief.batch.measure.jobs import Job, MeasuredFile
 
-WORKER_BYTES, BYTES_PER_PIXEL = 120e6, 25  # measured, with a margin
+WORKER_BYTES, BYTES_PER_PIXEL = 120e6, 30  # measured, with a margin
 USABLE_MEMORY = 0.8  # of what is free
 PEEKED_FILES = 16  # the largest files stand for the batch
 MAX_WORKERS = 61  # what Windows can wait on
