@@ -1,7 +1,7 @@
 """A path gives the sensor and count that were written into it, or a doubt."""
 
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, example, given
 from hypothesis import strategies as st
 
 from relief.batch.find import naming
@@ -59,6 +59,7 @@ def test_grouped_thousands_are_never_read_as_another_count(sensor, count, gap, m
 
 
 @given(ANY_PATH, st.sampled_from([None, PATTERN, r"(?P<sensor>S)?(?P<cycles>\d+)?"]))
+@example(path=":0;²", pattern=None)  # a digit, but not one that int() reads
 def test_any_path_gives_a_whole_count_or_none(path, pattern):
     found = identify(path, pattern)
     assert not (found.doubt and found.sensor)

@@ -3,6 +3,7 @@
 A count varies, and in large, round steps. A year, an alloy, a magnification or a serial number does not.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ SMALL = 99  # up to this, a number beside a larger one numbers a specimen or a f
 SERIAL_STEP = 4  # numbers that lie this close together were given out in turn
 MODEST, DWARFED = 1000, 10  # a stress or a magnification is at most the first, and a count so many times it
 YEARS = range(1990, 2050)
+_SPLIT = re.compile(r"(?<![^\W_])(?:[Nn][ =_]*)?((?!0+\D)[0-9]{1,3})[_-]000(?![0-9])")
 
 Path = tuple[str, ...]  # the folders, then the file's name without its extension
 
@@ -91,6 +93,7 @@ class Counts:
             Number(key[1], token, self._places[key], key[1] == len(path) - 1)
             for key, token in _numbers(path).items()
         ]
+        _refuse_split(path, numbers)
         if not any(number.token.mark is Mark.NAMED for number in numbers):
             _refuse_unclear(path, numbers)
         left = _likeliest(_plausible(path, numbers))
@@ -128,10 +131,22 @@ def _may_be_scaled(path: Path, number: Number) -> bool:
     )
 
 
+def _refuse_split(path: Path, numbers: list[Number]) -> None:
+    """`S_20_000` may be at twenty thousand, so it passes neither for 20 nor for an unloaded sensor."""
+    for at, name in enumerate(path):
+        starts = {n.token.start for n in numbers if n.name == at}
+        for split in _SPLIT.finditer(name):
+            is_loose = split.start() in starts or name[: split.start()].endswith("_")
+            others = [n for n in numbers if n.name != at or n.token.start not in range(*split.span())]
+            is_settled = any(
+                n.token.mark is Mark.NAMED or (n.name < at and not n.is_first and n.token.value > SMALL)
+                for n in others
+            )
+            if is_loose and (at or split.start()) and not is_settled:
+                raise Doubt(f'"{split[1]}" and "000" may be one number')
+
+
 def _refuse_unclear(path: Path, numbers: list[Number]) -> None:
-    for one, other in pairwise(numbers):
-        if one.name == other.name and 0 < one.token.value < MODEST and _quoted(path, other) == '"000"':
-            raise Doubt(f"{_quoted(path, one)} and {_quoted(path, other)} may be one number")
     # A clear count in a folder above stands, whatever the names below it hold.
     above = min((n.name for n in numbers if not n.is_first and n.token.value > SMALL), default=len(path))
     for at, name in enumerate(path[: above + 1]):

@@ -135,7 +135,7 @@ def _specimen_among(rest: list[str], before: Sequence[str]) -> tuple[str, list[s
                 and not _has_digit("".join(list(filter(None, map(_without_dates, before)))[-1:]))
                 and len(name) > 1
             )
-            is_lens = name.isdigit() and int(name) in MAGNIFICATIONS
+            is_lens = name.isdecimal() and int(name) in MAGNIFICATIONS
             if (is_unnamed and (is_folder or not is_field)) or (is_folder and is_numbered and not is_lens):
                 own = [tokens[0]]
         if own:

@@ -111,7 +111,7 @@ def _spaced_label(name: str, pieces: list[re.Match[str]]) -> Token | None:
     if first.lastgroup != "word" or second.lastgroup != "number" or not gap:
         return None
     count = _count(name, pieces[1:])
-    if count is None or (count.mark is not Mark.NONE and count.stop == next(iter(rest), second).end()):
+    if count is None or count.stop > second.end():  # a unit or more thousands follow
         return None
     if _is("quantity_before", first[0]) and "_" not in gap:
         return Token(Kind.CONDITION, *span)
@@ -148,9 +148,8 @@ def _count(name: str, pieces: list[re.Match[str]]) -> Token | None:
         value = parse_cycles(re.sub(r"[_-](?=\D)|(?<=^[Nn])[_-]", " ", text))
         if value is not None and _is_one_number(name, pieces[is_named:taken]):
             unit = text[pieces[is_named].end() - start :].strip("0123456789 _-\xa0\u202f")
-            is_counted = is_named or (
-                unit and len(unit) > 1 and (unit_factor("cycles", unit) == 1 or len(unit) > 5)
-            )
+            is_word = len(unit) > 5 or (unit != "" and unit_factor("cycles", unit) == 1)
+            is_counted = is_named or is_word
             return Token(
                 Kind.COUNT,
                 start,
