@@ -1,5 +1,7 @@
 import csv
+import importlib
 import os
+import pkgutil
 from pathlib import Path
 
 import cv2
@@ -7,11 +9,15 @@ import pytest
 from click.testing import CliRunner
 from hypothesis import settings
 
+import relief
 from relief.cli import cli
 from relief.simulate.scene import Optics, make_scene
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+# Hypothesis draws on the constants of loaded modules, so its examples would vary with the tests' order.
+for module in pkgutil.walk_packages(relief.__path__, "relief."):
+    importlib.import_module(module.name)
 
 
 @pytest.fixture(scope="session", autouse=True)
