@@ -72,4 +72,4 @@ def test_any_path_gives_a_whole_count_or_none(path, pattern):
 @given(st.text("0123456789 .,ke", max_size=8))
 def test_a_count_agrees_with_python(text):
     if (count := parse_cycles(text)) is not None:
-        assert count == float(text.replace(" ", "").replace(",", ".").replace("k", "e3"))
+        assert count == float(text.replace(" ", "").replace(",", ".").replace("k.", "k").replace("k", "e3"))
