@@ -19,7 +19,8 @@ SMALL = 99  # up to this, a number beside a larger one numbers a specimen or a f
 SERIAL_STEP = 4  # numbers that lie this close together were given out in turn
 MODEST, DWARFED = 1000, 10  # a stress or a magnification is at most the first, and a count so many times it
 YEARS = range(1990, 2050)
-_SPLIT = re.compile(r"(?<![^\W_])(?:[Nn][ =_]*)?((?!0+\D)[0-9]{1,3})[_-]000(?![0-9])")
+# Thousands and their zeros, parted by anything but the one space, point or comma that a token may hold.
+_SPLIT = re.compile(r"(?<![^\W_])(?:[Nn][ =_]*)?((?!0+\D)[0-9]{1,3})(?![\s.,]000)[\W_]+000(?![0-9])")
 
 Path = tuple[str, ...]  # the folders, then the file's name without its extension
 
