@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from relief.inputs.records import Reading
-from relief.inputs.specimens import read_specimens
+from relief.inputs.sensors.specimens import read_specimens
 from relief.life.calibration.data import Specimen
 from relief.life.calibration.result import calibrate_specimens
 from relief.life.estimate import estimate_history

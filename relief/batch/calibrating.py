@@ -18,8 +18,8 @@ from relief.errors import DataError, InputError, OutputError
 from relief.grouping import group
 from relief.inputs.columns import SURFACE_FEATURES
 from relief.inputs.records import MAP_STEP
-from relief.inputs.specimens import TypedSpecimen, feature_names, read_specimens
-from relief.inputs.study_file import Loading
+from relief.inputs.sensors.specimens import TypedSpecimen, feature_names, read_specimens
+from relief.inputs.sensors.study_file import Loading
 from relief.io.atomic import write_text
 from relief.library import published_models
 from relief.life.calibration.data import Specimen

@@ -8,11 +8,11 @@ from relief.batch.store.earlier_run import recorded_models, recorded_notes
 from relief.errors import InputError
 from relief.inputs.account import doubts
 from relief.inputs.columns import SURFACE_FEATURES, check_columns, sensor_rows
-from relief.inputs.manifest import model_beside
-from relief.inputs.readings import row_reader
-from relief.inputs.readings_table import read_readings, refuse_hidden_counts
 from relief.inputs.records import Field
-from relief.inputs.witnesses import amplification
+from relief.inputs.sensors.manifest import model_beside
+from relief.inputs.sensors.readings import row_reader
+from relief.inputs.sensors.readings_table import read_readings, refuse_hidden_counts
+from relief.inputs.sensors.witnesses import amplification
 from relief.io.tables import Table
 from relief.library import load_model
 from relief.life.model import LifeModel

@@ -7,7 +7,7 @@ from relief.batch.options import Options
 from relief.batch.settings import REMEMBERED
 from relief.batch.store.study_file import as_stored
 from relief.errors import InputError
-from relief.inputs.study_file import STUDY_FILE
+from relief.inputs.sensors.study_file import STUDY_FILE
 from relief.life.model import LifeModel
 from relief.recipe import Recipe
 

@@ -26,8 +26,8 @@ from relief.batch.store.study_file import as_stored, load_study_file
 from relief.edits import Edits
 from relief.errors import InputError
 from relief.inputs.account import doubts, tables_read
-from relief.inputs.manifest import model_beside
-from relief.inputs.study_file import STUDY_FILE
+from relief.inputs.sensors.manifest import model_beside
+from relief.inputs.sensors.study_file import STUDY_FILE
 from relief.library import load_model
 from relief.life.model import LifeModel
 from relief.life.sensor import LifeSettings

@@ -10,7 +10,7 @@ import click
 from relief.batch.options import Options
 from relief.batch.remembering import to_remember
 from relief.batch.settings import OUT, REMEMBERED, SETTINGS, PathLike, Positive, Setting
-from relief.inputs.study_file import STUDY_FILE
+from relief.inputs.sensors.study_file import STUDY_FILE
 from relief.recipe import LengthUnit
 
 PATH = click.Path(path_type=Path)

@@ -15,7 +15,7 @@ from relief.batch.options import open_study
 from relief.batch.store.edit_file import load_edits, save_edits
 from relief.cli._console import show_news
 from relief.edits import Edits
-from relief.inputs.study_file import STUDY_FILE
+from relief.inputs.sensors.study_file import STUDY_FILE
 
 V1 = Path(__file__).parents[1] / "formats/v1"
 CHANGED = "results that it replaces"

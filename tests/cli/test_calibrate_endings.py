@@ -3,7 +3,7 @@
 import pytest
 
 import relief
-from relief.inputs.specimens import read_specimens
+from relief.inputs.sensors.specimens import read_specimens
 
 LIVES = {"A": 90_000, "B": 105_000, "C": 118_000, "D": 131_000, "E": 144_000, "F": 170_000}
 STEP, STOP = 20_000, 160_000

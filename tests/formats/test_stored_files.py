@@ -13,7 +13,7 @@ from relief.batch.store.change_log import load_log
 from relief.batch.store.earlier_run import recorded_models, recorded_recipe
 from relief.batch.store.edit_file import load_edits
 from relief.batch.store.study_file import load_study_file
-from relief.inputs.study_file import spellings
+from relief.inputs.sensors.study_file import spellings
 from relief.io.heights import decode_height_map
 
 V1 = Path(__file__).with_name("v1")

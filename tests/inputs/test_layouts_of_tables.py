@@ -6,7 +6,7 @@ import zipfile
 import pytest
 
 import relief
-from relief.inputs.manifest import read_manifest
+from relief.inputs.sensors.manifest import read_manifest
 from relief.io.text import decode_text
 
 ONE = {"S1": [(20000, 0.1), (60000, 0.3)]}

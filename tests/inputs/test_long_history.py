@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from relief.errors import InputError
-from relief.inputs.loads import read_history
+from relief.inputs.statistics.loads import read_history
 
 LOADS = np.random.default_rng(0).normal(50, 30, 9000).round(3)
 

@@ -5,8 +5,8 @@ import json
 import pytest
 
 import relief
-from relief.inputs.manifest import read_manifest
-from relief.inputs.specimens import read_specimens
+from relief.inputs.sensors.manifest import read_manifest
+from relief.inputs.sensors.specimens import read_specimens
 
 FIRST, SECOND = [(20000, 0.1), (60000, 0.3)], [(20000, 0.05), (60000, 0.12)]
 THREE = [(20000, 0.1), (40000, 0.2), (60000, 0.34)]

@@ -4,8 +4,8 @@ import pytest
 
 from relief.batch.find.tokens import parse_cycles
 from relief.inputs.cells import yes_or_no
-from relief.inputs.composites import read_groups
-from relief.inputs.lives import LifeColumns, read_lives
+from relief.inputs.statistics.composites import read_groups
+from relief.inputs.statistics.lives import LifeColumns, read_lives
 from relief.inputs.vocabulary import VOCABULARY, aliases, names_of
 from relief.io.tables import read_table
 from relief.io.tables.headers import fold

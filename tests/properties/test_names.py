@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from relief.batch.find import naming
 from relief.batch.find.counts import YEARS
 from relief.batch.find.tokens import parse_cycles
-from relief.inputs.path_words import ALLOYS
+from relief.inputs.sensors.path_words import ALLOYS
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -13,7 +13,7 @@ from relief.batch.measure.jobs import MeasuredFile
 from relief.batch.options import Options
 from relief.grouping import group
 from relief.inputs.records import Field, Reading
-from relief.inputs.study_file import SensorFacts
+from relief.inputs.sensors.study_file import SensorFacts
 from relief.life.definitions import WORDS
 from relief.life.model import LifeModel
 from relief.life.opinions import companions

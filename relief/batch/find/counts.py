@@ -13,7 +13,7 @@ from statistics import median
 from typing import NamedTuple
 
 from relief.batch.find.tokens import Kind, Mark, Token, tokens_of
-from relief.inputs.path_words import ALLOYS, MAGNIFICATIONS
+from relief.inputs.sensors.path_words import ALLOYS, MAGNIFICATIONS
 
 SMALL = 99  # up to this, a number beside a larger one numbers a specimen or a field
 SERIAL_STEP = 4  # numbers that lie this close together were given out in turn

@@ -7,7 +7,7 @@ from relief.batch.find.plan import Entry
 from relief.grouping import group
 from relief.inputs.columns import sensor_key
 from relief.inputs.records import WITNESS_K
-from relief.inputs.study_file import STUDY_FILE, FileFacts, SensorFacts, file_key
+from relief.inputs.sensors.study_file import STUDY_FILE, FileFacts, SensorFacts, file_key
 from relief.library import suggest
 from relief.notes import Flag
 

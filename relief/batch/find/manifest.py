@@ -7,7 +7,7 @@ from relief.batch.find.naming import identify
 from relief.batch.find.plan import Entry
 from relief.errors import InputError
 from relief.inputs.columns import sensor_key
-from relief.inputs.manifest import read_manifest
+from relief.inputs.sensors.manifest import read_manifest
 
 
 def listed_entries(manifest: Path, folder: Path, files: Sequence[str]) -> list[Entry]:

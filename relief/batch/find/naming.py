@@ -9,7 +9,7 @@ from typing import NamedTuple
 from relief.batch.find.counts import SMALL, YEARS, Counts, Doubt, Number, Path
 from relief.batch.find.tokens import Kind, Token, parse_cycles, tokens_of
 from relief.grouping import group
-from relief.inputs.path_words import ALLOYS, MAGNIFICATIONS
+from relief.inputs.sensors.path_words import ALLOYS, MAGNIFICATIONS
 
 _GAP = " _-,=;"
 

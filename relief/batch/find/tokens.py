@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import lru_cache
 
-from relief.inputs.path_words import PATH_WORDS
+from relief.inputs.sensors.path_words import PATH_WORDS
 from relief.io.tables.headers import fold, unit_factor
 from relief.io.tables.numerals import parse_number, split_number
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from relief.errors import InputError
 from relief.inputs.columns import ALIASES
-from relief.inputs.study_file import STUDY_FILE
+from relief.inputs.sensors.study_file import STUDY_FILE
 from relief.io.tables import read_table
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")

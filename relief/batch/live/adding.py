@@ -14,7 +14,7 @@ from relief.batch.live.changes import Change
 from relief.batch.live.review import Review
 from relief.batch.store.study_changes import Key
 from relief.errors import InputError
-from relief.inputs.study_file import file_key
+from relief.inputs.sensors.study_file import file_key
 from relief.io.heights.recognise import HEIGHT_SUFFIXES, SNIFFED_SUFFIXES
 from relief.io.images import IMAGE_SUFFIXES
 from relief.io.images.foreign import export_advice

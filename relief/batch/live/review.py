@@ -17,7 +17,7 @@ from relief.batch.store.locking import borrow
 from relief.batch.store.study_changes import Changes
 from relief.edits import ImageEdit
 from relief.errors import InputError, ReliefError
-from relief.inputs.study_file import spellings
+from relief.inputs.sensors.study_file import spellings
 from relief.library import DEFAULT_MODEL, load_model, published_models
 from relief.life.model import LifeModel
 

@@ -10,7 +10,7 @@ from relief.batch.live.changes import Change
 from relief.batch.live.models import loading_of
 from relief.batch.live.preview import Snapshot
 from relief.batch.live.review import Review
-from relief.inputs.specimens import TypedSpecimen
+from relief.inputs.sensors.specimens import TypedSpecimen
 from relief.life.calibration.result import Calibration
 from relief.life.cracks import cracked_by
 from relief.notes import WARNS, worst_effect

@@ -12,7 +12,7 @@ from tomlkit.exceptions import TOMLKitError
 from relief.batch.settings import REMEMBERED
 from relief.batch.store.study_file import StudyFile, parse_study_file, read_study_bytes, study_text
 from relief.errors import SettingsError
-from relief.inputs.study_file import STUDY_FILE, file_key, spellings
+from relief.inputs.sensors.study_file import STUDY_FILE, file_key, spellings
 from relief.io.atomic import write_together
 from relief.library import parse_settings, with_plain_spaces
 

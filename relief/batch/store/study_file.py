@@ -13,7 +13,14 @@ from pydantic import AfterValidator, create_model
 
 from relief.batch.settings import REMEMBERED, PathLike, Setting
 from relief.errors import InputError, ReliefError, SettingsError
-from relief.inputs.study_file import STUDY_FILE, FileFacts, Name, SensorFacts, StudyFacts, with_slashes
+from relief.inputs.sensors.study_file import (
+    STUDY_FILE,
+    FileFacts,
+    Name,
+    SensorFacts,
+    StudyFacts,
+    with_slashes,
+)
 from relief.io.text import read_bytes
 from relief.library import is_shipped, load_model, load_recipe, parse_settings, settings_text, validated
 

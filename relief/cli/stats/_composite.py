@@ -6,8 +6,8 @@ from typing import Any
 from relief.cli.stats._method import naming
 from relief.cli.stats._output import Cell, Listing, Output
 from relief.errors import DataError, InputError
-from relief.inputs.composites import read_strengths
-from relief.inputs.loads import read_regimes
+from relief.inputs.statistics.composites import read_strengths
+from relief.inputs.statistics.loads import read_regimes
 from relief.report.plots.composite import Cycling
 from relief.stats.composites.curves import CompositeFatigue, StaticStrength
 from relief.stats.composites.kachanov import KachanovDamage, kachanov_damage

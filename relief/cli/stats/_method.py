@@ -13,7 +13,7 @@ from relief.cli._options import PATH
 from relief.cli.stats._output import Output, show
 from relief.errors import DataError, InputError
 from relief.inputs.columns import LIFE
-from relief.inputs.lives import LifeColumns
+from relief.inputs.statistics.lives import LifeColumns
 from relief.stats._censored import Bounds
 
 Run = Callable[..., Output]

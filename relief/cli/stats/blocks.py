@@ -8,7 +8,7 @@ import click
 from relief.cli.stats._method import file_argument, method, naming
 from relief.cli.stats._output import Cell, Listing, Output, plain
 from relief.errors import DataError, InputError
-from relief.inputs.loads import read_block
+from relief.inputs.statistics.loads import read_block
 from relief.report.plots.blocks import draw
 from relief.stats.loads.blocks import BlockLife, BlockStrength, block_life
 from relief.stats.loads.secondary_curves import SecondaryCurve, StepnovCurve, secondary_curve

@@ -9,7 +9,7 @@ import click
 from relief.cli.stats._method import choice_option, file_option, life_columns, method, naming
 from relief.cli.stats._output import BOUNDED, Cell, Listing, Output, text
 from relief.errors import InputError
-from relief.inputs.lives import LifeColumns, read_lives, warnings_as_one_group
+from relief.inputs.statistics.lives import LifeColumns, read_lives, warnings_as_one_group
 from relief.report.plots.demonstrate import plot_demonstration
 from relief.stats import checks
 from relief.stats.lives.demonstrate import LifeLaw, demonstrate_life

@@ -16,7 +16,7 @@ from relief.cli.stats._method import (
     naming,
 )
 from relief.cli.stats._output import BOUNDED, Listing, Output, bounds_note
-from relief.inputs.lives import LifeColumns, read_lives, warnings_as_one_group
+from relief.inputs.statistics.lives import LifeColumns, read_lives, warnings_as_one_group
 from relief.report.plots.fit import CURVE_PERCENTS, plot_fit
 from relief.stats.lives.distributions import B_PERCENTS, Distribution, Method, fit_life
 

@@ -9,7 +9,7 @@ import click
 from relief.cli.stats._method import choice_option, file_argument, file_option, method, naming
 from relief.cli.stats._output import Cell, Listing, Output, text
 from relief.errors import DataError, InputError
-from relief.inputs.cracks import read_cracks
+from relief.inputs.statistics.cracks import read_cracks
 from relief.report.plots.pod import plot_pod
 from relief.stats.cracks.pod import PodBounds, PodFit, fit_pod
 from relief.stats.cracks.pod_curve import PodCurve, PodModel

@@ -9,7 +9,7 @@ import numpy as np
 
 from relief.cli.stats._method import file_argument, file_option, method, naming, refuse_overwrite
 from relief.cli.stats._output import Cell, Listing, Output, Records, text
-from relief.inputs.loads import read_history
+from relief.inputs.statistics.loads import read_history
 from relief.io.tables.csv_out import write_table
 from relief.report.plots.rainflow import plot_rainflow
 from relief.stats.loads.cycle_counting import CycleCount, count_rainflow

@@ -8,7 +8,7 @@ import click
 from relief.cli.stats._method import file_argument, method, naming
 from relief.cli.stats._output import Listing, Output, plain, text
 from relief.errors import DataError, InputError
-from relief.inputs.composites import SpecimenGroup, read_groups
+from relief.inputs.statistics.composites import SpecimenGroup, read_groups
 from relief.report.plots.sendeckyj import draw
 from relief.stats.composites.sendeckyj import FEW_SERIES, SendeckyjFit, fit_sendeckyj, modal_shape
 from relief.stats.composites.sendeckyj_threshold import (

@@ -16,8 +16,8 @@ from relief.cli.stats._method import (
     naming,
 )
 from relief.cli.stats._output import BOUNDED, Cell, Listing, Output, bounds_note, text
-from relief.inputs.lives import LifeColumns, read_lives
-from relief.inputs.stress_levels import tests_at_ratio
+from relief.inputs.statistics.lives import LifeColumns, read_lives
+from relief.inputs.statistics.stress_levels import tests_at_ratio
 from relief.report.plots.sn import curve_stresses, load_label, plot_sn
 from relief.stats.lives.sn import PERCENTS, THRESHOLD_CYCLES, Form, Scatter, SnFit, fit_sn
 

@@ -7,7 +7,7 @@ from flask import Flask
 from relief.batch.live.models import PROPOSED, study_with
 from relief.batch.live.review import Review
 from relief.errors import InputError
-from relief.inputs.study_file import Loading
+from relief.inputs.sensors.study_file import Loading
 from relief.library import load_model
 from relief.life.model import LifeModel
 from relief.life.verdict import is_calmer

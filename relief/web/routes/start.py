@@ -11,7 +11,7 @@ from flask import Flask
 from relief.batch.find.discover import DEFAULT_OUTPUT, is_kept_apart
 from relief.batch.store.study_changes import change_study_file
 from relief.errors import InputError
-from relief.inputs.study_file import STUDY_FILE
+from relief.inputs.sensors.study_file import STUDY_FILE
 from relief.io.atomic import make_folder
 from relief.web.forms import Form, sent
 from relief.web.opened import Opened

@@ -4,7 +4,7 @@ from flask import Flask
 
 from relief.batch.live.models import loading_of
 from relief.errors import InputError
-from relief.inputs.study_file import SensorFacts
+from relief.inputs.sensors.study_file import SensorFacts
 from relief.web import forms, views
 from relief.web.catalogue import id_of
 from relief.web.opened import Opened

@@ -10,7 +10,7 @@ from relief.batch.settings import REMEMBERED
 from relief.batch.store.study_changes import change_study_file
 from relief.batch.store.study_file import load_study_file
 from relief.errors import SettingsError
-from relief.inputs.study_file import SHORT_FORMS, STUDY_FILE
+from relief.inputs.sensors.study_file import SHORT_FORMS, STUDY_FILE
 
 TYPED = """# Наш опыт
 format_version = 1

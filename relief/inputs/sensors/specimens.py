@@ -8,8 +8,6 @@ from typing import NamedTuple
 from relief.errors import InputError
 from relief.grouping import group
 from relief.inputs.columns import ALIASES, LIFE, MEASURED, SURVIVED, sensor_key, sensor_name, sensor_rows
-from relief.inputs.readings import row_reader
-from relief.inputs.readings_table import read_readings
 from relief.inputs.records import WITNESS_K, Reading
 from relief.inputs.runouts import (
     FailureColumn,
@@ -19,7 +17,9 @@ from relief.inputs.runouts import (
     refuse_unread_marks,
     specimen_life,
 )
-from relief.inputs.sightings import CRACK, check_life, first_crack, sighting_columns, sightings
+from relief.inputs.sensors.readings import row_reader
+from relief.inputs.sensors.readings_table import read_readings
+from relief.inputs.sensors.sightings import CRACK, check_life, first_crack, sighting_columns, sightings
 from relief.inputs.tidy import read_filled
 from relief.inputs.vocabulary import aliases
 from relief.io.tables import MissingColumnError, Row, Table

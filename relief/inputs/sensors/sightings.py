@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from relief.inputs.columns import LIFE
-from relief.inputs.readings import seen_in
+from relief.inputs.sensors.readings import seen_in
 from relief.io.tables import Row, Table
 
 CRACK = "crack"

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from relief.errors import InputError
 from relief.inputs.cells import typed_as
-from relief.inputs.lives import Lives
+from relief.inputs.statistics.lives import Lives
 from relief.inputs.vocabulary import aliases, names_of
 from relief.io.tables import Row, Table, quoted
 from relief.io.tables.headers import fold, split_unit, unit_factor

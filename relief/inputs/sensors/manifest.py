@@ -16,9 +16,9 @@ from relief.inputs.columns import (
     sensor_name,
     sensor_rows,
 )
-from relief.inputs.readings import seen_in
+from relief.inputs.sensors.readings import seen_in
+from relief.inputs.sensors.witnesses import amplification
 from relief.inputs.tidy import read_filled
-from relief.inputs.witnesses import amplification
 from relief.io.tables import Row, Table
 from relief.notes import Flag, Note
 

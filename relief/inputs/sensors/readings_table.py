@@ -7,8 +7,8 @@ from pathlib import Path
 from relief.errors import InputError
 from relief.inputs.account import entered, is_ours, is_row_number
 from relief.inputs.columns import ALIASES, MEASURED, SURFACE_FEATURES, sensor_rows
+from relief.inputs.sensors.wide import by_field_or_count, by_sensor
 from relief.inputs.tidy import read_filled
-from relief.inputs.wide import by_field_or_count, by_sensor
 from relief.io.tables import MissingColumnError, Table, quoted
 
 _EMPTY = "has column names but no readings"

@@ -1,0 +1,1 @@
+"""What users type about sensors: the study file, manifests and tables of readings."""
