@@ -7,8 +7,9 @@ import numpy as np
 from numpy.random import Generator
 from subjects import POINTS, SIDE_PX, Subject, other_metal, rough_relief, soil, solid_relief, spread
 
-from relief.micrograph import detail, lighting
 from relief.micrograph.levels import METAL
+from relief.micrograph.prepare import lighting
+from relief.micrograph.segment import detail
 from relief.simulate.noise import smooth_noise
 
 CROP_PX = 192

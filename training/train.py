@@ -16,7 +16,7 @@ from examples import Example, make_examples
 from torch import Tensor, nn
 from torch.nn import functional
 
-from relief.micrograph import network
+from relief.micrograph.segment import network
 
 SEED = 11
 SUBJECTS = 5200

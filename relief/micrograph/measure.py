@@ -8,17 +8,15 @@ from numpy.typing import NDArray
 
 from relief.edits import ImageEdit
 from relief.micrograph import quality
-from relief.micrograph.baseline import Baseline, locate_marks
-from relief.micrograph.boxes import box_dimensions
-from relief.micrograph.clusters import find_clusters
-from relief.micrograph.footprint import Look, find_footprint
-from relief.micrograph.greylevel import grey_dimension
-from relief.micrograph.grid import grid_saturation
+from relief.micrograph.exclude.baseline import Baseline, locate_marks
+from relief.micrograph.features.boxes import box_dimensions
+from relief.micrograph.features.clusters import find_clusters
+from relief.micrograph.features.greylevel import grey_dimension
+from relief.micrograph.features.grid import grid_saturation
 from relief.micrograph.levels import METAL, histogram
-from relief.micrograph.manual import counted_saturation, left_out_by, painted_over
-from relief.micrograph.prepare import require_same_size
+from relief.micrograph.prepare.eight_bits import require_same_size
 from relief.micrograph.records import ClusterStatistics, Mask, Measurement
-from relief.micrograph.segment import (
+from relief.micrograph.segment.dark_area import (
     AUTOMATIC,
     NO_CONTEXT,
     ImageContext,
@@ -27,6 +25,8 @@ from relief.micrograph.segment import (
     leave_out,
     segment,
 )
+from relief.micrograph.segment.footprint import Look, find_footprint
+from relief.micrograph.segment.manual import counted_saturation, left_out_by, painted_over
 from relief.micrograph.threshold import find_levels
 from relief.notes import WITHHOLDS, Flag, effect_of
 from relief.recipe import Recipe

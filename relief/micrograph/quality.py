@@ -5,10 +5,10 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from relief.micrograph.footprint import SOME_RELIEF, USUAL_MARKS, Footprint, Look
 from relief.micrograph.levels import EDGES, GLARING, cumulative
 from relief.micrograph.records import ClusterStatistics
-from relief.micrograph.segment import AUTOMATIC, Segmentation
+from relief.micrograph.segment.dark_area import AUTOMATIC, Segmentation
+from relief.micrograph.segment.footprint import SOME_RELIEF, USUAL_MARKS, Footprint, Look
 from relief.micrograph.threshold import Levels
 from relief.notes import Flag
 from relief.recipe import Recipe

@@ -9,9 +9,9 @@ import numpy as np
 from PIL import Image
 
 from relief.io.images import Picture
-from relief.micrograph.prepare import to_grey
+from relief.micrograph.prepare.eight_bits import to_grey
 from relief.micrograph.records import Mask
-from relief.micrograph.segment import Segmentation
+from relief.micrograph.segment.dark_area import Segmentation
 from relief.report.overlay import CRACK_RGB, LEFT_OUT_RGB, OUTLINE_RGB, PALE_RGB
 
 MOST_LOSSLESS_PX = 6_000_000  # beyond this, PNG takes seconds. Measuring always uses the file itself.

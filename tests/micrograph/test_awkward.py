@@ -7,7 +7,7 @@ import pytest
 from relief.io.images import decode_image
 from relief.library import load_recipe
 from relief.micrograph.measure import measure
-from relief.micrograph.segment import ImageContext
+from relief.micrograph.segment.dark_area import ImageContext
 from relief.notes import WITHHOLDS, worst_effect
 from relief.recipe import Recipe
 from relief.simulate.scene import Optics, make_scene

@@ -2,8 +2,8 @@ import cv2
 import numpy as np
 import pytest
 
-from relief.micrograph.baseline import Baseline, locate_marks
-from relief.micrograph.segment import segment
+from relief.micrograph.exclude.baseline import Baseline, locate_marks
+from relief.micrograph.segment.dark_area import segment
 from relief.recipe import Recipe
 from relief.simulate.scene import Optics, make_scene
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from relief.micrograph.boxes import box_dimensions, outline
+from relief.micrograph.features.boxes import box_dimensions, outline
 
 
 def test_reference_scene(reference):

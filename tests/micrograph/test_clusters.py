@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from scipy import ndimage
 from scipy.spatial import KDTree
 
-from relief.micrograph import clusters
-from relief.micrograph.clusters import find_clusters
+from relief.micrograph.features import clusters
+from relief.micrograph.features.clusters import find_clusters
 
 
 def statistics(relief, inspected=None):

@@ -10,8 +10,8 @@ import pytest
 from benchmarks import scenes
 from relief.edits import ImageEdit, Shape
 from relief.library import load_recipe
-from relief.micrograph import network
 from relief.micrograph.measure import measure
+from relief.micrograph.segment import network
 from relief.recipe import Recipe
 from relief.simulate.scene import Optics, make_scene
 from relief.simulate.surface import LONG_BANDS

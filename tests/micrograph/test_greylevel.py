@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from relief.micrograph.greylevel import grey_dimension
+from relief.micrograph.features.greylevel import grey_dimension
 
 
 def brownian_surface(hurst, size=512):

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from relief.micrograph import grid
-from relief.micrograph.grid import grid_saturation
+from relief.micrograph.features import grid
+from relief.micrograph.features.grid import grid_saturation
 
 
 def test_cut_cells_count_by_their_share():

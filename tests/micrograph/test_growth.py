@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from relief.micrograph.growth import new_relief
+from relief.micrograph.features.growth import new_relief
 from relief.micrograph.measure import measure
 from relief.recipe import Recipe
 from relief.simulate.scene import Optics, render

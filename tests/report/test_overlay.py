@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from relief.micrograph.segment import Segmentation
+from relief.micrograph.segment.dark_area import Segmentation
 from relief.report.overlay import overlay_jpeg
 from relief.web.layers import mask_uri
 

@@ -12,7 +12,7 @@ from relief.inputs.records import Reading
 from relief.library import load_model, published_models
 from relief.life.estimate import estimate_history
 from relief.life.opinions import add_opinions, companions
-from relief.micrograph.boxes import box_dimensions
+from relief.micrograph.features.boxes import box_dimensions
 from relief.micrograph.records import ClusterStatistics, Measurement
 from relief.recipe import Recipe
 from relief.report.page import MOST_DETAILED_SENSORS, MOST_EMBEDDED_IMAGES, render_report

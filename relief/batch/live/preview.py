@@ -18,7 +18,7 @@ from relief.edits import ImageEdit
 from relief.errors import DataError, InputError
 from relief.io.images import Picture, decode_image
 from relief.io.text import read_bytes
-from relief.micrograph.segment import Segmentation
+from relief.micrograph.segment.dark_area import Segmentation
 from relief.results import ImageResult, SensorResult, Study
 
 # At 20 megapixels each of these holds some 60 MB.

@@ -44,7 +44,7 @@ class Source:
 @cache
 def _method() -> str:
     """The method's version and weights, so that a network trained anew never gets old outcomes."""
-    networks = sorted(Path(micrograph.__file__).parent.glob("*.onnx"))
+    networks = sorted(Path(micrograph.__file__).parent.rglob("*.onnx"))
     return f"{METHOD_VERSION} {[Source.of(path).sha256 for path in networks]}"
 
 

@@ -12,11 +12,11 @@ from relief.batch.measure.jobs import MOST_BASELINES, LoadedRecipe, Source
 from relief.errors import DataError, InputError
 from relief.io.images import Picture, decode_image
 from relief.io.text import read_bytes
-from relief.micrograph.baseline import Baseline
+from relief.micrograph.exclude.baseline import Baseline
 from relief.micrograph.measure import make_baseline
-from relief.micrograph.prepare import flat_field_gain
+from relief.micrograph.prepare.eight_bits import flat_field_gain
 from relief.micrograph.records import Mask
-from relief.micrograph.segment import ImageContext
+from relief.micrograph.segment.dark_area import ImageContext
 
 LEAST_SIDE_PX = 32  # about one grain, and the largest box that is counted
 

@@ -15,8 +15,8 @@ from relief.io.heights.recognise import HEIGHT_SUFFIXES, SNIFFED_SUFFIXES
 from relief.io.images import Picture, decode_image
 from relief.io.text import read_bytes
 from relief.micrograph.measure import measure
-from relief.micrograph.prepare import to_grey
-from relief.micrograph.segment import Segmentation
+from relief.micrograph.prepare.eight_bits import to_grey
+from relief.micrograph.segment.dark_area import Segmentation
 from relief.notes import Flag
 from relief.report.heightmap import height_jpeg
 from relief.report.overlay import mask_png, overlay_jpeg

@@ -9,8 +9,8 @@ from relief.batch.live.changes import Change
 from relief.batch.live.review import Review
 from relief.edits import ImageEdit
 from relief.errors import InputError
-from relief.micrograph.growth import new_relief
-from relief.micrograph.segment import Segmentation
+from relief.micrograph.features.growth import new_relief
+from relief.micrograph.segment.dark_area import Segmentation
 from relief.results import ImageResult
 from relief.web import forms, layers, views
 from relief.web.opened import Opened

@@ -15,7 +15,7 @@ from relief.batch.store.edit_file import EDITS_FILE, load_edits, save_edits
 from relief.batch.store.locking import claim
 from relief.edits import Edits, GridCount, ImageEdit, Shape
 from relief.errors import DataError, InputError, SettingsError
-from relief.micrograph.manual import counted_saturation, left_out_by
+from relief.micrograph.segment.manual import counted_saturation, left_out_by
 
 FILE = "А_1000.png"
 

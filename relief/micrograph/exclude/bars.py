@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relief.micrograph.levels import rank
-from relief.micrograph.lighting import sample
+from relief.micrograph.prepare.lighting import sample
 from relief.micrograph.records import Grey, Mask
 from relief.micrograph.scaling import enlarge, reduce, reduction, square
 

@@ -6,10 +6,10 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from relief.micrograph import registration
+from relief.micrograph.exclude import registration
 from relief.micrograph.records import Mask
 from relief.micrograph.scaling import square
-from relief.micrograph.segment import Segmentation
+from relief.micrograph.segment.dark_area import Segmentation
 
 SLIGHT = 0.002  # of the frame; so little earlier relief cannot be registered, and need not be
 PROPOSALS = 6

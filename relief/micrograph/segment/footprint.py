@@ -7,11 +7,11 @@ from enum import Enum, auto
 import cv2
 import numpy as np
 
-from relief.micrograph import detail
-from relief.micrograph.cracks import find_cracks
-from relief.micrograph.network import look_at
 from relief.micrograph.records import Grey, Mask
-from relief.micrograph.segment import Segmentation
+from relief.micrograph.segment import detail
+from relief.micrograph.segment.cracks import find_cracks
+from relief.micrograph.segment.dark_area import Segmentation
+from relief.micrograph.segment.network import look_at
 
 SOME_RELIEF = 0.005  # below this D there are too few edges to judge focus or contrast by
 USUAL_MARKS = 0.025  # of well polished metal, a threshold may mark this much

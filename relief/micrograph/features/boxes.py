@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
-from relief.micrograph.grid import Grid
+from relief.micrograph.features.grid import Grid
 from relief.micrograph.records import BoxDimensions, Mask
 
 # The published series. The life models that use Dp and Dps were fitted with it.

@@ -8,7 +8,7 @@ dimension.
 import numpy as np
 from numpy.typing import NDArray
 
-from relief.micrograph.boxes import log_slope
+from relief.micrograph.features.boxes import log_slope
 from relief.micrograph.records import Grey, Mask
 
 # Doubling sides, as in the method, up to the largest box side. Below 4 px, blur and camera noise rule.

@@ -8,14 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relief.errors import DataError
-from relief.micrograph import lighting, prepare, soiling, threshold
-from relief.micrograph.bars import find_bars
+from relief.micrograph import threshold
+from relief.micrograph.exclude import soiling
+from relief.micrograph.exclude.bars import find_bars
+from relief.micrograph.exclude.scratches import find_scratches
+from relief.micrograph.exclude.voids import find_bands, find_lit_voids, find_voids
 from relief.micrograph.levels import METAL, Histogram, histogram
-from relief.micrograph.mosaic import without_mosaic
+from relief.micrograph.prepare import eight_bits, lighting
+from relief.micrograph.prepare.sensor_pattern import without_mosaic
 from relief.micrograph.records import Grey, Mask
-from relief.micrograph.scratches import find_scratches
 from relief.micrograph.threshold import Levels
-from relief.micrograph.voids import find_bands, find_lit_voids, find_voids
 from relief.notes import Flag
 from relief.recipe import Recipe
 
@@ -80,9 +82,9 @@ def segment(image: NDArray, white: float, recipe: Recipe, context: ImageContext 
     """
     dark_field, guarded, flags = recipe.image.dark_field, recipe.threshold.method == "footprint", []
     keep_scale = dark_field or not recipe.lighting.correct
-    grey = prepare.to_grey(image, white, keep_scale)
+    grey = eight_bits.to_grey(image, white, keep_scale)
     inspected = _chosen_area(grey, recipe, context)
-    if prepare.is_two_tone(grey):
+    if eight_bits.is_two_tone(grey):
         relief = _within(grey > grey.min() if dark_field else grey < max(int(grey.max()), 1), inspected)
         return Segmentation(relief, inspected, grey, histogram(grey, inspected))
     if guarded and (plain := without_mosaic(grey)) is not None:
@@ -92,7 +94,7 @@ def segment(image: NDArray, white: float, recipe: Recipe, context: ImageContext 
     if recipe.exclude.edges and not dark_field:
         inspected = leave_out(inspected, find_lit_voids(grey))
     if context.gain is not None:
-        grey = prepare.apply_gain(grey, context.gain)
+        grey = eight_bits.apply_gain(grey, context.gain)
     if dark_field:
         grey = ~grey
     lit = _even_out(grey, inspected, recipe)
@@ -164,7 +166,7 @@ def _chosen_area(grey: Grey, recipe: Recipe, context: ImageContext) -> Mask | No
         outside[top:bottom, left : left + across] = False
         inspected = leave_out(None, outside)
     if context.left_out is not None:
-        prepare.require_same_size(context.left_out, grey, "exclusion mask")
+        eight_bits.require_same_size(context.left_out, grey, "exclusion mask")
     return leave_out(inspected, context.left_out)
 
 

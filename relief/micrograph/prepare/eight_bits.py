@@ -5,8 +5,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relief.errors import DataError
-from relief.micrograph import lighting
 from relief.micrograph.levels import histogram
+from relief.micrograph.prepare import lighting
 from relief.micrograph.records import Grey
 
 HEADROOM = 1.1  # above the brightest samples, for noise that the sampling missed

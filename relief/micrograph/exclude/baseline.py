@@ -7,10 +7,10 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from relief.micrograph import registration
+from relief.micrograph.exclude import registration
+from relief.micrograph.exclude.registration import Template, apply, in_frame, sample
 from relief.micrograph.levels import METAL
 from relief.micrograph.records import Grey, Mask
-from relief.micrograph.registration import Template, apply, in_frame, sample
 from relief.micrograph.scaling import reduce
 
 WORKING_SIDE_PX = 1400  # larger pictures are reduced, which bounds time and memory

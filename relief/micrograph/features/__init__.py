@@ -1,0 +1,1 @@
+"""Step 4: turns a mask into numbers."""

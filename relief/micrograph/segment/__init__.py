@@ -1,0 +1,1 @@
+"""Step 3: tells relief from clear metal."""
