@@ -8,7 +8,7 @@ from typing import Any
 
 from relief.batch.definitions import definition_of, shipped_recipe_for
 from relief.batch.settings import REMEMBERED
-from relief.batch.store.study_file import as_given
+from relief.batch.study.study_file import as_given
 from relief.grouping import group
 from relief.inputs.sensors.study_file import STUDY_FILE, with_slashes
 from relief.library import is_shipped

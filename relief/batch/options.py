@@ -9,7 +9,7 @@ from typing import Any
 from relief.batch.definitions import measuring_by
 from relief.batch.find.discover import DEFAULT_OUTPUT
 from relief.batch.settings import SETTINGS, PathLike
-from relief.batch.store.study_file import StudyFile, load_study_file
+from relief.batch.study.study_file import StudyFile, load_study_file
 from relief.errors import InputError, SettingsError
 from relief.inputs.sensors.witnesses import read_pairs
 from relief.library import DEFAULT_MODEL, DEFAULT_RECIPE, load_model, load_recipe, published_models

@@ -5,7 +5,7 @@ from typing import Any
 
 from relief.batch.options import Options
 from relief.batch.settings import REMEMBERED
-from relief.batch.store.study_file import as_stored
+from relief.batch.study.study_file import as_stored
 from relief.errors import InputError
 from relief.inputs.sensors.study_file import STUDY_FILE
 from relief.life.model import LifeModel
@@ -21,7 +21,7 @@ def to_remember(options: Options) -> dict[str, Any]:
 def store_options(options: Options) -> None:
     """Call it only once the options have been checked."""
     # Imported here, since most runs write no study file.
-    from relief.batch.store.study_changes import change_study_file
+    from relief.batch.study.study_changes import change_study_file
 
     change_study_file(options.folder, {(name,): value for name, value in to_remember(options).items()})
 

@@ -17,12 +17,12 @@ from relief.batch.find.unused import unused_manifests
 from relief.batch.measure.measurer import Measurer, Progress, Stamp
 from relief.batch.options import Options
 from relief.batch.remembering import store_options
-from relief.batch.store.change_log import LOG_FILE, load_log
 from relief.batch.store.earlier_run import recorded_choices
-from relief.batch.store.edit_file import EDITS_FILE, load_edits
 from relief.batch.store.locking import claim
 from relief.batch.store.output import Report, file_hashes, protect_inputs, write_study
-from relief.batch.store.study_file import as_stored, load_study_file
+from relief.batch.study.change_log import LOG_FILE, load_log
+from relief.batch.study.edit_file import EDITS_FILE, load_edits
+from relief.batch.study.study_file import as_stored, load_study_file
 from relief.edits import Edits
 from relief.errors import InputError
 from relief.inputs.account import doubts, tables_read

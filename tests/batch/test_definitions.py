@@ -16,7 +16,7 @@ from relief.batch.live.review import Review
 from relief.batch.measure.baselines import Baselines
 from relief.batch.measure.jobs import MeasuredFile
 from relief.batch.options import build_options
-from relief.batch.store.edit_file import save_edits
+from relief.batch.study.edit_file import save_edits
 from relief.edits import Edits, ImageEdit
 from relief.recipe import Recipe, ThresholdSettings
 

@@ -12,7 +12,7 @@ import pytest
 import relief
 from relief.batch.live.review import Review
 from relief.batch.options import open_study
-from relief.batch.store.edit_file import load_edits, save_edits
+from relief.batch.study.edit_file import load_edits, save_edits
 from relief.cli._console import show_news
 from relief.edits import Edits
 from relief.inputs.sensors.study_file import STUDY_FILE

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 import relief
-from relief.batch.store.change_log import load_log
 from relief.batch.store.earlier_run import recorded_models, recorded_recipe
-from relief.batch.store.edit_file import load_edits
-from relief.batch.store.study_file import load_study_file
+from relief.batch.study.change_log import load_log
+from relief.batch.study.edit_file import load_edits
+from relief.batch.study.study_file import load_study_file
 from relief.inputs.sensors.study_file import spellings
 from relief.io.heights import decode_height_map
 

@@ -5,7 +5,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from relief import ReliefError, SettingsError
-from relief.batch.store.edit_file import EDITS_FILE, load_edits, save_edits
+from relief.batch.study.edit_file import EDITS_FILE, load_edits, save_edits
 from relief.edits import Edits, GridCount, ImageEdit, Shape
 from tests.properties.damage import ENCODINGS, LINE_ENDS, damaged
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from relief.batch.store.edit_file import load_edits
+from relief.batch.study.edit_file import load_edits
 
 FILE = "Крыло_1000.png"
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals or file names")

@@ -11,7 +11,7 @@ from PIL import Image
 
 from relief.batch.live.review import Review
 from relief.batch.options import build_options
-from relief.batch.store.edit_file import EDITS_FILE
+from relief.batch.study.edit_file import EDITS_FILE
 from relief.notes import FRINGES, Flag
 from relief.web.app import create_app
 from relief.web.catalogue import id_of

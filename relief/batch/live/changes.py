@@ -11,8 +11,8 @@ from typing import IO, Any
 from relief.batch.measure.measurer import file_sha256
 from relief.batch.options import Options
 from relief.batch.session import check_options
-from relief.batch.store.edit_file import load_edits, save_edits
-from relief.batch.store.study_changes import Changes, change_study_file
+from relief.batch.study.edit_file import load_edits, save_edits
+from relief.batch.study.study_changes import Changes, change_study_file
 from relief.edits import ImageEdit
 from relief.errors import OutputError
 

@@ -11,10 +11,10 @@ from relief.batch.live.preview import Previewer, Snapshot
 from relief.batch.live.watching import Publisher, Watcher, as_our_error
 from relief.batch.options import Options
 from relief.batch.session import Session, find_inputs
-from relief.batch.store.change_log import load_log, log_change
-from relief.batch.store.edit_file import load_edits
 from relief.batch.store.locking import borrow
-from relief.batch.store.study_changes import Changes
+from relief.batch.study.change_log import load_log, log_change
+from relief.batch.study.edit_file import load_edits
+from relief.batch.study.study_changes import Changes
 from relief.edits import ImageEdit
 from relief.errors import InputError, ReliefError
 from relief.inputs.sensors.study_file import spellings

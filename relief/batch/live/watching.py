@@ -7,10 +7,10 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from relief.batch.measure.cache import has_measured
 from relief.batch.measure.measurer import Progress, Stamp, file_sha256
 from relief.batch.session import Session, find_inputs, plan_files
-from relief.batch.store.cache import has_measured
-from relief.batch.store.edit_file import EDITS_FILE
+from relief.batch.study.edit_file import EDITS_FILE
 from relief.errors import InputError
 from relief.results import Study
 

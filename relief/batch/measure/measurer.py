@@ -9,12 +9,11 @@ from pathlib import Path
 
 from relief.batch.find.plan import Entry
 from relief.batch.measure.baselines import Baselines
+from relief.batch.measure.cache import Cache, sweep
 from relief.batch.measure.executor import Workers, cores
 from relief.batch.measure.jobs import Job, LoadedRecipe, MeasuredFile
 from relief.batch.options import Options
-from relief.batch.store.cache import Cache
-from relief.batch.store.edit_file import EditFinder
-from relief.batch.store.locking import sweep
+from relief.batch.study.edit_file import EditFinder
 from relief.edits import Edits
 from relief.notes import Flag
 from relief.recipe import Recipe

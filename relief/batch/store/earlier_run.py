@@ -12,8 +12,8 @@ from pydantic import TypeAdapter, ValidationError
 
 from relief.batch.choices import Choices
 from relief.batch.find.discover import DEFAULT_OUTPUT, RUN_RECORD
-from relief.batch.store.edit_file import EDITS_FILE
 from relief.batch.store.output import RUN_FORMAT_VERSION
+from relief.batch.study.edit_file import EDITS_FILE
 from relief.errors import InputError
 from relief.inputs.columns import sensor_name
 from relief.io.images import IMAGE_SUFFIXES

@@ -6,9 +6,10 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from relief.batch.find.discover import MASK_FOLDER, OUTPUT_FILES, OVERLAY_FOLDER, RUN_RECORD, STATE_FOLDER
+from relief.batch.find.discover import OUTPUT_FILES, RUN_RECORD, STATE_FOLDER
+from relief.batch.measure.cache import sweep
 from relief.errors import OutputError
-from relief.io.atomic import append_bytes, make_folder, remove_leftovers
+from relief.io.atomic import append_bytes, make_folder
 
 REVIEW_WAIT_S = 60  # the review page holds the folder only while it saves
 
@@ -33,12 +34,6 @@ def claim(out: Path) -> Iterator[None]:
         with suppress(OSError):
             marker.unlink()
         lock.release()
-
-
-def sweep(out: Path) -> None:
-    """Remove the temporary files that a killed run or worker left. The folder must be held."""
-    pictures = (folder for name in (MASK_FOLDER, OVERLAY_FOLDER) for folder in (out / name).glob("**/"))
-    remove_leftovers((out, out / STATE_FOLDER, *pictures))
 
 
 @contextmanager

@@ -9,7 +9,7 @@ import psutil
 from flask import Flask
 
 from relief.batch.find.discover import DEFAULT_OUTPUT, is_kept_apart
-from relief.batch.store.study_changes import change_study_file
+from relief.batch.study.study_changes import change_study_file
 from relief.errors import InputError
 from relief.inputs.sensors.study_file import STUDY_FILE
 from relief.io.atomic import make_folder

@@ -8,7 +8,7 @@ import pytest
 
 import relief
 from relief.batch.measure import worker
-from relief.batch.store.edit_file import save_edits
+from relief.batch.study.edit_file import save_edits
 from relief.edits import Edits, ImageEdit
 
 # An image's height tells the stand-in for the search what to report.

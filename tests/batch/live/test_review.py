@@ -11,8 +11,8 @@ from skimage.measure import points_in_poly
 
 from relief.batch.live.review import Review
 from relief.batch.options import build_options
-from relief.batch.store.edit_file import EDITS_FILE, load_edits, save_edits
 from relief.batch.store.locking import claim
+from relief.batch.study.edit_file import EDITS_FILE, load_edits, save_edits
 from relief.edits import Edits, GridCount, ImageEdit, Shape
 from relief.errors import DataError, InputError, SettingsError
 from relief.micrograph.segment.manual import counted_saturation, left_out_by

@@ -7,8 +7,8 @@ import pytest
 
 from relief.batch.options import open_study
 from relief.batch.settings import REMEMBERED
-from relief.batch.store.study_changes import change_study_file
-from relief.batch.store.study_file import load_study_file
+from relief.batch.study.study_changes import change_study_file
+from relief.batch.study.study_file import load_study_file
 from relief.errors import SettingsError
 from relief.inputs.sensors.study_file import SHORT_FORMS, STUDY_FILE
 

@@ -11,10 +11,10 @@ from pathlib import Path
 
 from pydantic import TypeAdapter, ValidationError
 
-from relief.batch.find.discover import STATE_FOLDER
+from relief.batch.find.discover import MASK_FOLDER, OVERLAY_FOLDER, STATE_FOLDER
 from relief.batch.measure.jobs import MeasuredFile, picture_paths
 from relief.errors import OutputError
-from relief.io.atomic import append_bytes, write_bytes
+from relief.io.atomic import append_bytes, remove_leftovers, write_bytes
 
 JOURNAL = "cache-2.jsonl"  # the number is the format's version
 # Its keys match no job. It is read only to find the pictures of files that have gone since.
@@ -122,3 +122,9 @@ class Cache:
             return sizes == line.outcome.picture_bytes
         except (OSError, ValueError):
             return False
+
+
+def sweep(out: Path) -> None:
+    """Remove the temporary files that a killed run or worker left. The folder must be held."""
+    pictures = (folder for name in (MASK_FOLDER, OVERLAY_FOLDER) for folder in (out / name).glob("**/"))
+    remove_leftovers((out, out / STATE_FOLDER, *pictures))

@@ -10,7 +10,7 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
 from relief.batch.settings import REMEMBERED
-from relief.batch.store.study_file import StudyFile, parse_study_file, read_study_bytes, study_text
+from relief.batch.study.study_file import StudyFile, parse_study_file, read_study_bytes, study_text
 from relief.errors import SettingsError
 from relief.inputs.sensors.study_file import STUDY_FILE, file_key, spellings
 from relief.io.atomic import write_together

@@ -1,0 +1,1 @@
+"""What people entered: the study file, the review edits and the log."""
