@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from relief.batch.reconstruction import reconstruct
     from relief.io.heights import HeightMap
     from relief.library import load_model, load_recipe
-    from relief.life.model import LifeModel
+    from relief.life.models.model import LifeModel
     from relief.life.records import Estimate, Verdict
     from relief.micrograph.records import Measurement
     from relief.recipe import Recipe
@@ -58,7 +58,7 @@ _HOMES = {
     "batch.reconstruction": ("reconstruct",),
     "io.heights": ("HeightMap",),
     "library": ("load_model", "load_recipe"),
-    "life.model": ("LifeModel",),
+    "life.models.model": ("LifeModel",),
     "life.records": ("Estimate", "Verdict"),
     "micrograph.records": ("Measurement",),
     "recipe": ("Recipe",),

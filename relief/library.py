@@ -13,7 +13,7 @@ from pydantic import AliasChoices, BaseModel, ValidationError
 
 from relief.errors import InputError, SettingsError
 from relief.io.text import decode_text
-from relief.life.model import LifeModel
+from relief.life.models.model import LifeModel
 from relief.recipe import Recipe
 
 DEFAULT_MODEL = "tension-regular"

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from relief.inputs.records import HeldDefinition
-from relief.life.definitions import common_definition
-from relief.life.model import LifeModel
+from relief.life.models.definitions import common_definition
+from relief.life.models.model import LifeModel
 from relief.life.records import Estimate
 from relief.micrograph.records import Measurement
 from relief.recipe import Recipe

@@ -24,11 +24,11 @@ from relief.io.atomic import write_text
 from relief.library import published_models
 from relief.life.calibration.data import Specimen
 from relief.life.calibration.result import Calibration, calibrate_specimens
-from relief.life.checks import CALIBRATED_PIXEL_RATIO, FROM_IMAGES
-from relief.life.definitions import WORDS, common_definition
-from relief.life.fields import combine
-from relief.life.model import LifeModel
-from relief.life.witness import as_seen
+from relief.life.estimate.fields import combine
+from relief.life.models.definitions import WORDS, common_definition
+from relief.life.models.model import LifeModel
+from relief.life.models.validity import CALIBRATED_PIXEL_RATIO, FROM_IMAGES
+from relief.life.witness.structure import as_seen
 from relief.micrograph.records import Definition
 from relief.notes import Flag
 from relief.recipe import Recipe

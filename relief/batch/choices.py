@@ -12,7 +12,7 @@ from relief.batch.study.study_file import as_given
 from relief.grouping import group
 from relief.inputs.sensors.study_file import STUDY_FILE, with_slashes
 from relief.library import is_shipped
-from relief.life.model import LifeModel
+from relief.life.models.model import LifeModel
 from relief.recipe import Recipe
 
 MOST_NAMED = 5

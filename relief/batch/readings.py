@@ -15,8 +15,8 @@ from relief.inputs.sensors.readings_table import read_readings, refuse_hidden_co
 from relief.inputs.sensors.witnesses import amplification
 from relief.io.tables import Table
 from relief.library import load_model
-from relief.life.model import LifeModel
-from relief.life.opinions import companions
+from relief.life.checks.opinions import companions
+from relief.life.models.model import LifeModel
 from relief.life.sensor import LifeSettings, judge_sensor
 from relief.life.verdict import urgency
 from relief.recipe import Recipe

@@ -8,7 +8,7 @@ from relief.batch.settings import REMEMBERED
 from relief.batch.study.study_file import as_stored
 from relief.errors import InputError
 from relief.inputs.sensors.study_file import STUDY_FILE
-from relief.life.model import LifeModel
+from relief.life.models.model import LifeModel
 from relief.recipe import Recipe
 
 

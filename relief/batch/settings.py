@@ -10,7 +10,7 @@ from typing import Annotated, Any, get_args
 from relief.batch.find.discover import DEFAULT_OUTPUT
 from relief.errors import InputError
 from relief.library import DEFAULT_MODEL
-from relief.life.model import LifeModel, normal_z
+from relief.life.models.model import LifeModel, normal_z
 from relief.recipe import LengthUnit, Recipe
 
 PathLike = str | os.PathLike[str]

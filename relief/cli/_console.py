@@ -14,8 +14,8 @@ from rich.table import Table
 from relief.batch.find.plan import Entry
 from relief.cli._screen import console
 from relief.grouping import group
-from relief.life.definitions import WORDS, common_definition
-from relief.life.findings import SLIGHT_BELOW_D
+from relief.life.estimate.findings import SLIGHT_BELOW_D
+from relief.life.models.definitions import WORDS, common_definition
 from relief.life.records import Estimate, Verdict
 from relief.notes import Flag
 from relief.recipe import VerdictLimits

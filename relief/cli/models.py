@@ -6,8 +6,8 @@ import textwrap
 import click
 
 from relief.library import DEFAULT_MODEL, load_model, published_models
-from relief.life.definitions import WORDS
-from relief.life.model import LifeModel
+from relief.life.models.definitions import WORDS
+from relief.life.models.model import LifeModel
 
 # Longer lines are hard to read; on shorter ones hardly a word would fit.
 MIN_WIDTH, MAX_WIDTH = 24, 100

@@ -6,20 +6,20 @@ from itertools import accumulate
 
 from relief.grouping import group
 from relief.inputs.records import WITNESS_K, Field, Reading
-from relief.life import crosscheck
-from relief.life.cracks import carry_cracks, cracked_by, lost_cracks, with_seen_cracks
-from relief.life.definitions import check_definitions
-from relief.life.estimate import estimate_history
-from relief.life.fields import combine
-from relief.life.model import LifeModel
-from relief.life.opinions import add_opinions, companions
-from relief.life.outlook import without_timing
-from relief.life.pace import with_paces
-from relief.life.pairs import PUBLISHED, Pairs
+from relief.life.checks import crosscheck
+from relief.life.checks.cracks import carry_cracks, cracked_by, lost_cracks, with_seen_cracks
+from relief.life.checks.opinions import add_opinions, companions
+from relief.life.checks.pace import with_paces
+from relief.life.estimate.by_model import estimate_history
+from relief.life.estimate.fields import combine
+from relief.life.estimate.outlook import without_timing
+from relief.life.estimate.stage import add_stages
+from relief.life.models.definitions import check_definitions
+from relief.life.models.model import LifeModel
 from relief.life.records import Estimate, Verdict
-from relief.life.stage import add_stages
 from relief.life.verdict import after, as_recorded, held
-from relief.life.witness import as_seen, at_any_stress, judge_witness
+from relief.life.witness.pairs import PUBLISHED, Pairs
+from relief.life.witness.structure import as_seen, at_any_stress, judge_witness
 from relief.notes import Flag, Note
 from relief.recipe import VerdictLimits
 

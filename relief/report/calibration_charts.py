@@ -3,11 +3,11 @@
 import numpy as np
 from markupsafe import Markup
 
-from relief.life.calibrated import Array, CalibratedCurve, student
 from relief.life.calibration.choice import CONFIDENCE, Trial
 from relief.life.calibration.data import STAGES, Rows
 from relief.life.calibration.result import Calibration
-from relief.life.model import normal_z
+from relief.life.models.calibrated import Array, CalibratedCurve, student
+from relief.life.models.model import normal_z
 from relief.report.axes import Axis
 from relief.report.chart import BLUE, INK, ORANGE, Band, Line, Points, Series, chart
 

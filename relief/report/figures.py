@@ -7,11 +7,11 @@ from statistics import fmean
 
 from markupsafe import Markup
 
-from relief.life.curves import StressPowerCurve
-from relief.life.model import LifeModel
+from relief.life.models.curves import StressPowerCurve
+from relief.life.models.model import LifeModel
 from relief.life.records import Estimate
 from relief.life.verdict import OVERRULING
-from relief.life.witness import sensor_stress_mpa
+from relief.life.witness.structure import sensor_stress_mpa
 from relief.micrograph.records import BoxDimensions
 from relief.report.axes import Axis
 from relief.report.chart import BLUE, ORANGE, Band, Line, Points, Series, chart

@@ -3,7 +3,7 @@ from scipy import stats
 
 from relief.errors import DataError
 from relief.inputs.records import Reading
-from relief.life.fields import combine
+from relief.life.estimate.fields import combine
 
 
 def field(u=0.0, **features):

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from relief.life.sizing import amplification, waist_for
+from relief.life.witness.sizing import amplification, waist_for
 
 
 def test_the_compliance_formula_and_its_reverse():

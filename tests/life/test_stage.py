@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from relief import estimate_life
-from relief.life.stage import find_bend
+from relief.life.estimate.stage import find_bend
 
 
 def bent(cycles):

@@ -5,7 +5,7 @@ import pytest
 
 from relief import estimate_life
 from relief.errors import InputError
-from relief.life.pairs import PUBLISHED, Pairs
+from relief.life.witness.pairs import PUBLISHED, Pairs
 
 HEAD = "sensor,cycles,D,stress,K\n"
 

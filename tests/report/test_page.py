@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from relief.inputs.records import Reading
 from relief.library import load_model, published_models
-from relief.life.estimate import estimate_history
-from relief.life.opinions import add_opinions, companions
+from relief.life.checks.opinions import add_opinions, companions
+from relief.life.estimate.by_model import estimate_history
 from relief.micrograph.features.boxes import box_dimensions
 from relief.micrograph.records import ClusterStatistics, Measurement
 from relief.recipe import Recipe

@@ -14,9 +14,9 @@ from relief.batch.options import Options
 from relief.grouping import group
 from relief.inputs.records import Field, Reading
 from relief.inputs.sensors.study_file import SensorFacts
-from relief.life.definitions import WORDS
-from relief.life.model import LifeModel
-from relief.life.opinions import companions
+from relief.life.checks.opinions import companions
+from relief.life.models.definitions import WORDS
+from relief.life.models.model import LifeModel
 from relief.life.sensor import LifeSettings, judge_sensor
 from relief.life.verdict import urgency
 from relief.notes import Flag, Note

@@ -8,8 +8,8 @@ from relief.batch.find.plan import Entry
 from relief.batch.measure.jobs import MeasuredFile, mask_path, overlay_path
 from relief.edits import ImageEdit
 from relief.inputs.records import Field
-from relief.life import cracks
-from relief.life.checks import DIMENSIONS
+from relief.life.checks import cracks
+from relief.life.models.validity import DIMENSIONS
 from relief.notes import IMAGE, INFORMS, WITHHOLDS, Flag, Note, effect_of, worst_effect
 from relief.results import ImageResult
 

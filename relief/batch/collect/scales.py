@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from relief.life.model import LifeModel
+from relief.life.models.model import LifeModel
 from relief.micrograph.records import Measurement
 from relief.notes import Flag
 from relief.results import ImageResult

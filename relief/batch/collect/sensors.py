@@ -6,7 +6,7 @@ from relief.batch.find.plan import Entry
 from relief.errors import InputError
 from relief.inputs.records import Field
 from relief.library import load_model, published_models
-from relief.life.model import LifeModel
+from relief.life.models.model import LifeModel
 from relief.notes import Flag
 from relief.results import SensorResult
 

@@ -7,7 +7,7 @@ from relief.batch.collect.sensors import unreadable
 from relief.batch.find.plan import Entry
 from relief.batch.measure.jobs import MeasuredFile, overlay_path
 from relief.inputs.records import MAP_STEP, Field
-from relief.life.model import LifeModel
+from relief.life.models.model import LifeModel
 from relief.notes import INFORMS, WITHHOLDS, Flag, Note, worst_effect
 from relief.results import ImageResult, SurfaceResult
 from relief.surface.growth import cladding_damage, comparable, growth

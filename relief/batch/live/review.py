@@ -19,7 +19,7 @@ from relief.edits import ImageEdit
 from relief.errors import InputError, ReliefError
 from relief.inputs.sensors.study_file import spellings
 from relief.library import DEFAULT_MODEL, load_model, published_models
-from relief.life.model import LifeModel
+from relief.life.models.model import LifeModel
 
 UNDO_STEPS = 500
 

@@ -19,10 +19,10 @@ from relief.inputs.columns import sensor_name
 from relief.io.images import IMAGE_SUFFIXES
 from relief.io.tables import Row, read_table
 from relief.io.text import read_bytes
-from relief.life import cracks
-from relief.life.model import LifeModel
-from relief.life.pairs import Pairs
+from relief.life.checks import cracks
+from relief.life.models.model import LifeModel
 from relief.life.sensor import OF_THE_HISTORY
+from relief.life.witness.pairs import Pairs
 from relief.notes import Flag, Note, of_measuring
 from relief.recipe import Recipe
 

@@ -9,8 +9,14 @@ from relief.cli.stats._method import choice_option, method
 from relief.cli.stats._output import Listing, Output
 from relief.errors import DataError, InputError
 from relief.inputs.sensors.study_file import Loading
-from relief.life.sizing import PUBLISHED_K, WAIST_LENGTH, amplification, amplification_range, waist_for
-from relief.life.witness import NO_RELIEF_MPA, PEAK_OVER_MEAN, YIELD_MPA
+from relief.life.witness.sizing import (
+    PUBLISHED_K,
+    WAIST_LENGTH,
+    amplification,
+    amplification_range,
+    waist_for,
+)
+from relief.life.witness.structure import NO_RELIEF_MPA, PEAK_OVER_MEAN, YIELD_MPA
 from relief.report.plots.witness import plot_witness
 
 CAUTIONS = (

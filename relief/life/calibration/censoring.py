@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr
 
-from relief.life.calibrated import Array, CalibratedCurve
 from relief.life.calibration.correlation import Correlations, likeliest
 from relief.life.calibration.data import Rows
 from relief.life.calibration.forms import FORMS, Form, fit_form
+from relief.life.models.calibrated import Array, CalibratedCurve
 
 EM_ROUNDS = 6  # the fit then moves by far less than its own error
 # Gauss-Hermite points: five lives that together have the mean and scatter of all possible ones.

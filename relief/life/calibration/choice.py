@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from relief.life.calibrated import Array
 from relief.life.calibration.censoring import fill_in
 from relief.life.calibration.cycles import corrected_by_cycles
 from relief.life.calibration.data import STAGES, Rows
 from relief.life.calibration.forms import FORMS, Form
-from relief.life.model import normal_z
+from relief.life.models.calibrated import Array
+from relief.life.models.model import normal_z
 
 CONFIDENCE = 0.9  # at which forms are compared and coverage is shown
 FOLDS = 10

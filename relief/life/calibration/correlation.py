@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from relief.life.calibrated import Array
+from relief.life.models.calibrated import Array
 
 # The candidates. Some noise is always allowed, or the corners of a broken line would pin a life down.
 NOISE_SHARES = (0.05, 0.12, 0.3, 0.6)

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.special import erfcx
 
-from relief.life.calibrated import Array, CalibratedCurve, CyclesTable
 from relief.life.calibration.censoring import Sample
 from relief.life.calibration.data import Rows
+from relief.life.models.calibrated import Array, CalibratedCurve, CyclesTable
 
 STAGE_COUNT = 41
 # The window's deviation, as a share of all readings: narrow, yet holding some reading of each specimen.

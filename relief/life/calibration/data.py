@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from relief.errors import DataError
 from relief.inputs.records import Reading
-from relief.life.calibrated import Array
-from relief.life.checks import is_possible
-from relief.life.findings import SLIGHT_BELOW_D
+from relief.life.estimate.findings import SLIGHT_BELOW_D
+from relief.life.models.calibrated import Array
+from relief.life.models.validity import is_possible
 
 FEWEST_CRACKED = 4  # with one held out, three remain to give a scatter
 ENOUGH_CRACKED = 10  # with fewer, the scatter itself is uncertain by more than a quarter

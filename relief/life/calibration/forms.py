@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from relief.life.calibrated import Array, CalibratedCurve
 from relief.life.calibration.data import Rows
+from relief.life.models.calibrated import Array, CalibratedCurve
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from relief.life.calibration.censoring import fill_in, with_likely_lives
 from relief.life.calibration.choice import Trial, choose, cross_validate
 from relief.life.calibration.cycles import corrected_by_cycles
 from relief.life.calibration.data import Rows, Specimen, gather
-from relief.life.model import LifeModel
+from relief.life.models.model import LifeModel
 
 DIGITS = 7  # keeps the model file readable
 CONDITIONS = ("stress_mpa", "R")  # recorded as ranges even where the curve does not use them

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from relief.life.sizing import PUBLISHED_K, amplification
+from relief.life.witness.sizing import PUBLISHED_K, amplification
 from relief.report.plots import panels
 
 

@@ -9,7 +9,7 @@ from relief.batch.live.review import Review
 from relief.errors import InputError
 from relief.inputs.sensors.study_file import Loading
 from relief.library import load_model
-from relief.life.model import LifeModel
+from relief.life.models.model import LifeModel
 from relief.life.verdict import is_calmer
 from relief.web import forms
 from relief.web.fragments import render

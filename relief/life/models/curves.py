@@ -10,7 +10,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
-from relief.life.calibrated import CalibratedCurve
+from relief.life.models.calibrated import CalibratedCurve
 from relief.recipe import Section
 
 Values = Mapping[str, float]

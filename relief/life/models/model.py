@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from pydantic import AfterValidator, Field, Strict, model_validator
 
 from relief.errors import InputError
-from relief.life.calibrated import Array, CalibratedCurve
-from relief.life.curves import Curve, FeatureCurve
+from relief.life.models.calibrated import Array, CalibratedCurve
+from relief.life.models.curves import Curve, FeatureCurve
 from relief.micrograph.records import Definition
 from relief.recipe import Section
 

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 
 from relief.errors import DataError
 from relief.inputs.records import SEEN, Reading
-from relief.life.checks import is_possible
-from relief.life.definitions import common_definition
-from relief.life.model import normal_z
+from relief.life.models.definitions import common_definition
+from relief.life.models.model import normal_z
+from relief.life.models.validity import is_possible
 
 FEW_FIELDS_CONFIDENCE = 0.9
 

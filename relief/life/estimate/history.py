@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 
 from relief.inputs.records import Reading
-from relief.life.checks import has_cycles, is_possible
-from relief.life.findings import Finding
-from relief.life.interval import LifeSpan
+from relief.life.estimate.findings import Finding
+from relief.life.estimate.interval import LifeSpan
+from relief.life.models.validity import has_cycles, is_possible
 from relief.life.records import Verdict
 from relief.notes import Flag
 

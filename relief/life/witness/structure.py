@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from relief.inputs.records import WITNESS_K, Reading
-from relief.life.checks import EXTRAPOLATION, has_cycles
-from relief.life.fields import earliest
-from relief.life.model import LifeModel
-from relief.life.pairs import PUBLISHED_STRESS_MPA, Pairs
+from relief.life.estimate.fields import earliest
+from relief.life.models.model import LifeModel
+from relief.life.models.validity import EXTRAPOLATION, has_cycles
 from relief.life.records import Estimate, Verdict
 from relief.life.verdict import no_calmer_than
+from relief.life.witness.pairs import PUBLISHED_STRESS_MPA, Pairs
 from relief.notes import Flag, Note
 
 NO_RELIEF_MPA = 40.0  # none formed at this stress in the published tests

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from relief.inputs.records import Reading
-from relief.life import history, outlook
-from relief.life.checks import has_cycles
-from relief.life.findings import Finding, examine
-from relief.life.model import LifeModel, normal_z
+from relief.life.estimate import history, outlook
+from relief.life.estimate.findings import Finding, examine
+from relief.life.models.model import LifeModel, normal_z
+from relief.life.models.validity import has_cycles
 from relief.life.records import Estimate, Verdict
 from relief.life.verdict import by_limits
 from relief.notes import Flag

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from relief.life import outlook, progress
-from relief.life.calibrated import CalibratedCurve
-from relief.life.curves import FeatureCurve
-from relief.life.estimate import estimate_history
-from relief.life.model import LifeModel
-from relief.life.opinions import disagree
+from relief.life.checks.opinions import disagree
+from relief.life.estimate import outlook, progress
+from relief.life.estimate.by_model import estimate_history
+from relief.life.models.calibrated import CalibratedCurve
+from relief.life.models.curves import FeatureCurve
+from relief.life.models.model import LifeModel
 from relief.life.records import Estimate, Verdict
 from relief.life.verdict import is_calmer, no_calmer_than
-from relief.life.witness import at_any_stress
+from relief.life.witness.structure import at_any_stress
 from relief.notes import Flag
 from relief.recipe import VerdictLimits
 

@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from relief.inputs.records import Reading
-from relief.life import outlook, progress
-from relief.life.checks import has_cycles
-from relief.life.interval import life_span
-from relief.life.model import LifeModel, normal_z
-from relief.life.progress import UNLOADED, Pace, Point
+from relief.life.estimate import outlook, progress
+from relief.life.estimate.interval import life_span
+from relief.life.estimate.progress import UNLOADED, Pace, Point
+from relief.life.models.model import LifeModel, normal_z
+from relief.life.models.validity import has_cycles
 from relief.life.records import Estimate, Verdict
 from relief.notes import Flag, Note
 from relief.recipe import VerdictLimits

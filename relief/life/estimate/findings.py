@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass, replace
 
 from relief.inputs.records import Reading
-from relief.life import checks
-from relief.life.curves import ResidualPercent, StressPowerCurve
-from relief.life.interval import LifeSpan, life_span
-from relief.life.model import LifeModel
+from relief.life.estimate.interval import LifeSpan, life_span
+from relief.life.models import validity
+from relief.life.models.curves import ResidualPercent, StressPowerCurve
+from relief.life.models.model import LifeModel
 from relief.life.records import Verdict
 from relief.notes import Flag, Note
 
@@ -33,12 +33,12 @@ class Finding:
 def examine(reading: Reading, model: LifeModel, z: float) -> Finding:
     """Put a reading through the model, unless a special case comes first."""
     saturation, limit = reading.features.get("D"), model.crack_saturation
-    notes = checks.impossible(reading, model)
+    notes = validity.impossible(reading, model)
     # A D at the limit calls for an inspection whatever else is wrong with the reading.
     if saturation is not None and limit is not None and limit <= saturation <= 1:
         text = f"D = {saturation:.3f} is at or past the limit of {model.name}, {limit:.4g}."
-        notes = notes or checks.out_of_range(reading, model)
-        span = None if notes or checks.missing(reading, model) else _span(reading, model, z)
+        notes = notes or validity.out_of_range(reading, model)
+        span = None if notes or validity.missing(reading, model) else _span(reading, model, z)
         return Finding((Flag.AT_LIMIT.note(text), *notes, *_unloaded(reading, model)), span, Verdict.CRACK)
     if notes:
         return Finding(tuple(notes))
@@ -46,8 +46,8 @@ def examine(reading: Reading, model: LifeModel, z: float) -> Finding:
         return _too_slight(reading, model, z)
     if notes := _unloaded(reading, model):
         return Finding(tuple(notes))
-    outside = checks.out_of_range(reading, model)
-    if lacking := checks.missing(reading, model):
+    outside = validity.out_of_range(reading, model)
+    if lacking := validity.missing(reading, model):
         return Finding((*outside, *lacking))
     # A reading far beyond the end of a calibrated curve is out of its range, but is first a crack.
     if outside and not (model.is_calibrated and _span(reading, model, z).middle >= 1):
@@ -66,7 +66,7 @@ def _span(reading: Reading, model: LifeModel, z: float) -> LifeSpan:
 
 
 def _judge_span(span: LifeSpan, reading: Reading, model: LifeModel) -> Finding:
-    notes = checks.other_scale(reading, model) + checks.beyond_calibration(reading, model)
+    notes = validity.other_scale(reading, model) + validity.beyond_calibration(reading, model)
     if isinstance(model.curve, StressPowerCurve) and span.middle < SLIGHT_BELOW_LIFE:
         text = f"{model.curve.feature} has grown too little to estimate from."
         return Finding((Flag.TOO_SLIGHT.note(text),), verdict=Verdict.TOO_SLIGHT)
@@ -108,7 +108,7 @@ def _too_slight(reading: Reading, model: LifeModel, z: float) -> Finding:
         " Check that it carries load, and inspect again later."
     )
     # The dimensions of a few specks mean nothing, in range or not.
-    if outside := checks.out_of_range(reading, model, skip=checks.DIMENSIONS | {"D"}):
+    if outside := validity.out_of_range(reading, model, skip=validity.DIMENSIONS | {"D"}):
         return Finding((Flag.TOO_SLIGHT.note(advice=text), *outside))
     bound = None
     if model.curve.inputs == ("D",):

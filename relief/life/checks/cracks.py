@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from relief.inputs.records import Field, Reading
-from relief.life.fields import earliest
+from relief.life.estimate.fields import earliest
 from relief.life.records import Estimate, Verdict
 from relief.notes import Flag, Note
 

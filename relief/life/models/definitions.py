@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from relief.inputs.records import HeldDefinition
-from relief.life.checks import FROM_IMAGES
-from relief.life.model import LifeModel
+from relief.life.models.model import LifeModel
+from relief.life.models.validity import FROM_IMAGES
 from relief.life.records import Estimate
 from relief.notes import Flag
 

@@ -3,8 +3,8 @@
 import math
 
 from relief.inputs.records import Reading
-from relief.life.calibrated import CalibratedCurve
-from relief.life.model import LifeModel
+from relief.life.models.calibrated import CalibratedCurve
+from relief.life.models.model import LifeModel
 from relief.notes import Flag, Note
 
 # Box counting on a few specks can stray outside 1..2, so only values no image can give are refused.

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from relief.inputs.records import Reading
-from relief.life.checks import FROM_IMAGES, is_possible
-from relief.life.curves import StressPowerCurve
-from relief.life.estimate import estimate_history
-from relief.life.model import LifeModel, normal_z
+from relief.life.estimate.by_model import estimate_history
+from relief.life.models.curves import StressPowerCurve
+from relief.life.models.model import LifeModel, normal_z
+from relief.life.models.validity import FROM_IMAGES, is_possible
 from relief.life.records import Estimate, Verdict
 from relief.notes import Flag, Note
 from relief.recipe import VerdictLimits

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from relief.inputs.records import Reading
-from relief.life import checks
-from relief.life.findings import SLIGHT_BELOW_D
-from relief.life.history import NOISE_FLOOR_D
-from relief.life.model import LifeModel
+from relief.life.estimate.findings import SLIGHT_BELOW_D
+from relief.life.estimate.history import NOISE_FLOOR_D
+from relief.life.models import validity
+from relief.life.models.model import LifeModel
 
 RELATIVE_NOISE = 0.05  # of a feature, between inspections of one patch
 # Sensors differ in the shape of their curves, so their pace drifts: this much as life used grows e-fold.
@@ -60,7 +60,7 @@ def with_usual_noise(readings: Sequence[Reading]) -> list[Reading]:
 
 def point_of(reading: Reading, model: LifeModel) -> Point | None:
     """None if the reading has no count, or the model cannot take it."""
-    if not reading.cycles or checks.impossible(reading, model) or checks.missing(reading, model):
+    if not reading.cycles or validity.impossible(reading, model) or validity.missing(reading, model):
         return None
     values, steps = {**reading.features, "cycles": 0.0}, []
     for name in model.features:

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from relief.life.findings import Finding
-from relief.life.model import SMALLEST_LIFE
+from relief.life.estimate.findings import Finding
+from relief.life.models.model import SMALLEST_LIFE
 from relief.life.records import Estimate, Verdict
 
 # The spread is traced at these normal quantiles, each side of the middle.

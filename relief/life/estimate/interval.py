@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from relief.life.calibrated import CalibratedCurve
-from relief.life.curves import Curve, CyclesToCrack, FeatureCurve, StressPowerCurve, Values
+from relief.life.models.calibrated import CalibratedCurve
+from relief.life.models.curves import Curve, CyclesToCrack, FeatureCurve, StressPowerCurve, Values
 
 
 class LifeSpan(NamedTuple):

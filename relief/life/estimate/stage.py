@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from relief.life.calibrated import Array
-from relief.life.checks import has_cycles
-from relief.life.findings import SLIGHT_BELOW_D
-from relief.life.history import NOISE_FLOOR_D, saturation
+from relief.life.estimate.findings import SLIGHT_BELOW_D
+from relief.life.estimate.history import NOISE_FLOOR_D, saturation
+from relief.life.models.calibrated import Array
+from relief.life.models.validity import has_cycles
 from relief.life.records import Estimate
 from relief.notes import Flag
 

@@ -1,0 +1,1 @@
+"""From readings to numbers: life used, residual life and their intervals."""

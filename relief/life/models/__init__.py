@@ -1,0 +1,1 @@
+"""Life models: their equations, and where they hold."""
