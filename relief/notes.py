@@ -5,6 +5,17 @@ from enum import IntEnum, StrEnum
 from typing import NamedTuple, Self
 
 
+class Message(str):
+    """A sentence for the console and the tables. `on_page` says the same with the page's controls."""
+
+    on_page: str
+
+    def __new__(cls, text: str, on_page: str | None = None) -> Self:
+        message = super().__new__(cls, text)
+        message.on_page = text if on_page is None else on_page
+        return message
+
+
 class Note(NamedTuple):
     """A fixed word for scripts, and a sentence for people."""
 
@@ -18,9 +29,9 @@ class Effect(IntEnum):
     INFORMS = 0
     """Says what was done, and is no warning."""
     WARNS = 1
-    """Casts doubt on a reading, which is still used. Its row has the status `warning`."""
+    """Something needs a look, but it cannot make D or the life used read low."""
     HOLDS = 2
-    """Casts doubt on the verdict, which is then at best "watch"."""
+    """D or the life used could read low, so the verdict is at best "watch"."""
     WITHHOLDS = 3
     """No life is estimated from that file or reading. Unless a person rejected it, it also holds."""
 
@@ -54,15 +65,20 @@ class Flag(StrEnum):
 
     def note(self, finding: str = "", advice: str | None = None) -> Note:
         """The flag with what was found, and its advice unless the case calls for another."""
-        return Note(self.value, f"{finding} {self.advice if advice is None else advice}".strip())
+        advice = self.advice if advice is None else advice
+        on_page = " ".join(getattr(part, "on_page", part) for part in (finding, advice))
+        return Note(self.value, Message(f"{finding} {advice}".strip(), on_page.strip()))
 
     # fmt: off
-    AMBIGUOUS_NAME = "ambiguous_name", FILE, WARNS, (
+    AMBIGUOUS_NAME = "ambiguous_name", FILE, HOLDS, (
         "Save it as <sensor>/<cycles>/<any name> or <sensor>_<cycles>, or list it in a manifest.")
     """The path can be read in more than one way, so the file gets no count."""
     SIMILAR_SENSORS = "similar_sensors", FILE, HOLDS, (
         "If they are one sensor, spell it one way, or its history stays split.")
     """Two sensors' names differ only by case, spaces or look-alike letters."""
+    SAME_PICTURE = "same_picture", FILE, HOLDS, (
+        "One photograph cannot show two inspections. Remove or reject the wrong file, and take it again.")
+    """The same photograph is filed under two counts or two sensors. It holds until that is corrected."""
     MANIFEST_VALUES_IGNORED = "manifest_values_ignored", FILE, WARNS, (
         "Remove them, or give the table to `relief life`.")
     """The manifest has values that are measured from the image."""
@@ -74,17 +90,17 @@ class Flag(StrEnum):
     """The image was corrected in review."""
     REJECTED = "rejected", FILE, WITHHOLDS
     """The image was rejected in review."""
-    STALE_EDIT = "stale_edit", FILE, WARNS, (
+    STALE_EDIT = "stale_edit", FILE, HOLDS, (
         "The image has changed since it was reviewed, so those edits were not applied. Review it again.")
-    MULTI_PAGE = "multi_page", FILE, WARNS, "Save each as a file of its own."
+    MULTI_PAGE = "multi_page", FILE, HOLDS, "Save each as a file of its own."
     """The file holds several images, and only the first was used."""
-    TRANSPARENT = "transparent", FILE, WARNS, (
+    TRANSPARENT = "transparent", FILE, HOLDS, (
         "Transparent parts were taken as white. Save the image without transparency.")
     NON_SQUARE_PIXELS = "non_square_pixels", FILE, WARNS, "Save the image with square pixels."
     """Shapes and lengths are distorted; area fractions are not."""
-    MOSAIC_GAPS = "mosaic_gaps", FILE, WARNS, (
+    MOSAIC_GAPS = "mosaic_gaps", FILE, HOLDS, (
         "The mosaic's tiles leave gaps, which are black. Export a fully covered field.")
-    SPARE_BYTES = "spare_bytes", FILE, WARNS, "Check that the picture is whole."
+    SPARE_BYTES = "spare_bytes", FILE, HOLDS, "Check that the picture is whole."
     """A JPEG has bytes left over after its picture."""
 
     MASK_INPUT = "mask_input", IMAGE, INFORMS, "The image is black and white, so it was taken as the mask."
@@ -92,42 +108,44 @@ class Flag(StrEnum):
         "Marks that were there at zero cycles were left out.")
     STAIN = "stain", IMAGE, INFORMS, "A smooth stain was seen through, and does not count as relief."
     SENSOR_PATTERN = "sensor_pattern", IMAGE, INFORMS, "The camera's 2×2 pattern was removed."
-    UNIFORM = "uniform", IMAGE, WARNS, (
+    UNIFORM = "uniform", IMAGE, HOLDS, (
         "The whole image has one tone. If it is not a mask, check the lamp and take it again.")
-    OUT_OF_FOCUS = "out_of_focus", IMAGE, WARNS, (
+    OUT_OF_FOCUS = "out_of_focus", IMAGE, HOLDS, (
         "The image is out of focus, so fine relief is lost or merged. Refocus and take it again.")
     """Detail is blurred by more than 3 px, or 1/267 of a larger frame."""
-    OVEREXPOSED = "overexposed", IMAGE, WARNS, (
+    OVEREXPOSED = "overexposed", IMAGE, HOLDS, (
         "The image is overexposed, which hides faint relief. Lower the lamp or the exposure.")
     """A tenth of the metal is at full scale."""
-    UNDEREXPOSED = "underexposed", IMAGE, WARNS, "The image is underexposed. Raise the lamp or the exposure."
+    UNDEREXPOSED = "underexposed", IMAGE, HOLDS, "The image is underexposed. Raise the lamp or the exposure."
     """The metal is under a fifth of full scale."""
-    LOW_CONTRAST = "low_contrast", IMAGE, WARNS, (
+    LOW_CONTRAST = "low_contrast", IMAGE, HOLDS, (
         "There is too little contrast to tell relief from metal reliably. Clean the optics, narrow the "
         "aperture, and take it again.")
     """Solid relief is less than 16 % darker than the metal, or less than 5.5 times the noise."""
-    UNCERTAIN = "uncertain", IMAGE, WARNS, (
+    UNCERTAIN = "uncertain", IMAGE, HOLDS, (
         "D is very uncertain, as in a dim, noisy or blurred image. Check the overlay, or take it again with "
         "more light.")
     """The uncertainty of D is above 0.03."""
-    MOSTLY_EXCLUDED = "mostly_excluded", IMAGE, WARNS, (
+    MOSTLY_EXCLUDED = "mostly_excluded", IMAGE, HOLDS, (
         "More than half of the field was left out, so D rests on little metal. Check the overlay. Stay right "
         "beside the hole, where a crack starts, but with less of the hole in the picture.")
-    MAYBE_DARK_FIELD = "maybe_dark_field", IMAGE, WARNS, (
+    MAYBE_DARK_FIELD = "maybe_dark_field", IMAGE, HOLDS, (
         "Bright marks lie on a dark, smooth surface. If this is a dark-field image, D is wrong: use "
         "--dark-field.")
     PARALLEL_LINES = "parallel_lines", IMAGE, WARNS, (
         "Parallel lines cross the whole field. They may be slip bands, so they count as relief. If they are "
         "scratches, leave them out in review.")
-    MANY_MARKS = "many_marks", IMAGE, WARNS, (
+    MANY_MARKS = "many_marks", IMAGE, HOLDS, (
         "The zero-cycle image already has marks on more than a tenth of its area, and they were left out. "
         "Check that it was taken before loading.")
     NOT_REGISTERED = "not_registered", IMAGE, WARNS, (
         "The image does not register to the zero-cycle image, so the marks that were there before loading "
         "count as relief. Photograph the same field each time.")
-    UNLIKE_SERIES = "unlike_series", IMAGE, WARNS, "Use one objective and camera setting."
+    UNLIKE_SERIES = "unlike_series", IMAGE, HOLDS, "Use one objective and camera setting."
     """The pixel size differs by 5 %, or the field by 20 %, from the sensor's other images."""
-    UNLIKE_MODEL = "unlike_model", IMAGE, WARNS, "Match the magnification."
+    OTHER_FIELD = "other_field", IMAGE, HOLDS, "Photograph the same field each time."
+    """The sensor's other pictures show one field, but this picture shows another."""
+    UNLIKE_MODEL = "unlike_model", IMAGE, HOLDS, "Match the magnification."
     """The pixel size or the field differs by a factor of 2 from the model's."""
     POSSIBLE_CRACK = "possible_crack", IMAGE, HOLDS, (
         "A long, thin, black and jagged line may be a crack. Look at it under the microscope.")
@@ -156,7 +174,7 @@ class Flag(StrEnum):
     UNLIKE_MODEL_SAMPLING = "unlike_model_sampling", MAP, WARNS, (
         "Measure at the model's spacing, or calibrate a model at yours.")
     """The point spacing is outside the range of a model of strain or roughness, which gives no estimate."""
-    STEEP_SLOPES_LOST = "steep_slopes_lost", MAP, WARNS, (
+    STEEP_SLOPES_LOST = "steep_slopes_lost", MAP, HOLDS, (
         "Measure again with more light, or an objective of a wider aperture.")
     """The missing points held much of the relief, so the values that they spoil are withheld."""
     NOISY_MAP = "noisy_map", MAP, WARNS, "Measure again with less vibration, or average several scans."
@@ -165,21 +183,21 @@ class Flag(StrEnum):
     """False points were left out of ΔRa and the strain, but not out of the plain parameters."""
     MANY_SPIKES = "many_spikes", MAP, WARNS, (
         "Spikes add so much area that the strain is withheld. Clean the patch, and measure again.")
-    SMOOTH_BASELINE = "smooth_baseline", MAP, WARNS, "Rely on the strain or on D."
+    SMOOTH_BASELINE = "smooth_baseline", MAP, HOLDS, "Rely on the strain or on D."
     """Ra at zero cycles is under 10 nm, or under its noise, so ΔRa/Ra0 is unstable."""
-    SEVERAL_CHANNELS = "several_channels", MAP, WARNS, "Export another alone to use it."
+    SEVERAL_CHANNELS = "several_channels", MAP, HOLDS, "Export another alone to use it."
     """The file has several height channels, and one was read."""
-    HEIGHT_UNIT_ASSUMED = "height_unit_assumed", MAP, WARNS, "Confirm or correct this with --height-unit."
+    HEIGHT_UNIT_ASSUMED = "height_unit_assumed", MAP, HOLDS, "Confirm or correct this with --height-unit."
     """The file states no unit for its heights."""
-    UNITS_DOUBTFUL = "units_doubtful", MAP, WARNS, "Check the height unit and the step."
+    UNITS_DOUBTFUL = "units_doubtful", MAP, HOLDS, "Check the height unit and the step."
     """The map is too steep or too flat to be likely."""
-    MANY_MISSING = "many_missing", MAP, WARNS, "Check the focus and the light, and measure again."
+    MANY_MISSING = "many_missing", MAP, HOLDS, "Check the focus and the light, and measure again."
     """Over 10 % of the points are missing, so roughness and strain may be too low."""
-    SPIKES_REMOVED = "spikes_removed", MAP, WARNS, "Check that they were not relief."
+    SPIKES_REMOVED = "spikes_removed", MAP, HOLDS, "Check that they were not relief."
     """The recipe's `remove_spikes` took out points."""
-    FLAT = "flat", MAP, WARNS, (
+    FLAT = "flat", MAP, HOLDS, (
         "The levelled map is flat to within rounding. Export the raw heights with more digits.")
-    OUTLIERS = "outliers", MAP, WARNS, (
+    OUTLIERS = "outliers", MAP, HOLDS, (
         "A few extreme heights dominate the map. Look for dust, an edge or false points; remove_spikes in the"
         " recipe takes out small specks.")
     """Sq is over 4 times Sa."""
@@ -215,21 +233,31 @@ class Flag(StrEnum):
     CYCLES_UNKNOWN = "cycles_unknown", LIFE, WARNS, (
         "Give it in the folder or file name, the manifest, or the table of readings.")
     """Without a count, life is given only as a fraction."""
-    MIXED_DEFINITIONS = "mixed_definitions", LIFE, WARNS, (
+    MIXED_DEFINITIONS = "mixed_definitions", LIFE, HOLDS, (
         "Some readings hold the footprint of the relief and others its dark area, which is smaller, so they "
         "do not compare. Measure all the images with one recipe; if a threshold was set in review, remove it "
         "or use --pipeline dark-area.")
-    OTHER_RECIPE = "other_recipe", LIFE, WARNS, "Use that one."
+    OTHER_RECIPE = "other_recipe", LIFE, HOLDS, "Use that one."
     """The model was calibrated with another recipe."""
-    STRESS_OUT_OF_RANGE = "stress_out_of_range", LIFE, WARNS, "Treat that stress, and the life, as rough."
+    STRESS_OUT_OF_RANGE = "stress_out_of_range", LIFE, HOLDS, "Treat that stress, and the life, as rough."
     """D and roughness point to a stress outside the equations' range."""
-    FOLLOWS_OTHER_MODEL = "follows_other_model", LIFE, WARNS, (
+    FOLLOWS_OTHER_MODEL = "follows_other_model", LIFE, HOLDS, (
         "The worse of the two sets the verdict. Check the loading, and consider that model.")
     """Another published model of this loading fits the history clearly better."""
     CRACK_SEEN = "crack_seen", LIFE, HOLDS, "No life is left. Stop loading, and report the crack."
     """The verdict is "cracked" from that inspection on."""
     WORST_FIELD = "worst_field", LIFE, HOLDS, "A crack starts at the worst field, so look there."
     """One field is beyond the interval of the mean, and sets the verdict."""
+    WORST_FIELD_EARLIER = "worst_field_earlier", LIFE, HOLDS, (
+        "That reading still counts. Photograph that field again, or reject its image if it is wrong.")
+    """An earlier inspection had a bad field, which has not been seen since."""
+    GROWTH_STOPPED = "growth_stopped", LIFE, HOLDS, (
+        "The sensor may be loose. Check that it carries load, and that the pictures are new.")
+    """D has hardly grown while the count has doubled. The earlier inspection sets the due count."""
+    OVERDUE = "overdue", LIFE, HOLDS, "Inspect the sensor before further loading."
+    """The count is past the due count, and there is no usable image since."""
+    CALMED_BY_EDIT = "calmed_by_edit", LIFE, WARNS, "Check that the correction is right."
+    """A correction in review made the verdict calmer. `verdict_automatic` is the verdict without it."""
     GOVERNED_BY_D = "governed_by_D", LIFE, HOLDS, "The numbers are the latter's. Choose a model that uses D."
     """The model does not use D, and the model of D for its loading is less favourable."""
     LOAD_CHANGED = "load_changed", LIFE, HOLDS, (
@@ -258,8 +286,8 @@ class Flag(StrEnum):
         "Measure the images without --pipeline and without a threshold set in review, or calibrate again.")
     """The reading's definition of D is not the model's."""
     MODELS_DISAGREE = "models_disagree", LIFE, HOLDS, (
-        "Check the stress, and that the maps show the same patch. Until then, act on the worse one.")
-    """The intervals from D and from a height map do not overlap."""
+        "Check the stress, and that the maps show the same patch. The worse one sets the verdict.")
+    """The intervals from D and from a height map do not overlap, or the height map is at the limit."""
     OUT_OF_DATE = "out_of_date", LIFE, HOLDS, "Repeat it."
     """A later inspection could not be measured. The numbers are those of the last one that was."""
     POSSIBLE_CRACK_EARLIER = "possible_crack_earlier", LIFE, HOLDS, (
@@ -271,9 +299,10 @@ class Flag(StrEnum):
     MISSING_FEATURE = "missing_feature", LIFE, WITHHOLDS
     """The equation needs a value that the reading lacks. Add it, or choose another model."""
     IMPOSSIBLE_VALUE = "impossible_value", LIFE, WITHHOLDS, "Correct the reading."
-    """D is outside 0 to 1, a count is negative, or a value is not a number."""
+    """D is outside 0 to 1, a count is negative, or a value is not a number. It holds later inspections."""
     RELIEF_AT_ZERO = "relief_at_zero", LIFE, WITHHOLDS
-    """D is 0.01 or more before loading. Check the count, and the mask for dirt."""
+    """D is 0.01 or more before loading. From 0.025 it holds later inspections too. Check the count, and the
+    mask for dirt."""
 
     WITNESS = "witness", WITNESSES, INFORMS
     """Life used, residual life and the verdict are the witness's own, not the structure's."""
@@ -283,13 +312,13 @@ class Flag(StrEnum):
         "Give pairs from tests like this one with --witness-pairs.")
     """The witness's life is unknown or far outside the pairs; or the default pairs do not fit the stress or
     the unit."""
-    OUTSIDE_PAIRS = "outside_pairs", WITNESSES, WARNS
+    OUTSIDE_PAIRS = "outside_pairs", WITNESSES, HOLDS
     """The witness's life is outside the pairs' range, or the stress is over 5 % from that of the default
     pairs."""
-    WITNESS_STRESS_UNKNOWN = "witness_stress_unknown", WITNESSES, WARNS, (
+    WITNESS_STRESS_UNKNOWN = "witness_stress_unknown", WITNESSES, HOLDS, (
         "Give the structure's with --stress or a column stress.")
     """Without a stress, the witness's working range is not checked."""
-    WITNESS_BEYOND_MODEL = "witness_beyond_model", WITNESSES, WARNS, (
+    WITNESS_BEYOND_MODEL = "witness_beyond_model", WITNESSES, HOLDS, (
         "D hardly depends on stress, so the model was still used; treat the life as rough.")
     """The witness's stress is outside a published model's range."""
     STRUCTURE_AT_LIMIT = "structure_at_limit", WITNESSES, HOLDS, (

@@ -38,8 +38,14 @@ class Reading:
 
 @dataclass(frozen=True)
 class Field:
-    """What one file or row adds to an inspection. With a `weight` of 0 it adds only its `notes`."""
+    """What one file or row adds to an inspection. With a `weight` of 0 it adds only its `notes`.
+
+    `place` names the field of view, and is equal at each inspection that shows it again.
+    `automatic` is what the file would add without the corrections that were made in review.
+    """
 
     reading: Reading
     weight: float = 1.0
     notes: tuple[Note, ...] = ()
+    place: str = ""
+    automatic: "Field | None" = None
