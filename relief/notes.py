@@ -2,25 +2,16 @@
 
 from collections.abc import Iterable
 from enum import IntEnum, StrEnum
-from typing import NamedTuple, Self
+from typing import Annotated, NamedTuple, Self
 
-
-class Message(str):
-    """A sentence for the console and the tables. `on_page` says the same with the page's controls."""
-
-    on_page: str
-
-    def __new__(cls, text: str, on_page: str | None = None) -> Self:
-        message = super().__new__(cls, text)
-        message.on_page = text if on_page is None else on_page
-        return message
+from relief.messages import SET_UP, Message, joined
 
 
 class Note(NamedTuple):
     """A fixed word for scripts, and a sentence for people."""
 
     flag: str
-    message: str
+    message: Annotated[str, Message]  # the cache stores it as a Message, with both wordings
 
 
 class Effect(IntEnum):
@@ -65,22 +56,23 @@ class Flag(StrEnum):
 
     def note(self, finding: str = "", advice: str | None = None) -> Note:
         """The flag with what was found, and its advice unless the case calls for another."""
-        advice = self.advice if advice is None else advice
-        on_page = " ".join(getattr(part, "on_page", part) for part in (finding, advice))
-        return Note(self.value, Message(f"{finding} {advice}".strip(), on_page.strip()))
+        return Note(self.value, joined(finding, self.advice if advice is None else advice))
 
     # fmt: off
-    AMBIGUOUS_NAME = "ambiguous_name", FILE, HOLDS, (
-        "Save it as <sensor>/<cycles>/<any name> or <sensor>_<cycles>, or list it in a manifest.")
+    AMBIGUOUS_NAME = "ambiguous_name", FILE, HOLDS, Message(
+        "Save it as <sensor>/<cycles>/<any name> or <sensor>_<cycles>, or list it in a manifest.",
+        "Give it a sensor and a count with Move.")
     """The path can be read in more than one way, so the file gets no count."""
-    SIMILAR_SENSORS = "similar_sensors", FILE, HOLDS, (
-        "If they are one sensor, spell it one way, or its history stays split.")
+    SIMILAR_SENSORS = "similar_sensors", FILE, HOLDS, Message(
+        "If they are one sensor, spell it one way, or its history stays split.",
+        "If they are one sensor, put the images together with Move, or its history stays split.")
     """Two sensors' names differ only by case, spaces or look-alike letters."""
     SAME_PICTURE = "same_picture", FILE, HOLDS, (
         "One photograph cannot show two inspections. Remove or reject the wrong file, and take it again.")
     """The same photograph is filed under two counts or two sensors. It holds until that is corrected."""
-    MANIFEST_VALUES_IGNORED = "manifest_values_ignored", FILE, WARNS, (
-        "Remove them, or give the table to `relief life`.")
+    MANIFEST_VALUES_IGNORED = "manifest_values_ignored", FILE, WARNS, Message(
+        "Remove them, or give the table to `relief life`.",
+        "Remove them from the manifest.")
     """The manifest has values that are measured from the image."""
     UNREADABLE_FILE = "unreadable_file", FILE, HOLDS
     """A file of this inspection failed. The estimate is from the others."""
@@ -96,8 +88,8 @@ class Flag(StrEnum):
     """The file holds several images, and only the first was used."""
     TRANSPARENT = "transparent", FILE, HOLDS, (
         "Transparent parts were taken as white. Save the image without transparency.")
-    NON_SQUARE_PIXELS = "non_square_pixels", FILE, WARNS, "Save the image with square pixels."
-    """Shapes and lengths are distorted; area fractions are not."""
+    NON_SQUARE_PIXELS = "non_square_pixels", FILE, HOLDS, "Save the image with square pixels."
+    """Shapes, lengths and fractal dimensions are distorted; area fractions are not."""
     MOSAIC_GAPS = "mosaic_gaps", FILE, HOLDS, (
         "The mosaic's tiles leave gaps, which are black. Export a fully covered field.")
     SPARE_BYTES = "spare_bytes", FILE, HOLDS, "Check that the picture is whole."
@@ -129,9 +121,11 @@ class Flag(StrEnum):
     MOSTLY_EXCLUDED = "mostly_excluded", IMAGE, HOLDS, (
         "More than half of the field was left out, so D rests on little metal. Check the overlay. Stay right "
         "beside the hole, where a crack starts, but with less of the hole in the picture.")
-    MAYBE_DARK_FIELD = "maybe_dark_field", IMAGE, HOLDS, (
+    MAYBE_DARK_FIELD = "maybe_dark_field", IMAGE, HOLDS, Message(
         "Bright marks lie on a dark, smooth surface. If this is a dark-field image, D is wrong: use "
-        "--dark-field.")
+        "--dark-field.",
+        "Bright marks lie on a dark, smooth surface. If this is a dark-field image, D is wrong: tick Dark "
+        f"field {SET_UP}.")
     PARALLEL_LINES = "parallel_lines", IMAGE, WARNS, (
         "Parallel lines cross the whole field. They may be slip bands, so they count as relief. If they are "
         "scratches, leave them out in review.")
@@ -152,9 +146,11 @@ class Flag(StrEnum):
     RELIEF_UNSEEN = "relief_unseen", IMAGE, WITHHOLDS, (
         "Relief could be hidden, so this D does not show that there is none.")
     """No relief was marked, but the image is noisy or lopsided toward dark."""
-    BRIGHT_RELIEF = "bright_relief", IMAGE, WITHHOLDS, (
+    BRIGHT_RELIEF = "bright_relief", IMAGE, WITHHOLDS, Message(
         "The marks are brighter than the surface around them. If this is a dark-field image, use "
-        "--dark-field. If not, relief may cover nearly all of it: inspect for a crack.")
+        "--dark-field. If not, relief may cover nearly all of it: inspect for a crack.",
+        "The marks are brighter than the surface around them. If this is a dark-field image, tick Dark "
+        f"field {SET_UP}. If not, relief may cover nearly all of it: inspect for a crack.")
     THRESHOLD_IN_NOISE = "threshold_in_noise", IMAGE, WITHHOLDS, (
         "The recipe's threshold marks metal that does not stand out from the noise, so D is far too high. Use"
         " the default recipe.")
@@ -167,27 +163,29 @@ class Flag(StrEnum):
         "The sensor has no zero-cycle height map, so ΔRa and the strain are unknown. Add one.")
     NO_CLADDING_DAMAGE = "no_cladding_damage", MAP, INFORMS, (
         "The cladding damage needs a micrograph of this inspection, with relief and a pixel size.")
-    OTHER_SAMPLING = "other_sampling", MAP, WARNS, (
+    OTHER_SAMPLING = "other_sampling", MAP, HOLDS, (
         "The zero-cycle height map has another point spacing, so ΔRa and the strain would mislead. Use one "
         "objective throughout.")
     """The spacings differ by more than 5 %."""
-    UNLIKE_MODEL_SAMPLING = "unlike_model_sampling", MAP, WARNS, (
+    UNLIKE_MODEL_SAMPLING = "unlike_model_sampling", MAP, HOLDS, (
         "Measure at the model's spacing, or calibrate a model at yours.")
     """The point spacing is outside the range of a model of strain or roughness, which gives no estimate."""
     STEEP_SLOPES_LOST = "steep_slopes_lost", MAP, HOLDS, (
         "Measure again with more light, or an objective of a wider aperture.")
     """The missing points held much of the relief, so the values that they spoil are withheld."""
-    NOISY_MAP = "noisy_map", MAP, WARNS, "Measure again with less vibration, or average several scans."
+    NOISY_MAP = "noisy_map", MAP, HOLDS, "Measure again with less vibration, or average several scans."
     """The noise adds so much area that the strain is withheld."""
     SPIKES_LEFT_OUT = "spikes_left_out", MAP, INFORMS
     """False points were left out of ΔRa and the strain, but not out of the plain parameters."""
-    MANY_SPIKES = "many_spikes", MAP, WARNS, (
+    MANY_SPIKES = "many_spikes", MAP, HOLDS, (
         "Spikes add so much area that the strain is withheld. Clean the patch, and measure again.")
     SMOOTH_BASELINE = "smooth_baseline", MAP, HOLDS, "Rely on the strain or on D."
     """Ra at zero cycles is under 10 nm, or under its noise, so ΔRa/Ra0 is unstable."""
     SEVERAL_CHANNELS = "several_channels", MAP, HOLDS, "Export another alone to use it."
     """The file has several height channels, and one was read."""
-    HEIGHT_UNIT_ASSUMED = "height_unit_assumed", MAP, HOLDS, "Confirm or correct this with --height-unit."
+    HEIGHT_UNIT_ASSUMED = "height_unit_assumed", MAP, HOLDS, Message(
+        "Confirm or correct this with --height-unit.",
+        f"Confirm or correct this {SET_UP}.")
     """The file states no unit for its heights."""
     UNITS_DOUBTFUL = "units_doubtful", MAP, HOLDS, "Check the height unit and the step."
     """The map is too steep or too flat to be likely."""
@@ -201,28 +199,28 @@ class Flag(StrEnum):
         "A few extreme heights dominate the map. Look for dust, an edge or false points; remove_spikes in the"
         " recipe takes out small specks.")
     """Sq is over 4 times Sa."""
-    SCATTERED_POINTS = "scattered_points", MAP, WARNS, (
+    SCATTERED_POINTS = "scattered_points", MAP, HOLDS, (
         "The measured points are too scattered to give Sdr or Ra. Measure again.")
 
-    FRAME_NAMES = "frame_names", FRINGES, WARNS, "If a frame is lost or doubled, the heights are wrong."
+    FRAME_NAMES = "frame_names", FRINGES, HOLDS, "If a frame is lost or doubled, the heights are wrong."
     """The names are not alike, or their numbers have a gap."""
-    MISSING_POINTS = "missing_points", FRINGES, WARNS
+    MISSING_POINTS = "missing_points", FRINGES, HOLDS
     """Over 10 % of the points have no height."""
-    FRINGE_PERIOD = "fringe_period", FRINGES, WARNS, (
+    FRINGE_PERIOD = "fringe_period", FRINGES, HOLDS, (
         "Check the step: if it is wrong, every height is wrong by the same factor.")
     """The fringes are over 10 % off the stated wavelength."""
-    TWO_REFLECTIONS = "two_reflections", FRINGES, WARNS
+    TWO_REFLECTIONS = "two_reflections", FRINGES, HOLDS
     """Points show two peaks. The one that is more often the stronger is used wherever it reaches 35 % of the
     other."""
-    ENVELOPE_ONLY = "envelope_only", FRINGES, WARNS, (
+    ENVELOPE_ONLY = "envelope_only", FRINGES, HOLDS, (
         "The fringe phase does not follow the envelope, so the heights come from the envelope alone and are "
         "too noisy for the roughness of a polished surface. Check for vibration and weak light.")
-    PHASE_STEP = "phase_step", FRINGES, WARNS, "Check the step: a wrong one adds a ripple to the heights."
+    PHASE_STEP = "phase_step", FRINGES, HOLDS, "Check the step: a wrong one adds a ripple to the heights."
     """The frames fit another phase step better than the stated one."""
-    UNWRAPPING = "unwrapping", FRINGES, WARNS, (
+    UNWRAPPING = "unwrapping", FRINGES, HOLDS, (
         "The surface is too steep or rough in places to count its fringes, so parts may be off by half a "
         "wavelength. Use a white-light scan.")
-    ISLANDS = "islands", FRINGES, WARNS, "Use a white-light scan to measure them."
+    ISLANDS = "islands", FRINGES, HOLDS, "Use a white-light scan to measure them."
     """Points that are cut off from the main area were left out."""
 
     TOO_SLIGHT = "too_slight", LIFE, INFORMS, "Inspect again later."
@@ -230,13 +228,17 @@ class Flag(StrEnum):
     taken at D = 0.01."""
     ZERO_CYCLES = "zero_cycles", LIFE, INFORMS, "Inspect again after loading."
     """Before loading there is no residual life to give."""
-    CYCLES_UNKNOWN = "cycles_unknown", LIFE, WARNS, (
-        "Give it in the folder or file name, the manifest, or the table of readings.")
+    CYCLES_UNKNOWN = "cycles_unknown", LIFE, WARNS, Message(
+        "Give it in the folder or file name, the manifest, or the table of readings.",
+        "Give it with Move.")
     """Without a count, life is given only as a fraction."""
-    MIXED_DEFINITIONS = "mixed_definitions", LIFE, HOLDS, (
+    MIXED_DEFINITIONS = "mixed_definitions", LIFE, HOLDS, Message(
         "Some readings hold the footprint of the relief and others its dark area, which is smaller, so they "
         "do not compare. Measure all the images with one recipe; if a threshold was set in review, remove it "
-        "or use --pipeline dark-area.")
+        "or use --pipeline dark-area.",
+        "Some readings hold the footprint of the relief and others its dark area, which is smaller, so they "
+        "do not compare. Measure all the images with one recipe; if a threshold was set, remove it, and use "
+        "Paint.")
     OTHER_RECIPE = "other_recipe", LIFE, HOLDS, "Use that one."
     """The model was calibrated with another recipe."""
     STRESS_OUT_OF_RANGE = "stress_out_of_range", LIFE, HOLDS, "Treat that stress, and the life, as rough."
@@ -282,19 +284,22 @@ class Flag(StrEnum):
     """The model depends on the pixel size, and was made at another."""
     OUTSIDE_CALIBRATION = "outside_calibration", LIFE, HOLDS
     """A value, or the pace of ageing, is outside that of the calibration, so the interval may not hold."""
-    OTHER_DEFINITION = "other_definition", LIFE, HOLDS, (
-        "Measure the images without --pipeline and without a threshold set in review, or calibrate again.")
+    OTHER_DEFINITION = "other_definition", LIFE, HOLDS, Message(
+        "Measure the images without --pipeline and without a threshold set in review, or calibrate again.",
+        "Measure the images without a threshold, or calibrate again.")
     """The reading's definition of D is not the model's."""
     MODELS_DISAGREE = "models_disagree", LIFE, HOLDS, (
         "Check the stress, and that the maps show the same patch. The worse one sets the verdict.")
     """The intervals from D and from a height map do not overlap, or the height map is at the limit."""
     OUT_OF_DATE = "out_of_date", LIFE, HOLDS, "Repeat it."
     """A later inspection could not be measured. The numbers are those of the last one that was."""
-    POSSIBLE_CRACK_EARLIER = "possible_crack_earlier", LIFE, HOLDS, (
-        "If it is a scratch or dirt, exclude it in `relief review`.")
+    POSSIBLE_CRACK_EARLIER = "possible_crack_earlier", LIFE, HOLDS, Message(
+        "If it is a scratch or dirt, exclude it in `relief review`.",
+        "Then confirm or dismiss it here.")
     """An earlier inspection showed a possible crack."""
-    OUT_OF_RANGE = "out_of_range", LIFE, WITHHOLDS, (
-        "Choose a model made for these conditions (see `relief models`).")
+    OUT_OF_RANGE = "out_of_range", LIFE, WITHHOLDS, Message(
+        "Choose a model made for these conditions (see `relief models`).",
+        "Choose a model made for these conditions from the list at the top.")
     """An input is outside the model's range, or a linear result is outside 0 to 100 %."""
     MISSING_FEATURE = "missing_feature", LIFE, WITHHOLDS
     """The equation needs a value that the reading lacks. Add it, or choose another model."""
@@ -308,15 +313,17 @@ class Flag(StrEnum):
     """Life used, residual life and the verdict are the witness's own, not the structure's."""
     PUBLISHED_PAIRS = "published_pairs", WITNESSES, INFORMS
     """The structure's life rests on the default pairs."""
-    NO_STRUCTURE_LIFE = "no_structure_life", WITNESSES, WARNS, (
-        "Give pairs from tests like this one with --witness-pairs.")
+    NO_STRUCTURE_LIFE = "no_structure_life", WITNESSES, WARNS, Message(
+        "Give pairs from tests like this one with --witness-pairs.",
+        "Ask the engineer for pairs from tests like this one, as witness_pairs in relief-study.toml.")
     """The witness's life is unknown or far outside the pairs; or the default pairs do not fit the stress or
     the unit."""
     OUTSIDE_PAIRS = "outside_pairs", WITNESSES, HOLDS
     """The witness's life is outside the pairs' range, or the stress is over 5 % from that of the default
     pairs."""
-    WITNESS_STRESS_UNKNOWN = "witness_stress_unknown", WITNESSES, HOLDS, (
-        "Give the structure's with --stress or a column stress.")
+    WITNESS_STRESS_UNKNOWN = "witness_stress_unknown", WITNESSES, HOLDS, Message(
+        "Give the structure's with --stress or a column stress.",
+        f"Give the structure's {SET_UP}.")
     """Without a stress, the witness's working range is not checked."""
     WITNESS_BEYOND_MODEL = "witness_beyond_model", WITNESSES, HOLDS, (
         "D hardly depends on stress, so the model was still used; treat the life as rough.")
@@ -348,4 +355,4 @@ def worst_effect(flags: Iterable[str]) -> Effect:
 
 def of_measuring(flag: str) -> bool:
     """Whether a flag is about an image or a map, and not about the estimate made from it."""
-    return flag in _BY_WORD and _BY_WORD[flag].subject in (FILE, IMAGE, MAP)
+    return flag in _BY_WORD and _BY_WORD[flag].subject in (FILE, IMAGE, MAP, FRINGES)

@@ -29,6 +29,7 @@ from relief.life.models.definitions import WORDS, common_definition
 from relief.life.models.model import LifeModel
 from relief.life.models.validity import CALIBRATED_PIXEL_RATIO, FROM_IMAGES
 from relief.life.witness.structure import as_seen
+from relief.messages import Message, joined
 from relief.micrograph.records import Definition
 from relief.notes import Flag
 from relief.recipe import Recipe
@@ -36,9 +37,9 @@ from relief.report.calibration import render_calibration
 from relief.surface.growth import SAME_STEP
 
 LOADINGS = get_args(Loading)
-_ASSUMED = (
-    "The readings do not say how D was measured, so the model takes it for the footprint. If it came from a "
-    "threshold, calibrate with --pipeline dark-area."
+_ASSUMED = joined(
+    "The readings do not say how D was measured, so the model takes it for the footprint.",
+    Message("If it came from a threshold, calibrate with --pipeline dark-area.", ""),
 )
 
 
@@ -212,7 +213,7 @@ def _definition(specimens: Sequence[Specimen], recipe: Recipe | None) -> tuple[D
         return common, None
     most: Definition = "dark_area" if held["dark_area"] > held["footprint"] else "footprint"
     flag = Flag.MIXED_DEFINITIONS
-    return most, f"{flag}: {flag.advice} The model is recorded as one of {WORDS[most]}."
+    return most, joined(f"{flag}:", flag.advice, f"The model is recorded as one of {WORDS[most]}.")
 
 
 def _pixel_sizes(specimens: Sequence[Specimen]) -> list[float]:

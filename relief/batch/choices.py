@@ -13,6 +13,7 @@ from relief.grouping import group
 from relief.inputs.sensors.study_file import STUDY_FILE, with_slashes
 from relief.library import is_shipped
 from relief.life.models.model import LifeModel
+from relief.messages import SET_UP, Message, joined
 from relief.recipe import Recipe
 
 MOST_NAMED = 5
@@ -50,15 +51,15 @@ def _model(then: Choices, now: Choices, folder: Path) -> str | None:
     if old == new and then.model.curve == now.model.curve:
         return None
     if old == new and then.named.get("model") == now.named.get("model"):
-        return (
-            f"The model {new} has changed since the results that this run replaces. To keep the earlier one, "
-            "give a copy of its file with --model and --remember."
+        return joined(
+            f"The model {new} has changed since the results that this run replaces. To keep the earlier one,",
+            Message("give a copy of its file with --model and --remember.", "put its earlier file back."),
         )
     if old == new:
         old, new = then.named.get("model", old), now.named.get("model", new)
     name = then.model.name
     option = _option("model", then, folder) or f"--model {name if is_shipped(name) else '<its file>'}"
-    return _message(f"the model {new}", f"the model {old}", [option])
+    return _message(f"the model {new}", f"the model {old}", [option], "choose it at the top")
 
 
 def _recipe(then: Choices, now: Choices, folder: Path) -> str | None:
@@ -79,7 +80,12 @@ def _recipe(then: Choices, now: Choices, folder: Path) -> str | None:
         listed = ", ".join(f"{key} {_shown(key, values[key])}" for key in keys[:MOST_NAMED])
         return f"the recipe {recipe.name} ({listed}{', ...' if len(keys) > MOST_NAMED else ''})"
 
-    return _message(described(now.recipe, new), described(then.recipe, old), options)
+    return _message(
+        described(now.recipe, new),
+        described(then.recipe, old),
+        options,
+        f"set it {SET_UP}, or in {STUDY_FILE}",
+    )
 
 
 def _manifest(then: Choices, now: Choices, folder: Path) -> str | None:
@@ -88,7 +94,12 @@ def _manifest(then: Choices, now: Choices, folder: Path) -> str | None:
     if old == new or then.manifest_sha256 == now.manifest_sha256:
         return None
     used, earlier = (f"the manifest {name}" if name else "no manifest" for name in (new, old))
-    return _message(used, earlier, list(filter(None, [_option("manifest", then, folder)])))
+    return _message(
+        used,
+        earlier,
+        list(filter(None, [_option("manifest", then, folder)])),
+        f"set the manifest in {STUDY_FILE}",
+    )
 
 
 def _sensor_models(then: Choices, now: Choices) -> Iterator[str]:
@@ -103,14 +114,17 @@ def _sensor_models(then: Choices, now: Choices) -> Iterator[str]:
             )
 
 
-def _message(used: str, earlier: str, options: list[str]) -> str:
+def _message(used: str, earlier: str, options: list[str], way_back_on_page: str) -> str:
     cure = (
         f"To keep the earlier one, run again with {' '.join(options)} --remember."
         if options
         else f"To keep the new one, give it with --remember; to go back, leave it out of the options and "
         f"{STUDY_FILE}."
     )
-    return f"This run uses {used}, but the results that it replaces used {earlier}. {cure}"
+    return joined(
+        f"This run uses {used}, but the results that it replaces used {earlier}.",
+        Message(cure, f"To go back, {way_back_on_page}."),
+    )
 
 
 def _option(name: str, choices: Choices, folder: Path) -> str | None:

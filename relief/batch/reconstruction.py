@@ -71,9 +71,10 @@ def reconstruct(
     except DataError as error:
         raise DataError(f"{stack}: {error}") from error
     z_um = -found.z_um if reverse else found.z_um
+    notes = source.notes + found.notes
     if out is not None:
-        write_bytes(Path(out), encode_height_tiff(z_um, pixel_size_um, pixel_size_um))
-    return HeightMap(z_um, pixel_size_um, pixel_size_um, source.notes + found.notes)
+        write_bytes(Path(out), encode_height_tiff(z_um, pixel_size_um, pixel_size_um, notes))
+    return HeightMap(z_um, pixel_size_um, pixel_size_um, notes)
 
 
 def _check_numbers(

@@ -3,6 +3,7 @@
 import numpy as np
 
 from relief.errors import InputError
+from relief.messages import about
 
 ROWS_COMPARED = 8
 STEADY = 4  # times the most by which the ends of earlier rows differ, as along a round field stop
@@ -34,4 +35,4 @@ def check_copied(data: bytes, start: int, end: int, width: int, pixel_bytes: int
 
 def unfinished(name: str) -> InputError:
     """The error for a file whose end is missing."""
-    return InputError(f"{name}: the copy is unfinished, and its last part is empty. Copy the file again.")
+    return InputError(about(name, "the copy is unfinished, and its last part is empty. Copy the file again."))

@@ -6,6 +6,7 @@ from typing import Any
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 from relief._version import __version__
+from relief.messages import cause_of
 from relief.report import numbers, pictures
 
 
@@ -29,6 +30,7 @@ def _environment(package: str) -> Environment:
         fixed=numbers.fixed,
         rounded=numbers.rounded,
         percent=numbers.percent,
+        cause_of=cause_of,
         link=pictures.link,
         level=lambda fraction: f"{100 * fraction:g}\xa0%",
         counted=lambda count, noun: f"{numbers.plain(count)} {noun}{'' if count == 1 else 's'}",

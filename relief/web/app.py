@@ -10,11 +10,11 @@ from werkzeug.exceptions import HTTPException
 from relief.batch.live.desk import Desk
 from relief.batch.live.review import Review
 from relief.errors import ReliefError
+from relief.messages import on_page
 from relief.web.fragments import render
 from relief.web.guards import guard
 from relief.web.opened import Opened
 from relief.web.routes import files, images, models, results, start, study
-from relief.web.wording import on_page
 
 STATIC = Path(__file__).with_name("static")
 VERDICT_STYLES = STATIC.parents[1] / "report" / "templates" / "verdicts.css"

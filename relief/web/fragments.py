@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from relief.messages import on_page
 from relief.report import templating
-from relief.web.wording import on_page
 
 
 def render(template: str, **values: Any) -> str:

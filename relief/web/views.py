@@ -11,6 +11,7 @@ from relief.batch.live.review import Review
 from relief.errors import InputError
 from relief.library import DEFAULT_MODEL
 from relief.life.records import Verdict
+from relief.messages import cause_of, joined, on_page
 from relief.micrograph.levels import EDGES, METAL, cumulative
 from relief.notes import Flag
 from relief.report.figures import growth_figure
@@ -19,7 +20,6 @@ from relief.results import ImageResult, SensorResult, SurfaceResult
 from relief.web.catalogue import Catalogue, Group, id_of
 from relief.web.fragments import render
 from relief.web.layers import mask_uri
-from relief.web.wording import on_page
 
 Json = dict[str, Any]
 
@@ -71,11 +71,8 @@ def _is_waiting(result: ImageResult | SurfaceResult) -> bool:
 
 def file_row(result: ImageResult | SurfaceResult) -> Json:
     """Where a file belongs, and why it waits, if it does."""
-    why = (
-        " ".join(result.messages).removeprefix(f"{result.file}: ")
-        if result.status == "error"
-        else "No count."
-    )
+    causes = (cause_of(message, result.file) for message in result.messages)
+    why = joined(*causes) if result.status == "error" else "No count."
     return {
         "id": id_of(result.file),
         "file": result.file,
@@ -121,7 +118,7 @@ def image(now: Snapshot, result: ImageResult) -> Json:
         "baselines": [source.sha256 for source in now.jobs[result.file].baselines],
         "method": now.jobs[result.file].loaded.recipe.threshold.method,
         "is_stale": Flag.STALE_EDIT in result.flags,
-        "error": None if found else on_page(" ".join(result.messages)),
+        "error": None if found else joined(*result.messages).on_page,
         "html": _image_html(now, result),
     }
 

@@ -1,4 +1,5 @@
 import base64
+import copy
 import io
 import mimetypes
 import re
@@ -7,15 +8,16 @@ import sys
 
 import numpy as np
 import pytest
+import tifffile
 from PIL import Image
 
 from relief.batch.live.review import Review
 from relief.batch.options import build_options
 from relief.batch.study.edit_file import EDITS_FILE
-from relief.notes import FRINGES, Flag
+from relief.messages import on_page
+from relief.notes import Flag
 from relief.web.app import create_app
 from relief.web.catalogue import id_of
-from relief.web.wording import on_page
 
 FILE = "Крыло & #1%/1000/поле.png"
 IMAGE = f"/api/images/{id_of(FILE)}"
@@ -244,5 +246,22 @@ def test_only_models_that_apply_are_offered_and_a_preview_changes_nothing(client
 
 
 def test_no_advice_on_the_page_names_an_option_or_a_command():
-    shown = [flag for flag in Flag if flag.subject != FRINGES and flag != Flag.MANIFEST_VALUES_IGNORED]
-    assert [flag for flag in shown if re.search(r"--|`relief", on_page(flag.advice))] == []
+    assert [flag for flag in Flag if re.search(r"--|`relief", on_page(flag.note().message))] == []
+
+
+def test_the_page_names_its_controls_and_the_results_name_options_also_after_a_restart(folder):
+    heights = np.random.default_rng(0).normal(0, 0.05, (64, 64)).astype("f4")
+    tifffile.imwrite(folder / "Z_2000.tif", heights, imagej=True, resolution=(1, 1), metadata={"unit": "um"})
+    np.save(folder / "Z_3000.npy", heights)
+    for _ in ("measured", "from the cache"):
+        review = Review(build_options(folder, folder.parent / "out", {}))
+        review.poll()
+        assumed, failed = copy.deepcopy(review.now.study.surfaces)
+        message = assumed.messages[assumed.flags.index("height_unit_assumed")]
+        assert message.endswith("with --height-unit.") and on_page(message).endswith("under Study, Set up.")
+        assert "--height-unit" in failed.messages[0]
+        waiting = create_app(review, 80).test_client().get("/api/study").json["waiting"]
+        assert {row["file"]: row["why"] for row in waiting}["Z_3000.npy"] == (
+            "does not state the unit of its heights or the distance between its points in µm. "
+            "Give what is missing under Study, Set up."
+        )

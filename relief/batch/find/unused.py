@@ -10,6 +10,7 @@ from relief.errors import InputError
 from relief.inputs.columns import ALIASES
 from relief.inputs.sensors.study_file import STUDY_FILE
 from relief.io.tables import read_table
+from relief.messages import Message, joined
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 MOST_BYTES = 4_000_000  # some 50 000 rows; a larger table is a machine's log, and slow to read
@@ -31,8 +32,11 @@ def unused_manifests(folder: Path, inputs: Collection[str], used: Path | None) -
                 if status.st_size <= MOST_BYTES and _is_manifest(path, status.st_size, status.st_mtime_ns):
                     found.append(path)
     return [
-        f"{path.name} looks like a manifest, but is not used. To use it, run with --manifest "
-        f'"{path}" --remember, or put manifest = "{path.name}" in {STUDY_FILE}. If not, move it away.'
+        joined(
+            f"{path.name} looks like a manifest, but is not used. To use it,",
+            Message(f'run with --manifest "{path}" --remember, or', ""),
+            f'put manifest = "{path.name}" in {STUDY_FILE}. If not, move it away.',
+        )
         for path in found
     ]
 

@@ -14,6 +14,7 @@ from relief.io.heights import Hints, decode_height_map, is_height_tiff
 from relief.io.heights.recognise import HEIGHT_SUFFIXES, SNIFFED_SUFFIXES
 from relief.io.images import Picture, decode_image
 from relief.io.text import read_bytes
+from relief.messages import Message, about
 from relief.micrograph.measure import measure
 from relief.micrograph.prepare.eight_bits import to_grey
 from relief.micrograph.segment.dark_area import Segmentation
@@ -30,7 +31,7 @@ def run_job(job: Job) -> MeasuredFile:
     """Measure the file and save its pictures. Only a failure to write raises."""
     if job.file.endswith("/"):
         text = "this folder cannot be listed, so its images were not measured. Check the link or the drive."
-        return MeasuredFile(error=f"{job.file}: {text}")
+        return MeasuredFile(error=about(job.file, text))
     suffix = PurePath(job.file).suffix.lower()
     outcome = MeasuredFile(is_surface=suffix in HEIGHT_SUFFIXES or suffix in SNIFFED_SUFFIXES)
     try:
@@ -42,11 +43,14 @@ def run_job(job: Job) -> MeasuredFile:
     except InputError as error:
         return replace(outcome, error=str(error))
     except DataError as error:
-        return replace(outcome, error=f"{job.file}: {error}")
+        return replace(outcome, error=about(job.file, str(error)))
     except MemoryError:
-        return replace(outcome, error=f"{job.file}: out of memory. Close other programs, or use --jobs 1.")
+        text = "out of memory. Close other programs"
+        return replace(outcome, error=about(job.file, Message(f"{text}, or use --jobs 1.", f"{text}.")))
     except Exception as error:  # noqa: BLE001 - whatever a damaged file provokes must not end the batch
-        return replace(outcome, error=f"{job.file}: could not be measured ({type(error).__name__}: {error}).")
+        return replace(
+            outcome, error=about(job.file, f"could not be measured ({type(error).__name__}: {error}).")
+        )
     try:
         for path, content in zip(picture_paths(job.file, outcome), pictures, strict=True):
             if job.out is not None:

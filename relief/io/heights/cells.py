@@ -7,6 +7,7 @@ import numpy as np
 
 from relief.errors import InputError
 from relief.io.tables.numerals import is_blank, parse_number
+from relief.messages import about
 
 RULER_EVENNESS = 0.2  # of a step; printed coordinates are rounded
 _MARK = re.compile(
@@ -38,7 +39,7 @@ def first_row(lines: list[str]) -> int | None:
 def read_block(lines: list[str], name: str) -> Block:
     start, tail = first_row(lines), first_row(lines[::-1])
     if start is None or tail is None:
-        raise InputError(f"{name}: has no rows of numbers. Export the heights as a matrix or as X Y Z.")
+        raise InputError(about(name, "has no rows of numbers. Export the heights as a matrix or as X Y Z."))
     end = len(lines) - tail
     delimiter = _delimiter([line for line in lines[start:end] if not _is_comment(line)], name)
     while start and _is_empty_row(lines[start - 1], delimiter):
@@ -54,8 +55,11 @@ def read_block(lines: list[str], name: str) -> Block:
     for number, row in rows.items():
         if len(row) != width:
             raise InputError(
-                f"{name}: line {number} has {len(row)} values, but line {start + 1} has {width}. "
-                "The file is cut short or is not a height map. Export it again."
+                about(
+                    name,
+                    f"line {number} has {len(row)} values, but line {start + 1} has {width}. "
+                    "The file is cut short or is not a height map. Export it again.",
+                )
             )
     for index in (*range(start), *range(end, len(lines))):
         _refuse_damaged_row(lines[index], delimiter, width, f"{name}: line {index + 1}")
@@ -119,8 +123,11 @@ def _delimiter(lines: list[str], name: str) -> str | None:
         return None
     if '"' not in text and "." not in text and _LEADING_ZERO.search(text):
         raise InputError(
-            f"{name}: commas seem to part both the cells and the decimals. "
-            "Export it with tabs or semicolons between the cells."
+            about(
+                name,
+                "commas seem to part both the cells and the decimals. "
+                "Export it with tabs or semicolons between the cells.",
+            )
         )
     return ","
 

@@ -15,6 +15,7 @@ from relief.io.heights.plausible import checked
 from relief.io.heights.text import read_text
 from relief.io.images.picture import TIFF_SIGNATURES
 from relief.io.unfinished import unfinished
+from relief.messages import SET_UP, Message, about
 from relief.notes import Flag
 
 _NO_HINTS = Hints()
@@ -24,12 +25,14 @@ _ZEROS = bytes(64)
 def decode_height_map(data: bytes, name: str, hints: Hints = _NO_HINTS) -> HeightMap:
     """Read a height map into µm, or raise InputError. `name` gives the suffix, and is for messages."""
     if not data:
-        raise InputError(f"{name}: is empty. Export or copy it again.")
+        raise InputError(about(name, "is empty. Export or copy it again."))
     with np.errstate(all="ignore"):  # absurd numbers overflow on their way to being refused
         raw = _read(data, name, hints)
         if raw.values.ndim != 2 or min(raw.values.shape) < 2:
             size = " × ".join(map(str, raw.values.shape)) or "1"
-            raise InputError(f"{name}: holds {size} values, not one map of an area. Export one height map.")
+            raise InputError(
+                about(name, f"holds {size} values, not one map of an area. Export one height map.")
+            )
         if hints.missing_value != 0 and data.endswith(_ZEROS) and _ends_blank(raw.values):
             raise unfinished(name)
         raw = replace(raw, values=without_marks(raw.values, hints.missing_value))
@@ -51,7 +54,9 @@ def _advice(raw: Raw, hints: Hints) -> str:
         "--xy-unit": raw.is_hinted and hints.xy_unit,
     }
     options = " and ".join(option for option, is_used in used.items() if is_used)
-    return f"Check {options}." if options else "The file states these units itself: check its export."
+    if options:
+        return Message(f"Check {options}.", f"Check the units {SET_UP}.")
+    return "The file states these units itself: check its export."
 
 
 def _read(data: bytes, name: str, hints: Hints) -> Raw:
@@ -62,8 +67,11 @@ def _read(data: bytes, name: str, hints: Hints) -> Raw:
             return vendor.read_vendor(data, name, kind)
         if instrument is not None:
             raise InputError(
-                f"{name}: holds an instrument's data behind a preview picture, and they cannot be read. "
-                "Export the heights as X3P or text, or the micrograph as a plain TIFF."
+                about(
+                    name,
+                    "holds an instrument's data behind a preview picture, and they cannot be read. "
+                    "Export the heights as X3P or text, or the micrograph as a plain TIFF.",
+                )
             )
         if data.startswith(TIFF_SIGNATURES) or suffix in (".tif", ".tiff"):
             return tiff.read_tiff(data, name, hints)
@@ -76,8 +84,11 @@ def _read(data: bytes, name: str, hints: Hints) -> Raw:
             raise unfinished(name) from error
         cause = " ".join(str(error).split())[:120] or type(error).__name__
         raise InputError(
-            f"{name}: is damaged, or a variant of its format that cannot be read ({cause}). "
-            "Copy it again, or export it in another format."
+            about(
+                name,
+                f"is damaged, or a variant of its format that cannot be read ({cause}). "
+                "Copy it again, or export it in another format.",
+            )
         ) from error
     if data.endswith(_ZEROS):
         raise unfinished(name)
@@ -87,5 +98,7 @@ def _read(data: bytes, name: str, hints: Hints) -> Raw:
 def _read_npy(data: bytes, name: str) -> Raw:
     values = np.lib.format.read_array(io.BytesIO(data), allow_pickle=False)
     if values.dtype.kind not in "fiu":
-        raise InputError(f"{name}: holds {values.dtype} values, not heights. Save an array of real numbers.")
+        raise InputError(
+            about(name, f"holds {values.dtype} values, not heights. Save an array of real numbers.")
+        )
     return Raw((values.squeeze() if values.ndim > 2 else values).astype(float))

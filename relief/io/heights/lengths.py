@@ -8,9 +8,14 @@ import numpy as np
 from relief.errors import InputError
 from relief.io.heights.model import HeightMap, Hints, Raw
 from relief.io.images.scale import UNITS_UM
+from relief.messages import SET_UP, Message, about, joined
 
-ASK_HEIGHT_UNIT = "the unit of its heights (--height-unit m|mm|um|nm)"
-ASK_STEP = "the distance between its points in µm (--height-step UM)"
+ASK_HEIGHT_UNIT = Message("the unit of its heights (--height-unit m|mm|um|nm)", "the unit of its heights")
+ASK_STEP = Message(
+    "the distance between its points in µm (--height-step UM)", "the distance between its points in µm"
+)
+ASK_XY_UNIT = Message("the unit of X and Y (--xy-unit m|mm|um|nm)", "the unit of X and Y")
+ASK_XY_UNIT_TOO = Message("that of X and Y (--xy-unit, if it differs)", "that of X and Y")
 
 
 def unit_um(unit: object) -> float | None:
@@ -24,16 +29,19 @@ def stated_height_unit_um(unit: str, name: str) -> float | None:
     size = unit_um(unit)
     if size is None and unit.strip():
         raise InputError(
-            f"{name}: its values are in “{unit}”, which is no length. Export the height channel."
+            about(name, f"its values are in “{unit}”, which is no length. Export the height channel.")
         )
     return size
 
 
-def missing_units(name: str, wanted: list[str]) -> InputError:
-    return InputError(
-        f"{name}: does not state {' or '.join(wanted)}. "
-        "Give what is missing by these options, or in the recipe's [surface] section."
+def missing_units(name: str, wanted: list[Message]) -> InputError:
+    what = joined(*wanted, by=" or ")
+    cause = Message(
+        f"does not state {what}. Give what is missing by these options, or in the recipe's "
+        "[surface] section.",
+        f"does not state {what.on_page}. Give what is missing {SET_UP}.",
     )
+    return InputError(about(name, cause))
 
 
 def in_micrometres(raw: Raw, name: str, hints: Hints) -> HeightMap:

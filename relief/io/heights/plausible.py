@@ -7,6 +7,7 @@ import numpy as np
 from relief.errors import InputError
 from relief.io.heights.missing import extremes
 from relief.io.heights.model import HeightMap
+from relief.messages import about, joined
 from relief.notes import Flag
 
 STEP_UM = (1e-4, 5e3)  # from an atom's width to the coarsest flatness scan
@@ -25,14 +26,14 @@ def checked(heights: HeightMap, name: str, advice: str) -> HeightMap:
     """The map, with a note if its scale is doubtful. Raises InputError if its scale is impossible."""
     low, high = extremes(heights.z_um)
     if np.isnan(low):
-        raise InputError(f"{name}: has no measured point. Measure the surface again.")
+        raise InputError(about(name, "has no measured point. Measure the surface again."))
     span_um = high - low
     if fault := _impossible_size(heights, span_um):
-        raise InputError(f"{name}: the units cannot be right: {fault}. {advice} {_MARKS}")
+        raise InputError(about(name, joined(f"the units cannot be right: {fault}.", advice, _MARKS)))
     slope = typical_slope(heights.z_um, heights.step_x_um, heights.step_y_um)
     steep = f"the height typically changes {slope:.3g} times as fast as the position"
     if slope > MAX_SLOPE:
-        raise InputError(f"{name}: the units cannot be right: {steep}. {advice} {_MARKS}")
+        raise InputError(about(name, joined(f"the units cannot be right: {steep}.", advice, _MARKS)))
     if slope > DOUBTFUL_SLOPE or 0 < span_um < DOUBTFUL_RANGE_UM:
         doubt = steep if slope > DOUBTFUL_SLOPE else f"the heights span only {span_um:.3g} µm"
         note = Flag.UNITS_DOUBTFUL.note(f"The units may be wrong: {doubt}.")

@@ -5,10 +5,11 @@ import numpy as np
 from relief.errors import InputError
 from relief.io.heights.cells import RULER_EVENNESS, read_block, split_lines
 from relief.io.heights.header import Stated, read_header, read_zygo_header
-from relief.io.heights.lengths import ASK_HEIGHT_UNIT, missing_units, unit_um
+from relief.io.heights.lengths import ASK_HEIGHT_UNIT, ASK_XY_UNIT, ASK_XY_UNIT_TOO, missing_units, unit_um
 from relief.io.heights.model import Hints, Raw
 from relief.io.heights.xyz import Grid, to_grid
 from relief.io.text import decode_text
+from relief.messages import about
 
 ZYGO_XYZ = "Zygo XYZ Data File"
 XYZ_COLUMNS = 3
@@ -30,15 +31,20 @@ def read_text(data: bytes, name: str, hints: Hints) -> Raw:
         stated, values = read_header(block.header, name), block.values
     rows, columns = values.shape
     if columns < XYZ_COLUMNS and not stated.field_um:
-        raise InputError(f"{name}: has too few columns for a map; it may be a line scan. Measure an area.")
+        raise InputError(
+            about(name, "has too few columns for a map; it may be a line scan. Measure an area.")
+        )
     if stated.names_xyz or (
         not stated.field_um and (columns == XYZ_COLUMNS or name.lower().endswith(".xyz"))
     ):
         grid = to_grid(values) if columns >= XYZ_COLUMNS else None
         if grid is None:
             raise InputError(
-                f"{name}: its X Y Z points do not lie once each on a regular grid over an area. "
-                "Export one map on a grid, with more digits for X and Y, or as a matrix."
+                about(
+                    name,
+                    "its X Y Z points do not lie once each on a regular grid over an area. "
+                    "Export one map on a grid, with more digits for X and Y, or as a matrix.",
+                )
             )
         return _from_points(grid, stated, name, hints)
     if XYZ_COLUMNS <= columns <= MAX_XYZ_COLUMNS and rows >= MIN_UNNAMED_POINTS and (grid := to_grid(values)):
@@ -57,14 +63,14 @@ def _from_points(grid: Grid, stated: Stated, name: str, hints: Hints) -> Raw:
     _check_rows(grid.values, stated, name)
     height_unit = stated.unit_um or unit_um(hints.height_unit)
     if not height_unit:
-        wanted = [] if stated.xy_units_um else ["that of X and Y (--xy-unit, if it differs)"]
+        wanted = [] if stated.xy_units_um else [ASK_XY_UNIT_TOO]
         raise missing_units(name, [ASK_HEIGHT_UNIT, *wanted])
     units = stated.xy_units_um
     if not units and not hints.xy_unit:
         if grid.steps == (1, 1) and (stated.steps_um or hints.step_um):  # X and Y count the points
             return Raw(grid.values, stated.unit_um, stated.steps_um)
         if not hints.height_unit:
-            raise missing_units(name, ["the unit of X and Y (--xy-unit m|mm|um|nm)"])
+            raise missing_units(name, [ASK_XY_UNIT])
     unit_x, unit_y = units or (unit_um(hints.xy_unit) or height_unit,) * 2
     steps = grid.steps[0] * unit_x, grid.steps[1] * unit_y
     return Raw(grid.values, height_unit, steps, is_hinted=not (stated.unit_um and units))
@@ -84,7 +90,9 @@ def _from_matrix(values: np.ndarray, stated: Stated, name: str, hints: Hints) ->
 
 def _check_rows(values: np.ndarray, stated: Stated, name: str) -> None:
     if stated.rows and len(values) < stated.rows:
-        raise InputError(f"{name}: has {len(values)} of its {stated.rows:g} rows. Export or copy it again.")
+        raise InputError(
+            about(name, f"has {len(values)} of its {stated.rows:g} rows. Export or copy it again.")
+        )
 
 
 def _ruler_step(values: np.ndarray) -> float | None:

@@ -2,8 +2,10 @@
 
 import io
 import re
+from collections.abc import Iterable
 from itertools import islice
 from typing import Any
+from urllib.parse import quote, unquote
 
 import numpy as np
 
@@ -16,10 +18,12 @@ from relief.io.images.picture import FLOAT_OVERSHOOT, TIFF_SIGNATURES, check_siz
 from relief.io.images.quiet import logged_errors_raise
 from relief.io.images.scale import Size, length_um
 from relief.io.images.tiff import check_page_copied, open_tiff
-from relief.notes import Flag, Note
+from relief.messages import about
+from relief.notes import FRINGES, Flag, Note
 
 FORMAT_VERSION = 1
 _VERSION_KEY = "relief_height_format"
+_FLAG_KEY = "relief_flag_"  # and the flag's word; the value is its message, percent-encoded
 _FLOAT, _PREVIEW_OR_MASK, _RESOLUTION_UNIT, _GDAL_NO_DATA = 3, 0b101, 296, 42113
 _VENDOR_TAGS = {"ps": (50432, 50434), "jpk": (32768, 32771)}  # Park Systems, JPK
 _PRIVATE_TAGS, _LARGE_TAG, _SEARCHED_PAGES = 32768, 65536, 8
@@ -31,8 +35,10 @@ _DARK = 0.8  # of the usual brightness
 _RESOLUTION_UNITS = {2: "inch", 3: "cm", 4: "mm", 5: "um"}
 
 
-def encode_height_tiff(z_um: np.ndarray, step_x_um: float, step_y_um: float) -> bytes:
-    """A float32 TIFF in µm, with NaN kept, that ImageJ opens with its scale."""
+def encode_height_tiff(
+    z_um: np.ndarray, step_x_um: float, step_y_um: float, notes: Iterable[Note] = ()
+) -> bytes:
+    """A float32 TIFF in µm, with NaN kept, that ImageJ opens with its scale. It keeps the notes."""
     import tifffile
 
     stream = io.BytesIO()
@@ -41,7 +47,8 @@ def encode_height_tiff(z_um: np.ndarray, step_x_um: float, step_y_um: float) -> 
         np.asarray(z_um, np.float32),
         imagej=True,
         resolution=(1 / step_x_um, 1 / step_y_um),
-        metadata={"unit": "um", "vunit": "um", _VERSION_KEY: FORMAT_VERSION},
+        metadata={"unit": "um", "vunit": "um", _VERSION_KEY: FORMAT_VERSION}
+        | {_FLAG_KEY + flag: quote(text, safe=" ", errors="replace") for flag, text in notes},
     )
     return stream.getvalue()
 
@@ -57,22 +64,28 @@ def read_tiff(data: bytes, name: str, hints: Hints) -> Raw:
         page, fields = pages[0], _fields(file)
         if not _is_float_plane(page):
             raise InputError(
-                f"{name}: is a picture. Save heights as a TIFF with one channel of 32-bit floats."
+                about(name, "is a picture. Save heights as a TIFF with one channel of 32-bit floats.")
             )
         if max(len(pages), int(fields.get("images", 1))) > 1:
-            raise InputError(f"{name}: holds several images. Save the heights alone as one image.")
+            raise InputError(about(name, "holds several images. Save the heights alone as one image."))
         if int(fields.get(_VERSION_KEY, 0)) > FORMAT_VERSION:
-            raise InputError(f"{name}: was written by a newer version of this program. Update the program.")
+            raise InputError(
+                about(name, "was written by a newer version of this program. Update the program.")
+            )
         check_page_copied(page, data, name)
         values, steps = _values(page, name), _steps(file, page)
     unit = stated_height_unit_um(_value_unit(fields), name)
-    notes: tuple[Note, ...] = ()
+    notes = tuple(
+        Note(flag.value, unquote(fields[key]))
+        for flag in Flag
+        if flag.subject is FRINGES and (key := _FLAG_KEY + flag) in fields
+    )
     if unit is None and hints.height_unit is None and steps:
         # Inches and centimetres are how TIFF counts pixels; nobody stores heights in them.
         word = fields["unit"] if unit_um(fields.get("unit")) in (1e-3, 1e3, 1e6) else "µm"
         unit = unit_um(word)
         text = f"The file states no unit for its heights, so they were read as {word}."
-        notes = (Flag.HEIGHT_UNIT_ASSUMED.note(text),)
+        notes += (Flag.HEIGHT_UNIT_ASSUMED.note(text),)
     return Raw(values, unit, steps, notes)
 
 

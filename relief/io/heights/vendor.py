@@ -13,6 +13,7 @@ from relief.errors import InputError
 from relief.io.heights.lengths import unit_um
 from relief.io.heights.model import Raw
 from relief.io.heights.repairs import gwyddion_in_utf8, plain_x3p
+from relief.messages import about
 from relief.notes import Flag, Note
 
 # Suffixes, by the library's name for their format.
@@ -57,8 +58,11 @@ def signed_format(data: bytes) -> str | None:
 def read_vendor(data: bytes, name: str, kind: str) -> Raw:
     if kind == "nms":
         raise InputError(
-            f"{name}: the scale of NanoFocus NMS files cannot be read reliably: readers disagree on the step "
-            "by a factor of 1000 or more. Export the map as X3P or SUR."
+            about(
+                name,
+                "the scale of NanoFocus NMS files cannot be read reliably: readers disagree on the step "
+                "by a factor of 1000 or more. Export the map as X3P or SUR.",
+            )
         )
     reader = _library(name).open_topography(io.BytesIO(_REPAIRS.get(kind, bytes)(data)), format=kind)
     channel, notes = _height_channel(reader, name)
@@ -82,8 +86,11 @@ def _library(name: str) -> Any:
         import SurfaceTopography
     except ImportError as error:
         raise InputError(
-            f"{name}: this profilometer format needs an optional reader. Install it with "
-            'pip install ".[profilometer]" in the program\'s folder, or export the map as text.'
+            about(
+                name,
+                "this profilometer format needs an optional reader. Install it with "
+                'pip install ".[profilometer]" in the program\'s folder, or export the map as text.',
+            )
         ) from error
     return SurfaceTopography
 
@@ -91,10 +98,10 @@ def _library(name: str) -> Any:
 def _height_channel(reader: Any, name: str) -> tuple[Any, tuple[Note, ...]]:
     heights = [c for c in reader.channels if c.is_height_channel and not _OTHER_NAME.search(str(c.name))]
     if not heights:
-        raise InputError(f"{name}: has no channel of heights. Export the height channel.")
+        raise InputError(about(name, "has no channel of heights. Export the height channel."))
     maps = [channel for channel in heights if channel.dim == 2]
     if not maps:
-        raise InputError(f"{name}: is a line scan, not a map of an area. Measure an area.")
+        raise InputError(about(name, "is a line scan, not a map of an area. Measure an area."))
     default = reader.default_channel.index
     best = max(maps, key=lambda c: (bool(_HEIGHT_NAME.search(str(c.name))), c.index == default))
     text = f"The file has {len(maps)} height channels; “{best.name}” was read."

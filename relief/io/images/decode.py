@@ -14,6 +14,7 @@ from relief.io.images.metadata import stated
 from relief.io.images.picture import TIFF_SIGNATURES, Picture
 from relief.io.images.png import decode_png, png_size
 from relief.io.images.tiff import decode_tiff, tiff_size
+from relief.messages import about
 
 IMAGE_SUFFIXES = frozenset(
     [
@@ -97,7 +98,7 @@ def _header_pixels(path: Path) -> int | None:
 def decode_image(data: bytes, name: str) -> Picture:
     """Decode a whole image or raise InputError. `name` is for messages."""
     if not data:
-        raise InputError(f"{name}: the file is empty. Copy or save the image again.")
+        raise InputError(about(name, "the file is empty. Copy or save the image again."))
     # A camera's raw file is a TIFF too, and its first page is only a preview.
     advice = export_advice(name)
     for kind, signatures, decode, _ in () if advice and data.startswith(TIFF_SIGNATURES) else _FORMATS:
@@ -108,12 +109,19 @@ def decode_image(data: bytes, name: str) -> Picture:
         except (InputError, ImportError):
             raise
         except MemoryError as error:
-            raise InputError(f"{name}: there is not enough memory for it. Save a smaller field.") from error
+            raise InputError(
+                about(name, "there is not enough memory for it. Save a smaller field.")
+            ) from error
         except Exception as error:  # codecs fail on damaged bytes with errors of every class
             raise InputError(
-                f"{name}: this {kind} file is cut short, damaged or of a kind that cannot be read. "
-                "Copy or save the image again."
+                about(
+                    name,
+                    f"this {kind} file is cut short, damaged or of a kind that cannot be read. "
+                    "Copy or save the image again.",
+                )
             ) from error
     if advice:
-        raise InputError(f"{name}: this format cannot be read. {advice}")
-    raise InputError(f"{name}: is not an image in a format that can be read. Save it as PNG, TIFF or BMP.")
+        raise InputError(about(name, f"this format cannot be read. {advice}"))
+    raise InputError(
+        about(name, "is not an image in a format that can be read. Save it as PNG, TIFF or BMP.")
+    )

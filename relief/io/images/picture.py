@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relief.errors import InputError
+from relief.messages import about
 from relief.notes import Flag, Note
 
 TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
@@ -35,8 +36,11 @@ def check_size(width: int, height: int, name: str) -> None:
         raise ValueError("no pixels")
     if width * height > MAX_PIXELS:
         raise InputError(
-            f"{name}: {width} × {height} pixels is over the limit of {MAX_PIXELS // 10**6} megapixels. "
-            "Save the inspected field alone."
+            about(
+                name,
+                f"{width} × {height} pixels is over the limit of {MAX_PIXELS // 10**6} megapixels. "
+                "Save the inspected field alone.",
+            )
         )
 
 
@@ -122,7 +126,7 @@ def _not_negative(samples: np.ndarray, name: str) -> np.ndarray:
         if (lowest := values.min()) < 0:
             values = values - lowest
     if not np.isfinite(values.max()):
-        raise InputError(f"{name}: some pixels have no value (NaN). Export it as an 8- or 16-bit image.")
+        raise InputError(about(name, "some pixels have no value (NaN). Export it as an 8- or 16-bit image."))
     return values
 
 

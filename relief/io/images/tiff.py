@@ -17,6 +17,7 @@ from relief.io.images.picture import SIGNED_ZERO, Picture, check_size, pages_not
 from relief.io.images.quiet import logged_errors_raise, silence_codecs
 from relief.io.images.scale import aspect_note, with_size
 from relief.io.unfinished import check_copied, unfinished
+from relief.messages import about
 
 # Some programs do not mark their thumbnail. It is this small, much smaller than the image, and of its shape.
 THUMBNAIL_MAX_PX = 256
@@ -169,7 +170,7 @@ def _colour_model(page: Any, name: str) -> int:
     if page.photometric == _YCBCR and page.compression in (_OLD_JPEG, _JPEG):
         return _RGB  # the JPEG codec converts it
     if page.photometric not in (_WHITE_IS_ZERO, _BLACK_IS_ZERO, _RGB, _PALETTE) or page.dtype.kind == "c":
-        raise InputError(f"{name}: this TIFF holds neither grey nor RGB pixels. Save it as grey or RGB.")
+        raise InputError(about(name, "this TIFF holds neither grey nor RGB pixels. Save it as grey or RGB."))
     return int(page.photometric)
 
 
