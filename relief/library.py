@@ -11,7 +11,7 @@ from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import AliasChoices, BaseModel, ValidationError
 
-from relief.errors import InputError, SettingsError
+from relief.errors import InputError, ReliefError, SettingsError
 from relief.io.text import decode_text
 from relief.life.models.model import LifeModel
 from relief.recipe import Recipe
@@ -230,6 +230,8 @@ def _explain(problem: Any, schema: type[BaseModel]) -> str:
     if kind in {"model_type", "model_attributes_type", "dict_type"}:
         return f"{key}: should be a table, written [{key}]."
     given = "" if isinstance(problem["input"], dict) else f" (found {problem['input']!r})"
+    if kind == "value_error" and isinstance(ours := problem["ctx"]["error"].__cause__, ReliefError):
+        return f"{key}{given}: {ours}"
     cause = problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
     return f"{key}: {cause}{given}." if key else f"{cause}."
 

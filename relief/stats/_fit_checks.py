@@ -24,7 +24,7 @@ def check_failures(life: Floats, failed: NDArray[np.bool_], least: int) -> None:
     if np.ptp(life[failed]) <= LEAST_SPREAD * life[failed].max():
         raise DataError("all failures have the same life, so their scatter cannot be fitted.")
     if life.max() > 1e100 or life.min() < 1e-100:
-        raise DataError("a life is too large or too small to compute with. Check it, or use another unit.")
+        raise DataError("a value is too large or too small to compute with. Check it, or use another unit.")
 
 
 def spans(life_low: ArrayLike | None, life: Floats, failed: NDArray[np.bool_]) -> Floats | None:

@@ -155,5 +155,5 @@ def _checked(setting: Setting, value: Any) -> Any:
     try:
         setting.accept(value)
     except ReliefError as error:
-        raise ValueError(str(error).removesuffix(".")) from error
+        raise ValueError(str(error)) from error
     return value

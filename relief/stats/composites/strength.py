@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from relief.errors import DataError
+from relief.stats._fit_checks import LEAST_SPREAD
 from relief.stats._float_range import in_range
 from relief.stats.checks import all_positive, not_negative, positive
 from relief.stats.composites.curves import StaticStrength
@@ -60,11 +61,9 @@ def fit_static_strength(
     """
     values = all_positive(strength_mpa, "strength")
     distribution: Distribution = "weibull3" if threshold else "weibull"
-    try:
-        fit = fit_life(values, distribution=distribution, method=method, b_percents=(50,))
-    except DataError as error:
-        cause = str(error).replace("lives", "strengths").replace("life", "strength")
-        raise DataError(cause.replace("location", "threshold")) from error
+    if values.size > 1 and values.max() - values.min() <= LEAST_SPREAD * values.max():
+        raise DataError("all failures have the same strength, so their scatter cannot be fitted.")
+    fit = fit_life(values, distribution=distribution, method=method, b_percents=(50,))
     assert fit.location is not None and fit.scale is not None and fit.shape is not None
     if not 0 <= fit.location < values.min():
         raise DataError(

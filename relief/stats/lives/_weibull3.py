@@ -32,7 +32,8 @@ class Profile:
         if not peaks.size:
             raise DataError(
                 "the 3-parameter Weibull likelihood has no finite maximum: it keeps rising as the location "
-                "nears the first failure. Fit the 2-parameter Weibull, or use the method of moments."
+                "(threshold) nears the first failure. Fit the 2-parameter Weibull, or use the method of "
+                "moments."
             )
         peak = peaks[values[peaks].argmax()]
         depth = _lowest(lambda d: -self._loglik(d), DEPTHS[max(peak - 1, 0)], DEPTHS[peak + 1], 1e-8)
@@ -93,7 +94,7 @@ def by_moments(life: Floats) -> tuple[float, float, float]:
         return float(weibull_min.stats(shape, moments="s")) - skewness
 
     if not excess(MOMENT_SHAPES[0]) > 0 > excess(MOMENT_SHAPES[1]):
-        raise DataError(f"the skewness of the lives is {skewness:.3g}, which no usable Weibull shape gives.")
+        raise DataError(f"the skewness of the data is {skewness:.3g}, which no usable Weibull shape gives.")
     shape = float(brentq(excess, *MOMENT_SHAPES))
     scale = float(life.std(ddof=1) / weibull_min.std(shape))
     return shape, scale, float(life.mean() - scale * weibull_min.mean(shape))

@@ -129,7 +129,7 @@ def fit_life(
         fit = _two(distribution, lives, broke, lows, percents, score, bounds)
         fit = replace(fit, confidence=confidence, bounds=bounds)
     if not all(math.isfinite(value) for value in (fit.scale or 0, *(b.life for b in fit.b_lives))):
-        raise DataError("the lives scatter so widely that the fit overflows. Check for mistyped values.")
+        raise DataError("the values scatter so widely that the fit overflows. Check for mistyped values.")
     count = int(broke.sum())
     warnings = [*fit.warnings, *_doubts(fit, lives)]
     warnings += _fit_checks.few_failures(count, bounds) if method == "likelihood" else []
