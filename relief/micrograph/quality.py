@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from relief.micrograph.blankness import false_blank
 from relief.micrograph.levels import EDGES, GLARING, cumulative
 from relief.micrograph.records import ClusterStatistics
 from relief.micrograph.segment.dark_area import AUTOMATIC, Segmentation
@@ -57,6 +58,9 @@ def judge(
         checks |= _polarity(masks, masks.levels, seen, checks[Flag.OUT_OF_FOCUS])
         D_dark = clusters.total_area_px / masks.counts.sum()
         checks[Flag.THRESHOLD_IN_NOISE] = NOISE_ONLY_D + 3 * _standing_out(masks, masks.levels) < D_dark
+        looks_blank = np.count_nonzero(final.relief) < USUAL_MARKS * masks.counts.sum()
+        if looks_blank and (fault := false_blank(image, white, masks.inspected)):
+            checks[fault] = True
     if seen:
         checks |= {Flag.NO_CLEAR_METAL: is_unpolished, Flag.POSSIBLE_CRACK: seen.masks.crack is not None}
     return [flag for flag, raised in checks.items() if raised]

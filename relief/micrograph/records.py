@@ -59,3 +59,13 @@ class Measurement:
     flags: tuple[str, ...] = ()
     D_dark: float | None = None
     D_definition: Definition = "dark_area"
+
+
+@dataclass(frozen=True)
+class Signature:
+    """What is kept of a picture to compare it with others. See `signature.py`."""
+
+    pixels: str  # equal for equal pixels
+    thumbnail: str  # in base 64, as are the terms
+    terms: str
+    steps: tuple[int, ...]

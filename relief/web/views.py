@@ -185,11 +185,7 @@ def _sensor_html(now: Snapshot, result: SensorResult | None) -> dict[str, str]:
     if result is None:
         return {"estimate": "", "history": ""}
     is_open = result.latest.verdict is not Verdict.CRACKED
-    suspects = {
-        id_of(one.file): one
-        for one in result.images
-        if is_open and Flag.POSSIBLE_CRACK in one.flags and Flag.REJECTED not in one.flags
-    }
+    suspects = {id_of(one.file): one for one in result.images if is_open and Flag.POSSIBLE_CRACK in one.flags}
     figure = growth_figure(result, now.study.models[result.latest.model])
     return {
         "estimate": render(

@@ -1,3 +1,4 @@
+import cv2
 import numpy as np
 import pytest
 
@@ -52,3 +53,20 @@ def test_uncertainty_grows_with_blur_and_covers_the_error():
     assert 0 < sharp.D_uncertainty < soft.D_uncertainty
     for found in (sharp, soft):
         assert abs(found.D - 0.2) < 2 * found.D_uncertainty
+
+
+def as_jpeg(image):
+    return cv2.imdecode(cv2.imencode(".jpg", image, [cv2.IMWRITE_JPEG_QUALITY, 75])[1], 0)
+
+
+@pytest.mark.parametrize("save", [np.array, as_jpeg])
+@pytest.mark.parametrize("level", [100, 240])
+def test_plain_grey_with_camera_noise_is_uniform(level, save):
+    grey = np.random.default_rng(0).normal(level, 3, (400, 400)).round().astype(np.uint8)
+    assert "uniform" in measure(save(grey), 255, Recipe())[0].flags
+
+
+@pytest.mark.parametrize("save", [np.array, as_jpeg])
+@pytest.mark.parametrize("blur_px", [12, 18, 25])
+def test_relief_that_is_blurred_away_is_flagged(blur_px, save):
+    assert {"out_of_focus", "low_contrast"} & set(measured(0.08, save, blur_px=blur_px).flags)

@@ -4,9 +4,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from operator import attrgetter
 
-from relief.batch.collect.images import automatic_pixel_size_um, image_fields, image_result
+from relief.batch.collect.copies import copy_notes
+from relief.batch.collect.images import automatic_pixel_size_um, image_fields, image_result, with_note
 from relief.batch.collect.scales import Scale, check_scales, scale_of, usual_scale
 from relief.batch.collect.sensors import models_used
+from relief.batch.collect.series import series_notes
 from relief.batch.collect.surfaces import surface_field, surface_results
 from relief.batch.find.plan import Entry
 from relief.batch.measure.jobs import MeasuredFile
@@ -68,6 +70,8 @@ class Assembler:
             for e in entries
             if (outcome := outcomes[e.file]).measurement
         )
+        copies = copy_notes(entries, outcomes)
+        entries = [replace(e, notes=(*e.notes, copies[e.file])) if e.file in copies else e for e in entries]
         parts = {}
         for name, own in group(sorted(entries, key=lambda e: e.cycles or 0), lambda e: e.sensor).items():
             known, part = [outcomes[entry.file] for entry in own], self._parts.get(name)
@@ -108,13 +112,16 @@ class Assembler:
         maps = [entry for entry in entries if outcomes[entry.file].is_surface]
         images = [image_result(entry, outcomes[entry.file], recipe.image.pixel_size_um) for entry in photos]
         images = check_scales(images, scale, model)
+        odd = series_notes(photos, outcomes)
+        images = [with_note(image, odd.get(image.file)) for image in images]
         judges = [model, *companions(model, self.life_settings.published)] if maps else []
         surfaces = surface_results(maps, outcomes, images, recipe.surface.cladding_um, judges)
         facts = self.options.stored.sensors.get(name, _NO_FACTS)
         # An unreadable file without a cycle count is just a stray file, not a sensor.
         if facts.crack_at is None and all(e.cycles is None and outcomes[e.file].error for e in entries):
             return images, surfaces, None
-        fields = [*image_fields(photos, images), *map(surface_field, maps, surfaces)]
+        fields = image_fields(photos, images, outcomes, recipe.image.pixel_size_um)
+        fields += map(surface_field, maps, surfaces)
         if facts.crack_at is not None:
             fields.append(Field(Reading(name, facts.crack_at, facts.conditions, crack=True), 0.0))
         if warnings := _other_recipe(model, recipe):

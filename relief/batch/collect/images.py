@@ -1,19 +1,19 @@
 """What a micrograph's outcome becomes: a row of results, and a field of its inspection."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from relief.batch.collect.sensors import unreadable
+from relief.batch.collect.series import places_of
 from relief.batch.find.plan import Entry
 from relief.batch.measure.jobs import MeasuredFile, mask_path, overlay_path
 from relief.edits import ImageEdit
 from relief.inputs.records import Field
-from relief.life.checks import cracks
-from relief.life.models.validity import DIMENSIONS
 from relief.notes import IMAGE, INFORMS, WITHHOLDS, Flag, Note, effect_of, worst_effect
 from relief.results import ImageResult
 
 _UNEDITED = ImageEdit()
+NOTABLE_MARKS = 0.01  # the D from which a zero-cycle reading would be taken for relief
 
 
 def automatic_pixel_size_um(entry: Entry, outcome: MeasuredFile, recipe_um: float | None) -> float | None:
@@ -27,9 +27,13 @@ def image_result(entry: Entry, outcome: MeasuredFile, pixel_size_um: float | Non
     if found is None:
         return ImageResult(*known, "error", messages=(str(outcome.error),), sha256=outcome.sha256)
     notes, edit = dict((*entry.notes, *outcome.notes)), entry.edit or _UNEDITED
+    if entry.cycles == 0 and not edit.rejected and outcome.shows_relief and found.D >= NOTABLE_MARKS:
+        text = f"{entry.file} is filed under 0 cycles, but shows relief (D = {found.D:.3f})."
+        notes.update([Flag.RELIEF_AT_ZERO.note(text, "Correct its count, or reject it.")])
+    automatic = outcome.automatic if edit.of_the_mask() else found
     edited = edit.kinds if entry.edit else ()
     is_doubtful = worst_effect(notes) > INFORMS or edit.rejected
-    automatic_D = (outcome.automatic_D if edit.of_the_mask() else found.D) if edited else None
+    automatic_D = automatic.D if edited and automatic else None
     automatic_um = automatic_pixel_size_um(entry, outcome, pixel_size_um)
     if edit.rejected:
         notes.update([Flag.REJECTED.note(f"{entry.file} was rejected in review: {edit.rejected}")])
@@ -55,20 +59,52 @@ def image_result(entry: Entry, outcome: MeasuredFile, pixel_size_um: float | Non
     )
 
 
-def image_fields(entries: Sequence[Entry], images: Sequence[ImageResult]) -> list[Field]:
-    fields = list(map(_field, entries, images))
-    if any(Flag.MARKS_DISCOUNTED in image.flags for image in images):
-        return [_without_marks(field) if field.reading.cycles == 0 else field for field in fields]
+def with_note(image: ImageResult, note: Note | None) -> ImageResult:
+    """The image with one more warning, unless it has that flag already."""
+    if note is None or note.flag in image.flags:
+        return image
+    flags, messages = (*image.flags, note.flag), (*image.messages, note.message)
+    return replace(image, status="warning", flags=flags, messages=messages)
+
+
+def image_fields(
+    entries: Sequence[Entry],
+    images: Sequence[ImageResult],
+    outcomes: Mapping[str, MeasuredFile],
+    pixel_size_um: float | None,
+) -> list[Field]:
+    """What the images of one sensor add to its inspections. `pixel_size_um` is the recipe's."""
+    places, fields = places_of(entries), []
+    is_discounted = any(Flag.MARKS_DISCOUNTED in image.flags for image in images)
+    for entry, image in zip(entries, images, strict=True):
+        # A picture of another field must not pass for a new look at the one that it is named after.
+        place = entry.file if Flag.OTHER_FIELD in image.flags else places[entry.file]
+        field = replace(_field(entry, image, is_discounted), place=place)
+        if entry.edit and (unedited := _unedited(entry, image, outcomes[entry.file], pixel_size_um)):
+            field = replace(field, automatic=replace(_field(entry, unedited, is_discounted), place=place))
+        fields.append(field)
     return fields
 
 
-def _without_marks(field: Field) -> Field:
-    """What a zero-cycle image shows is not relief; counting it would make the next D seem to fall."""
-    kept = {name: value for name, value in field.reading.features.items() if name not in DIMENSIONS}
-    return replace(field, reading=replace(field.reading, features=kept | {"D": 0.0}, uncertainties={}))
+def _unedited(
+    entry: Entry, image: ImageResult, outcome: MeasuredFile, pixel_size_um: float | None
+) -> ImageResult | None:
+    """The image as it would be without its edit. An answered crack stays answered."""
+    edit = entry.edit or _UNEDITED
+    found = outcome.automatic if edit.of_the_mask() else outcome.measurement
+    if not (found and outcome.measurement and edit.kinds):
+        return None
+    flags = [flag for flag in found.flags if not (edit.no_crack and flag == Flag.POSSIBLE_CRACK)]
+    of_file = [note for note in outcome.notes if note.flag not in outcome.measurement.flags]
+    outcome = replace(outcome, measurement=found, notes=(*of_file, *(Flag(flag).note() for flag in flags)))
+    unedited = image_result(replace(entry, edit=None), outcome, pixel_size_um)
+    for note in map(Note, image.flags, image.messages):
+        if note.flag in (Flag.UNLIKE_SERIES, Flag.UNLIKE_MODEL, Flag.OTHER_FIELD):
+            unedited = with_note(unedited, note)
+    return unedited
 
 
-def _field(entry: Entry, image: ImageResult) -> Field:
+def _field(entry: Entry, image: ImageResult, is_discounted: bool) -> Field:
     found = image.measurement
     if found is None:
         return unreadable(entry)
@@ -76,14 +112,16 @@ def _field(entry: Entry, image: ImageResult) -> Field:
     if found.boxes:
         values |= {"Dp": found.boxes.Dp, "Ds": found.boxes.Ds, "Dps": found.boxes.Dps}
     notes = tuple(
-        cracks.crack_note(Flag.POSSIBLE_CRACK, entry.file)
-        if flag == Flag.POSSIBLE_CRACK
-        else Note(flag, text)
+        Note(flag, text)
         for flag, text in zip(image.flags, image.messages, strict=True)
         if (Flag(flag).subject, effect_of(flag)) != (IMAGE, INFORMS)
     )
     if Flag.REJECTED in image.flags:
-        return Field(entry.reading({}), 0.0, tuple(note for note in notes if note.flag == Flag.REJECTED))
+        kept = tuple(note for note in notes if note.flag in (Flag.REJECTED, Flag.POSSIBLE_CRACK))
+        return Field(entry.reading({}), 0.0, kept)
+    is_marked = entry.cycles == 0 and (is_discounted or found.D >= NOTABLE_MARKS)
+    if is_marked and Flag.RELIEF_AT_ZERO not in image.flags:
+        notes += (Flag.MARKS_DISCOUNTED.note(),)
     reading = entry.reading(values, uncertainties={"D": found.D_uncertainty}, D_definition=found.D_definition)
     return Field(
         reading, 1 - found.excluded_fraction if worst_effect(found.flags) < WITHHOLDS else 0.0, notes

@@ -3,8 +3,8 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 
+from relief.batch.collect.images import with_note
 from relief.life.models.model import LifeModel
 from relief.micrograph.records import Measurement
 from relief.notes import Flag
@@ -52,8 +52,8 @@ def _checked(image: ImageResult, series: Scale | None, model: LifeModel) -> Imag
         side_px = model.field_size_um / model.pixel_size_um if model.field_size_um else None
         if how := _difference(scale, (model.pixel_size_um, side_px), NEAR_MODEL, NEAR_MODEL):
             notes.append(Flag.UNLIKE_MODEL.note(f"{how} for the model {model.name}."))
-    for flag, text in notes:
-        image = replace(image, status="warning", flags=(*image.flags, flag), messages=(*image.messages, text))
+    for note in notes:
+        image = with_note(image, note)
     return image
 
 

@@ -18,6 +18,7 @@ from relief.edits import ImageEdit
 from relief.errors import DataError, InputError
 from relief.io.images import Picture, decode_image
 from relief.io.text import read_bytes
+from relief.micrograph.records import Measurement
 from relief.micrograph.segment.dark_area import Segmentation
 from relief.results import ImageResult, SensorResult, Study
 
@@ -93,11 +94,12 @@ class Previewer:
         """Raises DataError if the edit leaves nothing to inspect, or could have no effect."""
         sha256, known = now.content_of(file, edit), now.outcomes[file]
         job = replace(now.jobs[file], out=None, edit=edit.of_the_mask())
-        automatic_D = known.automatic_D
+        automatic = known.automatic
         if known.measurement and now.edit_of(file).of_the_mask() is None:
-            automatic_D = known.measurement.D
+            automatic = known.measurement
         with self._measuring:
-            outcome, masks = self._measured(job, sha256, automatic_D)
+            outcome, masks = self._measured(job, sha256, automatic)
+        outcome = replace(outcome, signature=known.signature)
         if edit.threshold and masks.levels is None:
             raise DataError(f"{file}: is black and white already, so it has no threshold to set.")
         # The whole study is assembled, since an image's scale is judged against all the others.
@@ -110,9 +112,11 @@ class Previewer:
         with self._decoding:
             return self._decoded(job.folder, job.file, sha256)
 
-    def _measure(self, job: Job, sha256: str, automatic_D: float | None) -> tuple[MeasuredFile, Segmentation]:
+    def _measure(
+        self, job: Job, sha256: str, automatic: Measurement | None
+    ) -> tuple[MeasuredFile, Segmentation]:
         try:
-            outcome, masks = inspect_image(self._picture(job, sha256), job, automatic_D)
+            outcome, masks = inspect_image(self._picture(job, sha256), job, automatic)
         except DataError as error:
             raise DataError(f"{job.file}: {error}") from error
         except MemoryError as error:

@@ -23,6 +23,7 @@ class Baselines:
             # Marks are found by the threshold, whatever D is.
             dark = found.D if found.D_dark is None else found.D_dark
             is_marked = dark >= FEWEST_MARKS and worst_effect(found.flags) < WITHHOLDS
+            is_marked = is_marked and not outcomes[entry.file].shows_relief
             source = Source(folder / entry.file, sha256) if is_marked else None
             self._by_field.setdefault((entry.sensor, entry.field_name), []).append(source)
             if source:

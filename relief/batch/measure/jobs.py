@@ -10,7 +10,7 @@ from relief._version import __version__
 from relief.batch.find.discover import MASK_FOLDER, OVERLAY_FOLDER
 from relief.edits import ImageEdit
 from relief.io.text import read_bytes
-from relief.micrograph.records import Measurement
+from relief.micrograph.records import Measurement, Signature
 from relief.notes import Note
 from relief.recipe import Recipe
 from relief.surface.records import Roughness, Texture
@@ -103,9 +103,11 @@ class MeasuredFile:
     error: str | None = None
     is_surface: bool = False
     roughness: Roughness | None = None
-    automatic_D: float | None = None  # before the operator's edit, if there is one
+    automatic: Measurement | None = None  # before the operator's edit, if there is one
     picture_bytes: tuple[int, ...] = ()  # by which the cache knows its own pictures
     texture: Texture | None = None
+    shows_relief: bool = False  # and not only dust
+    signature: Signature | None = None
 
 
 def mask_path(file: str) -> str:

@@ -4,7 +4,10 @@ import errno
 import hashlib
 from contextlib import suppress
 from dataclasses import fields, replace
+from io import BytesIO
 from pathlib import PurePath
+
+from PIL.JpegImagePlugin import JpegImageFile
 
 from relief.batch.measure.jobs import Job, MeasuredFile, picture_paths
 from relief.batch.measure.reference_images import context_of, load_baseline
@@ -15,9 +18,12 @@ from relief.io.heights.recognise import HEIGHT_SUFFIXES, SNIFFED_SUFFIXES
 from relief.io.images import Picture, decode_image
 from relief.io.text import read_bytes
 from relief.messages import Message, about
+from relief.micrograph.features.dust import HARMLESS_D, is_more_than_dust
 from relief.micrograph.measure import measure
 from relief.micrograph.prepare.eight_bits import to_grey
+from relief.micrograph.records import Measurement
 from relief.micrograph.segment.dark_area import Segmentation
+from relief.micrograph.signature import sign
 from relief.notes import Flag
 from relief.report.heightmap import height_jpeg
 from relief.report.overlay import mask_png, overlay_jpeg
@@ -63,18 +69,25 @@ def run_job(job: Job) -> MeasuredFile:
 
 
 def inspect_image(
-    picture: Picture, job: Job, automatic_D: float | None = None
+    picture: Picture, job: Job, automatic: Measurement | None = None
 ) -> tuple[MeasuredFile, Segmentation]:
-    """Measure a decoded image. With an edit, it is measured without it too, unless `automatic_D` is known."""
+    """Measure a decoded image. With an edit, it is measured without it too, unless `automatic` is known."""
     baselines = [load_baseline(source, job.loaded) for source in job.baselines]
     given = (picture.grey, picture.white, job.loaded.recipe, context_of(picture, job.loaded), baselines)
-    if job.edit and automatic_D is None:
+    if job.edit and automatic is None:
         with suppress(DataError):
-            automatic_D = measure(*given)[0].D
+            automatic = measure(*given)[0]
     measurement, masks = measure(*given, job.edit)
+    # A region or an exclusion can hide a possible crack, but does not answer it.
+    is_open = job.edit and not job.edit.no_crack and automatic and Flag.POSSIBLE_CRACK in automatic.flags
+    if is_open and Flag.POSSIBLE_CRACK not in measurement.flags:
+        measurement = replace(measurement, flags=(*measurement.flags, Flag.POSSIBLE_CRACK.value))
     notes = (*picture.notes, *(Flag(flag).note() for flag in measurement.flags))
-    outcome = MeasuredFile(None, measurement, picture.pixel_size_um, notes)
-    return replace(outcome, automatic_D=automatic_D if job.edit else None), masks
+    # The whole picture serves as a baseline, so leaving a part out in review does not make it a clean one.
+    is_hidden = automatic is not None and automatic.D - measurement.D > HARMLESS_D
+    shows_relief = is_hidden or is_more_than_dust(masks.relief, measurement.D)
+    outcome = MeasuredFile(None, measurement, picture.pixel_size_um, notes, shows_relief=shows_relief)
+    return replace(outcome, automatic=automatic if job.edit else None), masks
 
 
 def _measure_heights(data: bytes, outcome: MeasuredFile, job: Job) -> tuple[MeasuredFile, list[bytes]]:
@@ -96,4 +109,13 @@ def _measure_image(data: bytes, outcome: MeasuredFile, job: Job) -> tuple[Measur
     shown = to_grey(picture.grey, picture.white)
     overlay = overlay_jpeg(shown, masks.relief, masks.inspected, masks.dark, masks.crack)
     pictures = [mask_png(masks.relief, masks.inspected), overlay]
-    return replace(measured, sha256=outcome.sha256), pictures
+    signature = sign(to_grey(picture.grey, picture.white, True), _jpeg_steps(data))
+    return replace(measured, sha256=outcome.sha256, signature=signature), pictures
+
+
+def _jpeg_steps(data: bytes) -> tuple[int, ...]:
+    """The steps to which the file rounds the three lowest terms of its brightness; 0 if it is no JPEG."""
+    with suppress(OSError, SyntaxError, LookupError):
+        table = JpegImageFile(BytesIO(data)).quantization[0]
+        return table[0], table[1], table[8]
+    return 0, 0, 0
