@@ -19,7 +19,7 @@ LEAST_SHADING = 0.0065  # of the brightness; grains shade metal by more
 FULL_CELLS = 100  # in a smaller frame, part of that shading passes for lighting
 LUMP_DEPTH = 0.025  # of the brightness; the shading of clear metal stays below it
 MANY_LUMPS = 5  # chance gives fewer
-LOPSIDED = 0.8  # skewness
+LOPSIDED = 1.0  # skewness
 
 
 def false_blank(image: NDArray, white: float, inspected: Mask | None) -> Flag | None:

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import zlib
 from base64 import b64decode, b64encode
 from collections.abc import Sequence
 
@@ -10,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relief.micrograph.records import Grey, Signature
+from relief.micrograph.scaling import reduce
 
 SIDE = 64  # of the thumbnail
 BLOCK_PX, BLOCKS = 8, 16  # JPEG's blocks, and how many a side are sampled
@@ -35,8 +37,11 @@ def sign(grey: Grey, steps: Sequence[int] = (0, 0, 0)) -> Signature:
     blocks = every[rows[:, None], columns].reshape(-1, BLOCK_PX, BLOCK_PX)
     terms = np.rint(UNITS * np.tensordot(blocks, _TERMS, ((1, 2), (1, 2)))).astype("<i2")
     terms[(blocks.min(axis=(1, 2)) == 0) | (blocks.max(axis=(1, 2)) == 255)] = 0
-    digest = hashlib.sha256(np.ascontiguousarray(grey).data).hexdigest()[:32]
-    small = cv2.resize(grey, (SIDE, SIDE), interpolation=cv2.INTER_AREA)
+    halvings = max(int(math.log2(min(grey.shape) / SIDE)) - 1, 0)
+    small = cv2.resize(reduce(grey, 2**halvings), (SIDE, SIDE), interpolation=cv2.INTER_AREA)
+    # A quick checksum of all the pixels, with a strong one of the samples.
+    checksum = zlib.crc32(np.ascontiguousarray(grey).data)
+    digest = f"{checksum:x} {hashlib.sha256(small.tobytes() + terms.tobytes()).hexdigest()[:24]}"
     thumbnail, sampled = (b64encode(array.tobytes()).decode() for array in (small, terms))
     return Signature(f"{grey.shape} {digest}", thumbnail, sampled, tuple(steps))
 
