@@ -112,7 +112,8 @@ class Assembler:
         maps = [entry for entry in entries if outcomes[entry.file].is_surface]
         images = [image_result(entry, outcomes[entry.file], recipe.image.pixel_size_um) for entry in photos]
         images = check_scales(images, scale, model)
-        odd = series_notes(photos, outcomes)
+        scaled = {image.file for image in images if Flag.UNLIKE_SERIES in image.flags}
+        odd = series_notes([entry for entry in photos if entry.file not in scaled], outcomes)
         images = [with_note(image, odd.get(image.file)) for image in images]
         judges = [model, *companions(model, self.life_settings.published)] if maps else []
         surfaces = surface_results(maps, outcomes, images, recipe.surface.cladding_um, judges)
