@@ -83,6 +83,7 @@ def test_a_typed_flag_names_its_row(tmp_path):
     assert latest.verdict == "watch" and "ours.csv, row 2" in latest.messages[0]
 
 
-def test_rejecting_the_image_dismisses_it(analyze, tmp_path):
+def test_rejecting_the_image_does_not_dismiss_it(analyze, tmp_path):
     save_edits(tmp_path, Edits(images={"A_1000.png": ImageEdit(rejected="A hair on the sensor")}))
-    assert analyze(CRACKED, SOUND)[-1].verdict == "ok"
+    latest = analyze(CRACKED, SOUND)[-1]
+    assert latest.verdict == "watch" and "possible_crack_earlier" in latest.flags
