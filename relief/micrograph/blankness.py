@@ -18,6 +18,7 @@ ROUNDING = 0.55 / 255  # of full scale; JPEG rounds a cell's mean by up to this 
 LEAST_SHADING = 0.0065  # of the brightness; grains shade metal by more
 FULL_CELLS = 100  # in a smaller frame, part of that shading passes for lighting
 LUMP_DEPTH = 0.025  # of the brightness; the shading of clear metal stays below it
+DEEP_LUMP = 0.045  # one will do, in a frame too small for many
 MANY_LUMPS = 5  # chance gives fewer
 LOPSIDED = 1.0  # skewness
 
@@ -56,7 +57,8 @@ def _has_dark_lumps(darkness: NDArray) -> bool:
         cv2.connectedComponents((way * darkness > LUMP_DEPTH).view(np.uint8))[0] - 1 for way in (1, -1)
     )
     is_lopsided = np.mean(darkness**3) > LOPSIDED * darkness.std() ** 3
-    return bool(dark - bright >= MANY_LUMPS or (dark > 1 and is_lopsided))
+    is_deep = darkness.max() > max(DEEP_LUMP, -darkness.min())
+    return bool(is_deep or dark - bright >= MANY_LUMPS or (dark > 1 and is_lopsided))
 
 
 def _without_lighting(cells: NDArray, whole: Mask) -> NDArray:

@@ -70,3 +70,9 @@ def test_plain_grey_with_camera_noise_is_uniform(level, save):
 @pytest.mark.parametrize("blur_px", [12, 18, 25])
 def test_relief_that_is_blurred_away_is_flagged(blur_px, save):
     assert {"out_of_focus", "low_contrast"} & set(measured(0.08, save, blur_px=blur_px).flags)
+
+
+@pytest.mark.parametrize("seed", [4, 5, 6, 7])
+def test_blurred_relief_is_flagged_in_a_small_frame(seed):
+    image = make_scene(seed, 0.1, size=(320, 320), optics=Optics(blur_px=18)).image
+    assert "out_of_focus" in measure(image, 255, Recipe())[0].flags
