@@ -19,8 +19,8 @@ from relief.inputs.records import Reading
 from relief.inputs.sensors.specimens import read_specimens
 from relief.life.calibration.data import Specimen
 from relief.life.calibration.result import calibrate_specimens
-from relief.life.estimate.by_model import estimate_history
 from relief.life.models.model import LifeModel
+from relief.life.sensor import estimate_history
 
 Curve = Callable[[np.ndarray], np.ndarray]
 CURVES: dict[str, Curve] = {

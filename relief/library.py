@@ -231,7 +231,7 @@ def _explain(problem: Any, schema: type[BaseModel]) -> str:
         return f"{key}: should be a table, written [{key}]."
     given = "" if isinstance(problem["input"], dict) else f" (found {problem['input']!r})"
     if kind == "value_error" and isinstance(ours := problem["ctx"]["error"].__cause__, ReliefError):
-        return f"{key}{given}: {ours}"
+        return f"{key}: {ours}"
     cause = problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
     return f"{key}: {cause}{given}." if key else f"{cause}."
 

@@ -294,7 +294,7 @@ class Flag(StrEnum):
     OUT_OF_DATE = "out_of_date", LIFE, HOLDS, "Repeat it."
     """A later inspection could not be measured. The numbers are those of the last one that was."""
     POSSIBLE_CRACK_EARLIER = "possible_crack_earlier", LIFE, HOLDS, Message(
-        "If it is a scratch or dirt, exclude it in `relief review`.",
+        "Then confirm or dismiss it in `relief review`.",
         "Then confirm or dismiss it here.")
     """An earlier inspection showed a possible crack."""
     OUT_OF_RANGE = "out_of_range", LIFE, WITHHOLDS, Message(

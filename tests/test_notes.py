@@ -16,7 +16,7 @@ def test_every_flag_is_raised_somewhere_and_only_from_the_catalogue(project):
     assert not re.search(r'\bNote\(\s*f?"', source)
 
 
-def test_only_life_sets_a_verdict(project):
-    outside = [path for path in (project / "relief").rglob("*.py") if "life" not in path.parent.parts[-2:]]
-    setting = re.compile(r"verdict\s*=\s*Verdict|no_calmer_than|\bEstimate\(")
-    assert len(outside) > 100 and [path for path in outside if setting.search(path.read_text("utf-8"))] == []
+def test_only_the_judge_sets_a_verdict_or_a_due_count(project):
+    setting = re.compile(r"next_inspection_in=|replace\(\s*estimate,[^)]*verdict=|\bEstimate\(")
+    found = {p.name for p in (project / "relief").rglob("*.py") if setting.search(p.read_text("utf-8"))}
+    assert found == {"judge.py", "by_model.py"}  # the second makes the estimate that is judged

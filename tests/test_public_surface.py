@@ -16,7 +16,7 @@ from relief.cli import cli
 
 PINNED = Path(__file__).with_name("public_surface.txt")
 # The report's own use of a height map.
-INTERNAL_FIELDS = {"profile_um", "profile_step_um", "colour_limit_um"}
+INTERNAL_FIELDS = {"profile_um", "profile_step_um", "colour_limit_um", "crack_files", "fields"}
 STATS_RUNS = {
     "fit": "lives.csv",
     "sn": "sn-tests.csv",

@@ -28,7 +28,7 @@ from relief.life.estimate.fields import combine
 from relief.life.models.definitions import WORDS, common_definition
 from relief.life.models.model import LifeModel
 from relief.life.models.validity import CALIBRATED_PIXEL_RATIO, FROM_IMAGES
-from relief.life.witness.structure import as_seen
+from relief.life.witness.stress import as_seen
 from relief.messages import Message, joined
 from relief.micrograph.records import Definition
 from relief.notes import Flag

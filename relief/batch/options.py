@@ -13,8 +13,8 @@ from relief.batch.study.study_file import StudyFile, load_study_file
 from relief.errors import InputError, SettingsError
 from relief.inputs.sensors.witnesses import read_pairs
 from relief.library import DEFAULT_MODEL, DEFAULT_RECIPE, load_model, load_recipe, published_models
+from relief.life.evidence import LifeSettings
 from relief.life.models.model import LifeModel
-from relief.life.sensor import LifeSettings
 from relief.life.witness.pairs import PUBLISHED, Pairs
 from relief.recipe import Recipe
 

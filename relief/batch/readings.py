@@ -4,21 +4,22 @@ from dataclasses import replace
 from pathlib import Path
 
 from relief.batch.collect.sensors import models_used
-from relief.batch.store.earlier_run import recorded_models, recorded_notes
+from relief.batch.store.earlier_rows import fields_of_row
+from relief.batch.store.earlier_run import recorded_models
 from relief.errors import InputError
 from relief.inputs.account import doubts
 from relief.inputs.columns import SURFACE_FEATURES, check_columns, sensor_rows
-from relief.inputs.records import Field
 from relief.inputs.sensors.manifest import model_beside
 from relief.inputs.sensors.readings import row_reader
 from relief.inputs.sensors.readings_table import read_readings, refuse_hidden_counts
 from relief.inputs.sensors.witnesses import amplification
 from relief.io.tables import Table
 from relief.library import load_model
-from relief.life.checks.opinions import companions
+from relief.life.evidence import LifeSettings
+from relief.life.judge import urgency
 from relief.life.models.model import LifeModel
-from relief.life.sensor import LifeSettings, judge_sensor
-from relief.life.verdict import urgency
+from relief.life.models.related import height_map_models
+from relief.life.sensor import judge_sensor
 from relief.recipe import Recipe
 from relief.results import SensorResult, Study
 
@@ -53,12 +54,8 @@ def study_from_readings(path: Path, recipe: Recipe, life_settings: LifeSettings,
         for row in rows:
             reading = read(row, (*model.features, *model.ranges))
             reading = replace(reading, features={**reading.features, **witness})
-            notes = recorded_notes(row, path, with_history=len(rows) == 1)
-            # A row of results without a value stands for an inspection that could not be measured.
-            is_lost = bool(notes) and not any(
-                map(row.optional_text, ("D", *SURFACE_FEATURES, *model.features))
-            )
-            fields.append(Field(reading, 0.0 if is_lost else 1.0, notes))
+            is_empty = not any(map(row.optional_text, ("D", *SURFACE_FEATURES, *model.features)))
+            fields += fields_of_row(row, reading, path, is_empty, is_alone=len(rows) == 1)
         sensors.append(SensorResult(name, judge_sensor(fields, model, life_settings)))
     refuse_hidden_counts(table)
     return Study(
@@ -82,7 +79,9 @@ def _named_models(table: Table, path: Path) -> dict[str, LifeModel]:
         # A roughness model stands in at an inspection without a micrograph, and will do so again.
         usual = {} if any(row.optional_text("D") for row in rows) else dict(list(recorded.items())[-1:])
         stand_ins = [
-            other for model in (own | usual).values() for other in companions(model, list(own.values()))
+            other
+            for model in (own | usual).values()
+            for other in height_map_models(model, list(own.values()))
         ]
         own = own if any(model not in stand_ins for model in own.values()) else usual
         main = [name for name, model in own.items() if model not in stand_ins]

@@ -29,8 +29,8 @@ from relief.inputs.account import doubts, tables_read
 from relief.inputs.sensors.manifest import model_beside
 from relief.inputs.sensors.study_file import STUDY_FILE
 from relief.library import load_model
+from relief.life.evidence import LifeSettings
 from relief.life.models.model import LifeModel
-from relief.life.sensor import LifeSettings
 from relief.report.tables import Tables
 from relief.results import Study
 

@@ -102,6 +102,9 @@ def show_study(study: Study) -> None:
 
 def _decisions(estimates: list[Estimate], limits: VerdictLimits) -> Iterator[str]:
     yield f"Due at: the count by which to inspect, when the risk of a crack reaches {100 * limits.risk:g} %."
+    for reason, alike in group(estimates, lambda e: e.due_reason).items():
+        if reason:
+            yield f"{', '.join(map(_label, alike))}: {reason}"
     for e in estimates:
         said, worst = [], e.reading.D_worst
         if worst is not None and worst > WORTH_NAMING * e.reading.features["D"] + SLIGHT_BELOW_D:

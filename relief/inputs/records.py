@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from relief.notes import Note
 
@@ -11,6 +11,16 @@ MAP_STEP = "map_step_um"  # the feature that gives the coarser point spacing of 
 SEEN = ("crack", "cycles_to_crack", "cycles_to_break")  # what a person saw of a sensor
 # What the D of an inspection is. Its fields may differ.
 HeldDefinition = Literal["footprint", "dark_area", "mixed"]
+
+
+class FieldValue(NamedTuple):
+    """The D of one field of an inspection."""
+
+    name: str
+    place: str
+    D: float
+    uncertainty: float
+    weight: float
 
 
 @dataclass(frozen=True)
@@ -34,6 +44,7 @@ class Reading:
     cycles_to_break: float | None = None
     D_worst: float | None = None
     worst_field: str = ""
+    fields: tuple[FieldValue, ...] = ()  # of a mean, the mildest first
 
 
 @dataclass(frozen=True)
@@ -49,3 +60,12 @@ class Field:
     notes: tuple[Note, ...] = ()
     place: str = ""
     automatic: "Field | None" = None
+    source: str = ""  # the table and the row, if it is no file
+    # A row of earlier results also brings these, which its numbers cannot give again.
+    unread_cycles: float | None = None
+    recorded: tuple[str, float] | None = None  # the verdict and the due count, if its history is not there
+
+    @property
+    def name(self) -> str:
+        """Where a person finds it."""
+        return self.source or self.reading.worst_field

@@ -1,12 +1,18 @@
 """What comes out of a life estimate."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass
 from enum import StrEnum
 from typing import Literal
 
 from relief.inputs.records import WITNESS_K, Reading
-from relief.notes import Note
+from relief.notes import Flag
+
+# With these, the residual life is not what the model's curve gives for the latest mean.
+OVERRULING = frozenset(
+    {Flag.CRACK_SEEN, Flag.LOAD_CHANGED, Flag.HISTORY_INCONSISTENT, Flag.GROWTH_STOPPED}
+    | {Flag.WORST_FIELD, Flag.GOVERNED_BY_D}
+)
 
 
 class Verdict(StrEnum):
@@ -58,6 +64,16 @@ class Estimate:
     structure_residual_cycles: float | None = None
     structure_residual_cycles_low: float | None = None
     structure_residual_cycles_high: float | None = None
+    due_reason: str = ""  # why the due count is not the model's own
+    verdict_automatic: Verdict | None = None  # without the corrections made in review, if those calmed it
+    unread_cycles: float | None = None  # the count of a later inspection that gave no reading
+    crack_files: tuple[tuple[str, str], ...] = ()  # the flag and the file of each unanswered possible crack
+
+    @property
+    def count(self) -> float:
+        """The count of the inspection, or 0 if it is unknown."""
+        cycles = self.reading.cycles or 0.0
+        return cycles if 0 <= cycles < math.inf else 0.0
 
     @property
     def life_of(self) -> Literal["sensor", "witness"]:
@@ -69,13 +85,3 @@ class Estimate:
         """The count at which the next inspection is due."""
         cycles, further = self.reading.cycles, self.next_inspection_in
         return None if cycles is None or further is None else cycles + further
-
-    def with_notes(self, notes: Sequence[Note]) -> "Estimate":
-        """A copy with more notes, each once."""
-        if not notes:
-            return self
-        return replace(
-            self,
-            flags=tuple(dict.fromkeys([*self.flags, *(flag for flag, _ in notes)])),
-            messages=tuple(dict.fromkeys([*self.messages, *(text for _, text in notes)])),
-        )

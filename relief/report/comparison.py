@@ -3,12 +3,11 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from relief.life.estimate.by_model import estimate_history
 from relief.life.models.curves import StressPowerCurve
 from relief.life.models.model import LifeModel
-from relief.life.records import Estimate, Verdict
-from relief.life.verdict import OVERRULING
-from relief.life.witness.structure import as_seen, at_any_stress
+from relief.life.records import OVERRULING, Estimate, Verdict
+from relief.life.sensor import estimate_history
+from relief.life.witness.stress import as_seen, at_any_stress
 from relief.notes import WITHHOLDS, WITNESSES, Flag
 from relief.recipe import VerdictLimits
 from relief.results import SensorResult

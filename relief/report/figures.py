@@ -9,9 +9,8 @@ from markupsafe import Markup
 
 from relief.life.models.curves import StressPowerCurve
 from relief.life.models.model import LifeModel
-from relief.life.records import Estimate
-from relief.life.verdict import OVERRULING
-from relief.life.witness.structure import sensor_stress_mpa
+from relief.life.records import OVERRULING, Estimate
+from relief.life.witness.stress import sensor_stress_mpa
 from relief.micrograph.records import BoxDimensions
 from relief.report.axes import Axis
 from relief.report.chart import BLUE, ORANGE, Band, Line, Points, Series, chart

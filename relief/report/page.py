@@ -8,7 +8,7 @@ from functools import partial
 from relief.library import published_models
 from relief.life.models.model import LifeModel
 from relief.life.records import Estimate, Verdict
-from relief.life.witness.structure import sensor_stress_mpa
+from relief.life.witness.stress import sensor_stress_mpa
 from relief.report import numbers, pictures
 from relief.report.comparison import Comparison, compare
 from relief.report.figures import Figure, box_count_figure, growth_figure

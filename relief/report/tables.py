@@ -1,9 +1,11 @@
 """The rows and columns of the result tables."""
 
+import json
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import TypeVar
 
+from relief.grouping import group
 from relief.inputs.records import SEEN
 from relief.io.tables.csv_out import csv_line, table_text
 from relief.life.records import Estimate
@@ -51,7 +53,7 @@ _STRUCTURE = tuple(
 )
 _DECISION_COLUMNS = (
     *("life_of", "next_inspection_in", "risk", "crack_probability", "horizon_cycles"),
-    *("growth_stage", "bend_cycles", "witness_k", *_STRUCTURE, "next_inspection_at"),
+    *("growth_stage", "bend_cycles", "witness_k", *_STRUCTURE, "next_inspection_at", "due_reason"),
 )
 _LEADING_COLUMNS = ("sensor", "cycles", "D", "model", *_LIFE, *_RESIDUAL, "verdict", "unit", "confidence")
 _FEATURE_COLUMNS = (
@@ -131,6 +133,16 @@ def _optional_cells(estimate: Estimate) -> Row:
     for name in SEEN:
         if (seen := getattr(estimate.reading, name)) is not None:
             cells[name] = ("yes" if seen else "no") if isinstance(seen, bool) else seen
+    fields = estimate.reading.fields
+    if len(fields) > 1 or any(field.place for field in fields):
+        rounded = [(name, place, *(round(x, 6) for x in numbers)) for name, place, *numbers in fields]
+        cells["D_by_field"] = json.dumps(rounded, ensure_ascii=False)
+    for flag, files in group(estimate.crack_files, lambda pair: pair[0]).items():
+        cells[f"{flag}_in"] = " | ".join(file for _, file in files)
+    if estimate.verdict_automatic:
+        cells["verdict_automatic"] = str(estimate.verdict_automatic)
+    if estimate.unread_cycles:
+        cells["unread_cycles"] = estimate.unread_cycles
     if estimate.stress_estimate_mpa is not None:
         cells |= {name: getattr(estimate, name) for name in _STRESS}
     for other in estimate.second_opinions:
@@ -149,6 +161,7 @@ def _estimate_row(estimate: Estimate, limits: VerdictLimits) -> Row:
         **{name: getattr(estimate, name) for name in (*_LIFE, "model", "unit", "confidence", "interval")},
         **{name: None if value is None else round(value) for name, value in counts.items()},
         **{name: getattr(estimate, name) for name in ("life_of", "crack_probability", "growth_stage")},
+        "due_reason": estimate.due_reason,
         "risk": limits.risk,
         "horizon_cycles": limits.horizon_cycles,
         "sensor": reading.sensor,

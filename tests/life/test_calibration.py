@@ -18,7 +18,7 @@ from relief.errors import DataError
 from relief.inputs.records import Reading
 from relief.life.calibration.data import Specimen
 from relief.life.calibration.result import calibrate_specimens
-from relief.life.estimate.by_model import estimate_history
+from relief.life.sensor import estimate_history
 
 
 def lab(features, size=12, seed=0):

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from relief.errors import InputError
 from relief.inputs.records import Reading
 from relief.library import load_model, published_models
-from relief.life.estimate.by_model import estimate_history
+from relief.life.judge import urgency
 from relief.life.records import Verdict
-from relief.life.verdict import urgency
+from relief.life.sensor import estimate_history
 from relief.recipe import VerdictLimits
 
 MODELS = published_models()

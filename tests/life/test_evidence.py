@@ -8,7 +8,8 @@ import pytest
 from relief import Verdict, estimate_life, load_model
 from relief.inputs.records import Field, Reading
 from relief.library import published_models
-from relief.life.sensor import LifeSettings, judge_sensor
+from relief.life.evidence import LifeSettings
+from relief.life.sensor import judge_sensor
 from relief.recipe import VerdictLimits
 
 NEW_FLAGS = {"history_inconsistent", "load_changed", "follows_other_model", "worst_field", "governed_by_D"}

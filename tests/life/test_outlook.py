@@ -5,7 +5,7 @@ import pytest
 
 from relief.inputs.records import Reading
 from relief.library import load_model
-from relief.life.estimate.by_model import estimate_history
+from relief.life.sensor import estimate_history
 from relief.recipe import VerdictLimits
 
 # By the logarithmic model, the life to a crack is lognormal.

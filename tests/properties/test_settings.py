@@ -13,7 +13,7 @@ from relief import SettingsError, load_model, load_recipe
 from relief.batch.find.naming import identify
 from relief.inputs.records import Reading
 from relief.library import published_models
-from relief.life.estimate.by_model import estimate_history
+from relief.life.sensor import estimate_history
 from relief.recipe import Recipe
 from tests.properties.damage import ENCODINGS, EXTREMES, LINE_ENDS, damaged
 

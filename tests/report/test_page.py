@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from relief.inputs.records import Reading
+from relief.inputs.records import Field, Reading
 from relief.library import load_model, published_models
-from relief.life.checks.opinions import add_opinions, companions
-from relief.life.estimate.by_model import estimate_history
+from relief.life.evidence import LifeSettings
+from relief.life.sensor import estimate_history, judge_sensor
 from relief.micrograph.features.boxes import box_dimensions
 from relief.micrograph.records import ClusterStatistics, Measurement
 from relief.recipe import Recipe
@@ -148,9 +148,8 @@ def mapped(stress_mpa=100, D=None, count=1):
         Reading("A", 0, {**given, "Ra_um": 0.072, "delta_Ra_rel": 0, "strain": 0} | ({"D": 0} if D else {})),
         Reading("A", 50_000, {**given, "Ra_um": 0.25, **grown}),
     ]
-    others = companions(MODEL, published_models())
-    others = [model for model in others if model.name.endswith("regular")]
-    history = tuple(add_opinions(e, others, Recipe().verdict) for e in estimate_history(readings, MODEL))
+    settings = LifeSettings(MODEL, 0.9, Recipe().verdict, {}, published=published_models())
+    history = judge_sensor([Field(reading) for reading in readings], MODEL, settings)
     maps = tuple(
         SurfaceResult(f"{i}.tif", "A", 50_000, "ok", found, overlay="A.jpg", **grown) for i in range(count)
     )

@@ -16,11 +16,12 @@ from relief.batch.options import Options
 from relief.grouping import group
 from relief.inputs.records import Field, Reading
 from relief.inputs.sensors.study_file import SensorFacts
-from relief.life.checks.opinions import companions
+from relief.life.evidence import LifeSettings
+from relief.life.judge import urgency
 from relief.life.models.definitions import WORDS
 from relief.life.models.model import LifeModel
-from relief.life.sensor import LifeSettings, judge_sensor
-from relief.life.verdict import urgency
+from relief.life.models.related import height_map_models
+from relief.life.sensor import judge_sensor
 from relief.notes import Flag, Note
 from relief.recipe import Recipe
 from relief.results import ImageResult, SensorResult, Study, SurfaceResult
@@ -115,7 +116,7 @@ class Assembler:
         scaled = {image.file for image in images if Flag.UNLIKE_SERIES in image.flags}
         odd = series_notes([entry for entry in photos if entry.file not in scaled], outcomes)
         images = [with_note(image, odd.get(image.file)) for image in images]
-        judges = [model, *companions(model, self.life_settings.published)] if maps else []
+        judges = [model, *height_map_models(model, self.life_settings.published)] if maps else []
         surfaces = surface_results(maps, outcomes, images, recipe.surface.cladding_um, judges)
         facts = self.options.stored.sensors.get(name, _NO_FACTS)
         # An unreadable file without a cycle count is just a stray file, not a sensor.

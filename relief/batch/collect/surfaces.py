@@ -8,7 +8,7 @@ from relief.batch.find.plan import Entry
 from relief.batch.measure.jobs import MeasuredFile, overlay_path
 from relief.inputs.records import MAP_STEP, Field
 from relief.life.models.model import LifeModel
-from relief.notes import INFORMS, WITHHOLDS, Flag, Note, worst_effect
+from relief.notes import HOLDS, INFORMS, WITHHOLDS, Flag, Note, effect_of, worst_effect
 from relief.results import ImageResult, SurfaceResult
 from relief.surface.growth import cladding_damage, comparable, growth
 from relief.surface.records import Roughness
@@ -29,6 +29,14 @@ def surface_results(
         for entry in entries
         if entry.cycles == 0 and (outcome := outcomes[entry.file]).roughness and outcome.texture
     ]
+    # A fault in the zero-cycle map makes all later growth read wrong.
+    doubts_at_zero = dict(
+        Flag(flag).note(f"The zero-cycle map {entry.file} has the flag {flag}.")
+        for entry in entries
+        if entry.cycles == 0
+        for flag, _ in outcomes[entry.file].notes
+        if effect_of(flag) >= HOLDS
+    )
     results = []
     for entry in entries:
         outcome, known = outcomes[entry.file], (entry.file, entry.sensor, entry.cycles)
@@ -46,6 +54,7 @@ def surface_results(
             baselines = [t for name, t in alike if name == entry.field_name] or [t for _, t in alike]
             grown, doubts = growth(outcome.texture, baselines)
             result = replace(result, **vars(grown))
+            notes = doubts_at_zero | notes if entry.cycles else notes
             notes.update([*doubts, *_unlike_models(outcome.roughness, models)])
         thickness_um = entry.conditions.get("cladding_um", cladding_um)
         if thickness_um and thickness_um > 0 and result.strain is not None and entry.cycles:

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from relief.batch.collect.assemble import Assembler
 from relief.batch.live.preview import Snapshot
-from relief.life.estimate.by_model import estimate_history
 from relief.life.models.model import LifeModel
-from relief.life.witness.structure import as_seen, at_any_stress
+from relief.life.sensor import estimate_history
+from relief.life.witness.stress import as_seen, at_any_stress
 from relief.results import Study
 
 # For each loading, the published model of D that was tested most widely and errs on the safe side.

@@ -12,7 +12,7 @@ from relief.batch.live.preview import Snapshot
 from relief.batch.live.review import Review
 from relief.inputs.sensors.specimens import TypedSpecimen
 from relief.life.calibration.result import Calibration
-from relief.life.checks.cracks import cracked_by
+from relief.life.evidence import cracked_by
 from relief.notes import WARNS, worst_effect
 from relief.results import SensorResult
 

@@ -17,17 +17,13 @@ from relief.batch.study.edit_file import EDITS_FILE
 from relief.errors import InputError
 from relief.inputs.columns import sensor_name
 from relief.io.images import IMAGE_SUFFIXES
-from relief.io.tables import Row, read_table
+from relief.io.tables import read_table
 from relief.io.text import read_bytes
-from relief.life.checks import cracks
 from relief.life.models.model import LifeModel
-from relief.life.sensor import OF_THE_HISTORY
 from relief.life.witness.pairs import Pairs
-from relief.notes import Flag, Note, of_measuring
 from relief.recipe import Recipe
 
 READINGS = "inspections.csv"
-_OF_THE_RUN = (Flag.OUT_OF_DATE, Flag.OTHER_RECIPE)
 Part = TypeVar("Part")
 
 
@@ -100,19 +96,6 @@ def _manifest_among(inputs: Any, out: Path) -> dict[str, Any]:
         if all(row.text("file") != name for table in tables for row in read_table(table, ("file",)).rows):
             return {"named": {"manifest": name}, "manifest_sha256": last["sha256"]}
     return {}
-
-
-def recorded_notes(row: Row, table: Path, with_history: bool) -> tuple[Note, ...]:
-    """The row's flags that its numbers cannot give again. Those of its history count only `with_history`."""
-    notes = []
-    for flag in (Flag(word) for word in row.text("flags").split() if word in list(Flag)):
-        if flag in (cracks.SEEN, cracks.EARLIER):
-            files = cracks.files_named(row.text("message"))
-            named = files or [row.optional_text("file") or f"{table.name}, row {row.line}"]
-            notes += [cracks.crack_note(flag, file) for file in named]
-        elif of_measuring(flag) or flag in _OF_THE_RUN or (with_history and flag in OF_THE_HISTORY):
-            notes.append(flag.note(f"The run that wrote this table flagged {flag}."))
-    return tuple(notes)
 
 
 def frame_side_px(table: Path, sensors: Collection[str]) -> float | None:

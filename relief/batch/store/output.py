@@ -18,7 +18,7 @@ from relief.batch.find.discover import OUTPUT_FILES, REPORT, RUN_RECORD, WORKBOO
 from relief.errors import OutputError
 from relief.io.atomic import write_together
 from relief.io.text import read_bytes
-from relief.life.sensor import LifeSettings
+from relief.life.evidence import LifeSettings
 from relief.report.tables import Tables
 from relief.results import Study
 

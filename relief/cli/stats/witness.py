@@ -16,7 +16,7 @@ from relief.life.witness.sizing import (
     amplification_range,
     waist_for,
 )
-from relief.life.witness.structure import NO_RELIEF_MPA, PEAK_OVER_MEAN, YIELD_MPA
+from relief.life.witness.stress import NO_RELIEF_MPA, PEAK_OVER_MEAN, YIELD_MPA
 from relief.report.plots.witness import plot_witness
 
 CAUTIONS = (

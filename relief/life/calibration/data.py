@@ -178,14 +178,14 @@ def _check_features(cracked: Rows) -> list[str]:
         if np.ptp(column) == 0:
             raise DataError(
                 f"{name} is {column[0]:g} in every reading, so its effect cannot be told. Leave it out of "
-                "--features, or test at other values of it."
+                "the features, or test at other values of it."
             )
     for name, column in features.items() if len(features) > 1 else ():
         others = {key: value for key, value in features.items() if key != name}
         likeness = _correlation(column, list(others.values()))
         text = (
             f"{name} cannot be told apart from {', '.join(others)} (correlation {likeness:.4f}). Leave one "
-            "out of --features, or add tests in which they differ."
+            "out of the features, or add tests in which they differ."
         )
         if likeness > IDENTICAL:
             raise DataError(text)
@@ -195,7 +195,7 @@ def _check_features(cracked: Rows) -> list[str]:
     if _correlation(cracked.life_used, ranks) < WEAKEST_LINK:
         raise DataError(
             f"{', '.join(features)} hardly changes with the life used in these tests. Choose other "
-            "--features, and check that each specimen has its own cycles_to_crack."
+            "features, and check that each specimen has its own cycles_to_crack."
         )
     return warnings[:1]
 

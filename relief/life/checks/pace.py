@@ -1,145 +1,140 @@
-"""Residual life when a history does not keep one pace: the load changed, or the readings disagree."""
+"""Checks that a sensor keeps its pace: each inspection against each earlier one."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Iterator
 
-from relief.inputs.records import Reading
-from relief.life.estimate import outlook, progress
-from relief.life.estimate.interval import life_span
-from relief.life.estimate.progress import UNLOADED, Pace, Point
-from relief.life.models.model import LifeModel, normal_z
-from relief.life.models.validity import has_cycles
-from relief.life.records import Estimate, Verdict
-from relief.notes import Flag, Note
-from relief.recipe import VerdictLimits
+import numpy as np
+from numpy.typing import NDArray
 
-# Smaller differences are those between two readings of one load cell. R is compared as it is.
-SAME_LOAD = {"stress_mpa": 0.05, "R": 0.05}
+from relief.life.checks.reading import LONGEST_GAP
+from relief.life.concern import Concern, noted
+from relief.life.estimate.series import Series
+from relief.life.evidence import Evidence, Inspection
+from relief.life.models.related import models_of_D
+from relief.life.records import Verdict
+from relief.notes import Flag
+
+# Sensors differ in the shape of their curves, so their pace drifts: this much as the count grows e-fold.
+DRIFT = 0.12
+# Deviations by which two inspections must differ in the life that they imply.
+QUICKER = 2.4  # for an earlier due count, which costs one inspection if it was noise
+FAST, SLOW = 2.75, 3.5  # for a flag; relief also slows by itself, as clusters merge
 SUSPECT_STEP = 2.5  # after a fall of D, a count that grew by this factor is suspect too
+MOST_NOISE = 0.5  # of the life used; a reading with more implies no life at all
+FEWEST_READINGS, LATEST_READINGS = 4, 12  # to tell one curve's shape from another's
+BETTER_FIT = 8.0  # in chi-squared, which makes the other model some 50 times as likely
+GOOD_FIT = 2.0  # chi-squared for each reading
 
 
-def with_paces(
-    history: Sequence[Estimate], yardstick: LifeModel | None, limits: VerdictLimits
-) -> list[Estimate]:
-    """Check each inspection, oldest first, against those before it. `yardstick` turns readings into life."""
-    origin: Point | None = UNLOADED  # where the present load began; None if that is not known
-    points: list[Point] = []
-    load: dict[str, float] = {}
-    changed: Note | None = None
-    has_eased, checked = True, []
-    for estimate, reading in zip(
-        history, progress.with_usual_noise([e.reading for e in history]), strict=True
-    ):
-        if not reading.cycles or not has_cycles(reading):
-            checked.append(estimate)
-            continue
-        if change := _change(load, reading):
-            changed = Flag.LOAD_CHANGED.note(f"By {reading.cycles:.0f} {estimate.unit}, {change}.")
-            has_eased &= reading.features.get("stress_mpa", 0) < load.get("stress_mpa", 0)
-            origin, points, load = points[-1] if points else None, [], {}
-        load = {name: reading.features[name] for name in SAME_LOAD if name in reading.features} | load
-        point = progress.point_of(reading, yardstick) if yardstick else None
-        points += [point] if point else []
-        origin = origin or point
-        odd = progress.suspects(origin, points) if origin and point else []
-        pace = progress.pace_between(origin, point) if origin and point and changed else None
-        if origin and odd and not _is_explained(estimate, odd, points):
-            estimate = estimate.with_notes([_inconsistent(odd, points, estimate.unit)])
-            pace = progress.least_favourable(origin, points, odd)
-        if yardstick and pace and (pace.is_clear or not changed):
-            estimate = _at_pace(estimate, pace, yardstick, limits, alone=bool(changed and has_eased))
-        elif changed:
-            estimate = _without_pace(estimate, origin, point, limits)
-        checked.append(_under_new_load(estimate, changed) if changed else estimate)
-    return checked
+def pace(evidence: Evidence) -> Iterator[Concern]:
+    """Growth that is much faster or slower than before. The faster pace times the rest of the life."""
+    series, others = evidence.series, _other_series(evidence)
+    ln_lives, noise = _implied_lives(series)
+    ln_counts = np.log(np.maximum(series.counts, 1e-300))[:, None]
+    for one in evidence.sound:
+        at = one.at
+        spread = np.sqrt(noise[:at] ** 2 + noise[at] ** 2 + (DRIFT * (ln_counts[at] - ln_counts[:at])) ** 2)
+        quickening = (ln_lives[:at] - ln_lives[at]) / spread
+        is_fast, is_slow = quickening > FAST, (quickening < -SLOW) & (not one.load.has_eased)
+        if (is_quicker := quickening > QUICKER).any():
+            yield _at_recent_pace(series, one, is_quicker, shortens_life=bool(is_fast.any()))
+        if is_slow.any():
+            yield _at_earlier_pace(evidence, one, is_slow)
+            # A plain fall of D has a flag of its own.
+            is_slow &= ~(series.falls(at) & (one.count < SUSPECT_STEP * series.counts[:at, None]))
+        followed = [other for other in others if _follows(series, other, at)]
+        for other in followed:
+            yield from _by_other_model(evidence, one, other)
+        if (is_fast | is_slow).any():
+            text = _odd_one(evidence, at, ln_lives, is_fast | is_slow)
+            is_explained = followed or one.load.change
+            yield (
+                Concern(at, Verdict.WATCH)
+                if is_explained
+                else noted(at, Flag.HISTORY_INCONSISTENT.note(text))
+            )
 
 
-def _change(load: dict[str, float], reading: Reading) -> str:
-    said = []
-    for name, then in load.items():
-        now, is_stress = reading.features.get(name, then), name == "stress_mpa"
-        if abs(now - then) > SAME_LOAD[name] * (then if is_stress else 1):
-            said.append(f"{'the stress' if is_stress else name} went from {then:g} to {now:g}")
-            said[-1] += " MPa" if is_stress else ""
-    return " and ".join(said)
-
-
-def _under_new_load(estimate: Estimate, changed: Note) -> Estimate:
-    opinions = tuple(map(outlook.without_timing, estimate.second_opinions))
-    return replace(estimate, second_opinions=opinions).with_notes([changed])
-
-
-def _is_explained(estimate: Estimate, odd: Sequence[Point], points: Sequence[Point]) -> bool:
-    """Whether another flag has said it already, and taken the worse reading."""
-    if Flag.FOLLOWS_OTHER_MODEL in estimate.flags:
-        return True
-    is_plain_fall = list(odd) == [points[-1]] and points[-1].cycles < SUSPECT_STEP * points[-2].cycles
-    return Flag.D_FELL in estimate.flags and is_plain_fall
-
-
-def _inconsistent(odd: Sequence[Point], points: Sequence[Point], unit: str) -> Note:
-    counts = " and ".join(f"{point.cycles:.0f}" for point in sorted(odd))
-    others = [point for point in points if point not in odd]
-    rest = f"that at {others[0].cycles:.0f}" if len(others) == 1 else "the others"
-    which = f"inspections at {counts} {unit} do" if len(odd) > 1 else f"inspection at {counts} {unit} does"
-    return Flag.HISTORY_INCONSISTENT.note(f"The {which} not fit {rest}.")
-
-
-def _at_pace(
-    estimate: Estimate, pace: Pace, yardstick: LifeModel, limits: VerdictLimits, alone: bool
-) -> Estimate:
-    """Time the rest of the life by this pace: `alone`, or wherever that makes it shorter."""
-    if estimate.life_used_high is None or estimate.verdict is Verdict.CRACK:
-        return estimate
-    left, z = _cycles_left(estimate.reading, pace, yardstick), normal_z(estimate.confidence)
-    horizon = limits.horizon_cycles
-    timed = replace(
-        estimate,
-        residual_cycles=left(0),
-        residual_cycles_low=left(z),
-        residual_cycles_high=left(-z) if left(-z) < math.inf else None,
-        next_inspection_in=left(normal_z(1 - 2 * limits.risk)),
-        crack_probability=None if horizon is None else outlook.chance_within(horizon, left),
+def _implied_lives(series: Series, rows: slice = slice(None)) -> tuple[NDArray, NDArray]:
+    """The logarithm of the whole life that each mean implies, and its deviation."""
+    used, deviation = series.used[rows], series.deviation[rows]
+    used = np.where(deviation < MOST_NOISE * used, used, np.nan)
+    return np.log(np.maximum(series.counts[rows], 1e-300))[:, None] - np.log(used), np.maximum(
+        deviation / used, 1e-3
     )
-    return timed if alone else outlook.no_later_than(estimate, timed)
 
 
-def _cycles_left(reading: Reading, pace: Pace, yardstick: LifeModel) -> Callable[[float], float]:
-    """The residual life as a function of the deviations toward its unfavourable side."""
-    values = {**reading.features, "cycles": 0.0}
+def _at_recent_pace(series: Series, now: Inspection, pairs: NDArray, shortens_life: bool) -> Concern:
+    rows, columns = np.nonzero(pairs)
+    growth = series.used[now.at, columns] - series.used[rows, columns]
+    spreads = np.hypot(series.deviation[now.at, columns], series.deviation[rows, columns]) / growth
+    crack_at = series.crack_at(now.at, columns, growth / (now.count - series.counts[rows]), spreads)
+    reason = "The due count rests on the latest growth of D, which was faster than before."
+    return Concern(now.at, crack_at=crack_at, shortens_life=shortens_life, due_reason=reason)
 
-    def left(z: float) -> float:
-        low, used, high = life_span(yardstick.curve, values, reading.uncertainties, abs(z))
-        end, rate = high if z > 0 else low, 1 + z * pace.deviation
-        if max(used, end) >= 1:
-            return 0.0
-        if end <= 0 or rate <= 0:
-            return math.inf
-        # A sensor with more life used than the model says has also been using it faster.
-        by_model = (1 - end) / (1 - used) * used / end
-        return (
-            (1 - used)
-            * pace.life
-            * math.exp(-math.copysign(math.hypot(math.log(by_model), math.log(rate)), z))
+
+def _at_earlier_pace(evidence: Evidence, now: Inspection, pairs: NDArray) -> Concern:
+    """The count may be mistyped, so that the earlier pace still holds."""
+    series, (rows, columns) = evidence.series, np.nonzero(pairs)
+    used = series.used[rows, columns]
+    rates, spreads = used / series.counts[rows], series.deviation[rows, columns] / used
+    true_count = float(np.min(series.used[now.at, columns] / rates / (1 + spreads)))
+    due_at = math.inf if evidence.model.is_calibrated else now.count + LONGEST_GAP * true_count
+    crack_at = series.crack_at(now.at, columns, rates, spreads)
+    return Concern(now.at, Verdict.WATCH, due_at=due_at, crack_at=crack_at, shortens_life=True)
+
+
+def _odd_one(evidence: Evidence, at: int, ln_lives: NDArray, pairs: NDArray) -> str:
+    """Names the inspection whose life is least like the usual one; the latest, if that does not tell."""
+    column = np.flatnonzero(pairs.any(axis=0))[-1]
+    lives, rows = ln_lives[: at + 1, column], np.flatnonzero(pairs[:, column])
+    off = np.abs(lives - np.nanmedian(lives))
+    odd = max((at, *rows), key=lambda row: round(off[row], 9))
+    other = evidence.series.counts[rows[-1] if odd == at else at]
+    unit = evidence.model.unit
+    return f"The inspection at {evidence.series.counts[odd]:.0f} {unit} does not fit that at {other:.0f}."
+
+
+def _other_series(evidence: Evidence) -> list[Series]:
+    model, own = evidence.model, evidence.series
+    if model.curve.inputs != ("D",) or model.is_calibrated or len(own.counts) < FEWEST_READINGS:
+        return []
+    others = models_of_D(model, evidence.settings.published)
+    return [Series(list(own.counts), own.means, other, 0.0) for other in others]
+
+
+def _follows(own: Series, other: Series, at: int) -> bool:
+    """Whether the latest readings fit the other model clearly better."""
+    if at + 1 < FEWEST_READINGS or not ((misfit := _misfit(own, at)[0]) > BETTER_FIT).any():
+        return False
+    theirs, readings = _misfit(other, at)
+    is_better = theirs < np.minimum(misfit - BETTER_FIT, GOOD_FIT * readings)
+    return bool((is_better & (readings >= FEWEST_READINGS) & ~np.isnan(own.used[at])).any())
+
+
+def _misfit(series: Series, at: int) -> tuple[NDArray, NDArray]:
+    """For each mean, the chi-squared about one steady life with some drift, and the number of readings."""
+    rows = slice(max(at + 1 - LATEST_READINGS, 0), at + 1)
+    ln_lives, noise = _implied_lives(series, rows)
+    is_known = ~np.isnan(ln_lives)
+    weights, y = np.where(is_known, noise**-2, 0), np.where(is_known, ln_lives, 0)
+    x, total = np.log(np.where(is_known, series.used[rows], 1)), np.maximum(weights.sum(axis=0), 1e-300)
+    x, y = (values - (weights * values).sum(axis=0) / total for values in (x, y))
+    xx, xy, yy = ((weights * product).sum(axis=0) for product in (x * x, x * y, y * y))
+    return yy - xy**2 / (xx + DRIFT**-2), is_known.sum(axis=0)
+
+
+def _by_other_model(evidence: Evidence, now: Inspection, other: Series) -> Iterator[Concern]:
+    assert other.model
+    forecasts = [f for f in evidence.forecasts(now, other.model) if f.life_used]
+    for forecast in forecasts:
+        verdict, is_whole = forecast.verdict(evidence.limits), forecast is forecasts[-1]
+        yield Concern(
+            now.at, verdict, crack_at=forecast.crack_at, shortens_life=is_whole and not now.load.change
         )
-
-    return left
-
-
-def _without_pace(
-    estimate: Estimate, origin: Point | None, now: Point | None, limits: VerdictLimits
-) -> Estimate:
-    """No rate is known under the present load, so only say how soon to measure one."""
-    if estimate.verdict is Verdict.CRACK:
-        return estimate
-    soon = None
-    if origin and now and estimate.next_inspection_in is not None:
-        # The fastest rate that the noise could be hiding, and never longer than has been tried.
-        noise = normal_z(1 - 2 * limits.risk) * math.hypot(origin.deviation, now.deviation)
-        hidden = max(now.used - origin.used, 0) + noise
-        share = (1 - (estimate.life_used_high or 0)) / hidden if hidden else 1
-        soon = min(min(share, 1) * (now.cycles - origin.cycles), estimate.next_inspection_in)
-    text = "There is no rate of damage under this load yet, so no residual life is given."
-    bare = replace(outlook.without_timing(estimate), next_inspection_in=soon)
-    return bare.with_notes([Flag.LOAD_CHANGED.note(text, "Inspect again soon.")])
+    if forecasts and (used := forecasts[-1].life_used):
+        text = (
+            f"This history does not follow {evidence.model.name}, but does follow {other.model.name}, "
+            f"which gives {100 * used.middle:.0f} % of the life used."
+        )
+        yield noted(now.at, Flag.FOLLOWS_OTHER_MODEL.note(text))

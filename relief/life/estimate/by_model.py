@@ -1,106 +1,75 @@
-"""From a sensor's readings to its life used, residual life and verdict."""
+"""What one model makes of one reading."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import replace
+from typing import Any
 
 from relief.inputs.records import Reading
-from relief.life.estimate import history, outlook
 from relief.life.estimate.findings import Finding, examine
+from relief.life.estimate.interval import LifeSpan
 from relief.life.models.model import LifeModel, normal_z
 from relief.life.models.validity import has_cycles
 from relief.life.records import Estimate, Verdict
-from relief.life.verdict import by_limits
-from relief.notes import Flag
 from relief.recipe import VerdictLimits
 
-DEFAULT_LIMITS = VerdictLimits()
+
+def verdict_at(life_used: float, limits: VerdictLimits) -> Verdict:
+    """The verdict that this much life used calls for, short of the limit itself."""
+    if life_used >= limits.limit_at:
+        return Verdict.NEAR_LIMIT
+    return Verdict.WATCH if life_used >= limits.watch_at else Verdict.OK
 
 
-def estimate_history(
-    readings: Sequence[Reading],
-    model: LifeModel,
-    confidence: float = 0.9,
-    limits: VerdictLimits = DEFAULT_LIMITS,
-) -> tuple[Estimate, ...]:
-    """Estimate each inspection of one sensor from what was known by then, oldest first.
+class Forecast:
+    """A reading under a model. Unless `is_timed`, the load has fallen, and the count says nothing of life."""
 
-    `confidence` is that of the two-sided interval. An unusable reading gives an estimate without
-    numbers, whose flags and messages say why.
-    """
-    readings = history.oldest_first(readings)
-    found = _findings(readings, model, normal_z(confidence))
-    same_z = math.isclose(confidence, 1 - 2 * limits.risk)
-    at_risk = found if same_z else _findings(readings, model, normal_z(1 - 2 * limits.risk))
-    horizon = limits.horizon_cycles
-    traced = [] if horizon is None else [_findings(readings, model, z) for z in outlook.DEVIATIONS]
-    estimates = []
-    for reading, finding, risky, *spread in zip(readings, found, at_risk, *traced, strict=True):
-        estimate = _estimate(reading, finding, model, confidence, limits)
-        if reading.cycles and has_cycles(reading):
-            chance = None if horizon is None else outlook.crack_probability(reading.cycles, horizon, spread)
-            further = outlook.cycles_to_next_inspection(reading.cycles, risky)
-            estimate = replace(estimate, next_inspection_in=further, crack_probability=chance)
-        estimates.append(estimate)
-    return tuple(estimates)
+    def __init__(self, reading: Reading, model: LifeModel, confidence: float, is_timed: bool = True) -> None:
+        self.reading, self.model, self.confidence = reading, model, confidence
+        self.cycles = reading.cycles if is_timed and has_cycles(reading) else None
+        self._findings: dict[float, Finding] = {}
+        self.finding = self._at(normal_z(confidence))
+        self.is_at_limit = self.finding.verdict is Verdict.CRACK
 
+    def _at(self, z: float) -> Finding:
+        key = round(z, 12)
+        if key not in self._findings:
+            self._findings[key] = examine(self.reading, self.model, z)
+        return self._findings[key]
 
-def _findings(readings: Sequence[Reading], model: LifeModel, z: float) -> list[Finding]:
-    findings = []
-    peak: tuple[Reading, Finding] | None = None
-    for reading in readings:
-        finding = examine(reading, model, z)
-        if has_cycles(reading) and history.saturation(reading) is not None:
-            if peak is None or reading.features["D"] >= peak[0].features["D"]:
-                peak = reading, finding
-            elif history.fell(peak[0], reading, model.reading_noise_D) or _left_the_limit(peak[1], finding):
-                finding = history.after_fall(*peak, reading, finding, model.unit)
-        findings.append(finding)
-    return findings
+    @property
+    def life_used(self) -> LifeSpan | None:
+        """The interval, kept within one life."""
+        span = self.finding.span
+        if self.is_at_limit:
+            return LifeSpan(min(max(span.low, 0.0), 1.0) if span else 1.0, 1.0, 1.0)
+        return span and LifeSpan(max(span.low, 0.0), span.middle, min(span.high, 1.0))
 
+    @property
+    def most_used(self) -> float | None:
+        """The unfavourable end of the interval, which too slight a relief also has."""
+        span, bound = self.life_used, self.finding.bound
+        return span.high if span else bound and min(bound, 1.0)
 
-def _left_the_limit(then: Finding, now: Finding) -> bool:
-    # Even a fall within the noise must not call off an inspection for a crack.
-    return then.verdict is Verdict.CRACK and now.verdict is not Verdict.CRACK
+    def verdict(self, limits: VerdictLimits) -> Verdict:
+        """The verdict of this estimate alone."""
+        by_limits = verdict_at(self.most_used or 0.0, limits)
+        is_special = self.is_at_limit or (self.finding.span is None and by_limits is Verdict.OK)
+        return self.finding.verdict if is_special else by_limits
 
+    def crack_at(self, z: float) -> float:
+        """The count of the crack, at `z` deviations toward the unfavourable side. Infinite if unknown."""
+        found = self._at(abs(z)) if z else self.finding
+        if found.span:
+            used = found.span.high if z > 0 else found.span.low if z < 0 else found.span.middle
+        else:
+            used = 1.0 if self.is_at_limit else found.bound or 0.0 if z > 0 else 0.0
+        if not self.cycles or used <= 0:
+            return math.inf
+        return self.cycles / (max(used, 1.0) if self.is_at_limit and z >= 0 else used)
 
-def _estimate(
-    reading: Reading, finding: Finding, model: LifeModel, confidence: float, limits: VerdictLimits
-) -> Estimate:
-    low, middle, high = _fractions(finding)
-    notes = [*finding.notes]
-    if reading.cycles is None and high is not None:
-        text = f"The count of {model.unit} is unknown, so life is given only as a fraction."
-        notes.append(Flag.CYCLES_UNKNOWN.note(text))
-    estimate = Estimate(
-        reading=reading,
-        model=model.name,
-        unit=model.unit,
-        confidence=confidence,
-        interval="calibrated" if model.is_calibrated else "indicative",
-        verdict=finding.verdict,
-        life_used=middle,
-        life_used_low=low,
-        life_used_high=high,
-        residual_cycles=_residual(reading, middle),
-        residual_cycles_low=_residual(reading, high),
-        residual_cycles_high=_residual(reading, low),
-        flags=tuple(dict.fromkeys(note.flag for note in notes)),
-        messages=tuple(note.message for note in notes),
-    )
-    return by_limits(estimate, limits)
-
-
-def _fractions(finding: Finding) -> tuple[float | None, float | None, float | None]:
-    if finding.verdict is Verdict.CRACK:
-        return 1.0 if finding.span is None else min(max(finding.span.low, 0.0), 1.0), 1.0, 1.0
-    if finding.span is None:
-        return None, None, None if finding.bound is None else min(finding.bound, 1.0)
-    return max(finding.span.low, 0.0), finding.span.middle, min(finding.span.high, 1.0)
-
-
-def _residual(reading: Reading, life_used: float | None) -> float | None:
-    if not reading.cycles or not has_cycles(reading) or not life_used:
-        return None
-    residual = reading.cycles * (1 / life_used - 1)
-    return residual if math.isfinite(residual) else None
+    def estimate(self, reading: Reading, limits: VerdictLimits, **more: Any) -> Estimate:
+        """The life used, to be judged. `reading` is the one to show."""
+        low, middle, _ = self.life_used or (None, None, None)
+        model, high = self.model, self.most_used
+        kind: Any = "calibrated" if model.is_calibrated else "indicative"
+        known = (model.name, model.unit, self.confidence, kind, self.verdict(limits), middle, low, high)
+        return Estimate(reading, *known, **more)

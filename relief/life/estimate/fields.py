@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cache
 
 from relief.errors import DataError
-from relief.inputs.records import SEEN, Reading
+from relief.inputs.records import SEEN, FieldValue, Reading
 from relief.life.models.definitions import common_definition
 from relief.life.models.model import normal_z
 from relief.life.models.validity import is_possible
@@ -13,7 +15,11 @@ FEW_FIELDS_CONFIDENCE = 0.9
 
 
 def combine(
-    sensor: str, cycles: float | None, fields: Sequence[Reading], weights: Sequence[float] | None = None
+    sensor: str,
+    cycles: float | None,
+    fields: Sequence[Reading],
+    weights: Sequence[float] | None = None,
+    places: Sequence[str] = (),
 ) -> Reading:
     """The weighted mean of each feature over the fields that have it, with its standard uncertainty.
 
@@ -42,7 +48,30 @@ def combine(
         *counts,
         *max(worst, key=lambda pair: pair[0], default=(None, "")),
     )
-    return Reading(sensor, cycles, features, uncertainties, definition, *known)  # type: ignore[arg-type]
+    placed = zip(fields, weights, places or [""] * len(fields), strict=True)
+    values = sorted(
+        (one for f, w, place in placed if w for one in _values(f, w, place)), key=lambda one: one.D
+    )
+    mean = Reading(sensor, cycles, features, uncertainties, definition, *known)  # type: ignore[arg-type]
+    return replace(mean, fields=tuple(values))
+
+
+def _values(field: Reading, weight: float, place: str) -> Sequence[FieldValue]:
+    """A row of earlier results stands for all the fields that it lists."""
+    D, doubt = field.features.get("D", math.nan), field.uncertainties.get("D", 0.0)
+    if field.fields or not is_possible("D", D):
+        return field.fields
+    return [FieldValue(field.worst_field, place, D, doubt, weight)]
+
+
+def mildest_means(reading: Reading) -> tuple[Reading, ...]:
+    """The reading with only its mildest field, with its two mildest, and so on, up to itself."""
+    rows = [(field.D, field.uncertainty, field.weight) for field in reading.fields]
+    means = (_pool(rows[:count]) for count in range(1, len(rows)))
+    features, doubts = reading.features, reading.uncertainties
+    return *(
+        replace(reading, features={**features, "D": D}, uncertainties={**doubts, "D": u}) for D, u in means
+    ), reading
 
 
 def earliest(counts: Iterable[float | None]) -> float | None:
@@ -61,12 +90,15 @@ def _pool(rows: list[tuple[float, float, float]]) -> tuple[float, float]:
     if freedom <= 0:
         return mean, systematic
     spread = math.hypot(*(math.sqrt(s) * (value - mean) for s, value in zip(shares, values, strict=True)))
-    return mean, math.hypot(systematic, spread / math.sqrt(freedom) * _few_fields_factor(freedom))
+    return mean, math.hypot(
+        systematic, spread / math.sqrt(freedom) * _few_fields_factor(max(1, round(freedom)))
+    )
 
 
-def _few_fields_factor(freedom: float) -> float:
+@cache
+def _few_fields_factor(freedom: int) -> float:
     """Student's t over the normal quantile. Rounded, so that results do not vary with SciPy's version."""
     from scipy.special import stdtrit
 
-    student = stdtrit(max(1, round(freedom)), (1 + FEW_FIELDS_CONFIDENCE) / 2)
+    student = stdtrit(freedom, (1 + FEW_FIELDS_CONFIDENCE) / 2)
     return round(float(student) / normal_z(FEW_FIELDS_CONFIDENCE), 4)

@@ -75,7 +75,7 @@ def _judge_span(span: LifeSpan, reading: Reading, model: LifeModel) -> Finding:
     if span.middle <= 0 or (isinstance(model.curve, ResidualPercent) and span.middle > 1):
         text = (
             f"{model.name} gives a residual life of {100 * (1 - span.middle):.1f} %, and holds only "
-            "between 0 and 100 %. Compare with another model (see `relief models`)."
+            "between 0 and 100 %. Compare with another model."
         )
         notes.append(Flag.OUT_OF_RANGE.note(advice=text))
     if span.middle <= 0:

@@ -6,11 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from relief.life.estimate.findings import SLIGHT_BELOW_D
-from relief.life.estimate.history import NOISE_FLOOR_D, saturation
+from relief.life.estimate.series import NOISE_FLOOR_D
 from relief.life.models.calibrated import Array
-from relief.life.models.validity import has_cycles
 from relief.life.records import Estimate
-from relief.notes import Flag
 
 PARAMETERS = 4  # two slopes, a height and the place of the bend
 FEWEST_READINGS = 6  # leaves two degrees of freedom to judge the scatter by
@@ -38,8 +36,8 @@ def add_stages(history: Sequence[Estimate], usual_noise: float | None = None) ->
 
 def _is_usable(estimate: Estimate) -> bool:
     reading = estimate.reading
-    sound = has_cycles(reading) and Flag.IMPOSSIBLE_VALUE not in estimate.flags
-    return bool(sound and reading.cycles and (saturation(reading) or 0.0) >= SLIGHT_BELOW_D)
+    is_sound = 0 <= reading.uncertainties.get("D", 0.0) < np.inf
+    return bool(is_sound and estimate.count and SLIGHT_BELOW_D <= reading.features.get("D", 0.0) <= 1)
 
 
 def find_bend(cycles: Array, saturations: Array, noise: Array) -> float | None:

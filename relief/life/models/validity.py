@@ -1,10 +1,12 @@
 """Reasons why a reading cannot be put through a model, each as a flag and a sentence."""
 
 import math
+from dataclasses import replace
 
 from relief.inputs.records import Reading
 from relief.life.models.calibrated import CalibratedCurve
 from relief.life.models.model import LifeModel
+from relief.messages import Message
 from relief.notes import Flag, Note
 
 # Box counting on a few specks can stray outside 1..2, so only values no image can give are refused.
@@ -57,6 +59,16 @@ def out_of_range(reading: Reading, model: LifeModel, skip: frozenset[str] = froz
     return notes
 
 
+def into_range(reading: Reading, model: LifeModel) -> Reading:
+    """The reading with its load moved to the nearest that the model takes."""
+    moved = {}
+    for name in {"stress_mpa", "R"} & model.ranges.keys() & reading.features.keys():
+        (low, high), reach, value = model.ranges[name], _reach(model, name), reading.features[name]
+        if math.isfinite(value) and not low - reach <= value <= high + reach:
+            moved[name] = min(max(value, low - reach), high + reach)
+    return replace(reading, features={**reading.features, **moved}) if moved else reading
+
+
 def _reach(model: LifeModel, name: str) -> float:
     """How far beyond its range a model still gives a number. A calibration does, with a warning."""
     if not model.is_calibrated:
@@ -92,13 +104,16 @@ def missing(reading: Reading, model: LifeModel) -> list[Note]:
         if name in reading.features or (name == "cycles" and reading.cycles is not None):
             continue
         advice = f"Add a column {name} to the manifest or the table of readings"
+        on_page = None
         if name == "stress_mpa":
             advice = "Give --stress, or a column stress in the manifest or the table of readings"
+            on_page = "Give the stress under Study, Set up"
         elif name in ("delta_Ra_rel", "strain"):
             advice = "It comes from a height map and the sensor's zero-cycle map. Add those"
         elif name in POSSIBLE:
             advice = f"Measure it from a micrograph, or add a column {name} to the table of readings"
-        text = f"{model.name} needs {name}, which this inspection lacks. {advice}, or choose another model."
+        lack, other = f"{model.name} needs {name}, which this inspection lacks.", "or choose another model."
+        text = Message(f"{lack} {advice}, {other}", f"{lack} {on_page or advice}, {other}")
         notes.append((Flag.CYCLES_UNKNOWN if name == "cycles" else Flag.MISSING_FEATURE).note(advice=text))
     return notes
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from relief.errors import DataError
-from relief.life.witness.structure import NO_RELIEF_MPA, PEAK_OVER_MEAN, YIELD_MPA
+from relief.life.witness.stress import NO_RELIEF_MPA, PEAK_OVER_MEAN, YIELD_MPA
 
 WAIST_LENGTH = 0.26  # of the length between the bolts; not published, and chosen to come near the table
 PUBLISHED_K = {0.2: 2.70, 0.3: 1.90, 0.4: 1.77}  # by the waist's share of the width: the source's table 3.13

@@ -9,8 +9,8 @@ from relief.batch.live.review import Review
 from relief.errors import InputError
 from relief.inputs.sensors.study_file import Loading
 from relief.library import load_model
+from relief.life.concern import is_calmer
 from relief.life.models.model import LifeModel
-from relief.life.verdict import is_calmer
 from relief.web import forms
 from relief.web.fragments import render
 from relief.web.opened import Opened
