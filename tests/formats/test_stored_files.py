@@ -94,6 +94,13 @@ def test_inspections_give_their_own_estimates_again(run, rows, tmp_path, folder,
     result = run("life", tmp_path / "inspections.csv", "--horizon", 20000, "--out", tmp_path / "again")
     assert result.exit_code == 0
     for stored, again in zip(rows(folder / files[0]), rows(tmp_path / "again/inspections.csv"), strict=True):
+        # Two corrections since then: no due count beyond twice the count, and more flags that hold.
+        if stored["next_inspection_in"]:
+            stored["next_inspection_in"] = min(stored["next_inspection_in"], stored["cycles"], key=float)
+            if "next_inspection_at" in stored:
+                stored["next_inspection_at"] = int(stored["cycles"]) + int(stored["next_inspection_in"])
+        if {"witness_beyond_model", "mixed_definitions"} & set(stored["flags"].split()):
+            stored["verdict"] = "watch"
         # No model uses these three, so `life` does not carry them over. Messages may be reworded.
         for column in stored.keys() - {"Sa_um", "Sdr_percent", "delta_Ra_um", "message"}:
             if stored[column] != again[column]:

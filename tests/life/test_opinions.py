@@ -35,7 +35,7 @@ def test_agreeing_opinions_stand_beside_the_estimate(tmp_path):
 def test_a_disagreement_is_flagged_and_never_ok(tmp_path, saturation):
     estimate = latest(tmp_path, D=saturation, delta_Ra_rel=4.0, stress=100)
     assert "models_disagree" in estimate.flags
-    assert estimate.verdict == "watch"
+    assert estimate.verdict == "near the limit"  # the roughness is that of 85 % of the life
 
 
 @pytest.mark.parametrize(

@@ -17,9 +17,9 @@ def estimate(**limits):
     return estimate_history([reading], load_model("tension-log"), 0.9, VerdictLimits(**limits))[0]
 
 
-@pytest.mark.parametrize("risk", [0.001, 0.01, 0.05, 0.3])
+@pytest.mark.parametrize("risk", [0.001, 0.01, 0.05, 0.15, 0.3])
 def test_next_inspection_is_the_lognormal_quantile(risk):
-    expected = max(math.exp(LN_LIFE.inv_cdf(risk)) - 50_000, 0)
+    expected = min(max(math.exp(LN_LIFE.inv_cdf(risk)) - 50_000, 0), 50_000)
     assert estimate(risk=risk).next_inspection_in == pytest.approx(expected, rel=1e-4)
 
 

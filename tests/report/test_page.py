@@ -127,7 +127,7 @@ def test_a_sensor_with_only_failed_files_is_shown_with_the_cause():
 
 
 def test_a_reading_past_the_limit_does_not_scale_the_curve():
-    assert "life of 128 000 cycles" in Page(study(sensor(points=[(100_000, 0.3), (900_000, 0.5)]))).text
+    assert "life of 128 000 cycles" in Page(study(sensor(points=[(100_000, 0.3), (160_000, 0.5)]))).text
 
 
 @given(

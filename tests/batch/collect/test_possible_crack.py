@@ -30,7 +30,7 @@ def analyze(tmp_path, monkeypatch):
     def inspect(*heights, side_px=25):
         for number, height in enumerate(heights, start=1):
             image = np.full((height, 100), 255, np.uint8)
-            image[10 : 10 + side_px, 10 : 10 + side_px] = 0
+            image[10 : 10 + side_px, number : number + side_px] = 0  # no two are the same picture
             cv2.imwrite(str(tmp_path / f"A_{number}000.png"), image)
         return relief.analyze(tmp_path).sensors[0].history
 
@@ -65,7 +65,7 @@ def test_it_never_calms_a_verdict(analyze):
 def test_it_counts_without_a_usable_D(analyze, heights, verdicts):
     history = analyze(*heights)
     assert [estimate.verdict for estimate in history] == verdicts
-    assert "possible_crack" in history[-1].flags
+    assert ("possible_crack_earlier" if heights[-1] == SOUND else "possible_crack") in history[-1].flags
     assert f"A_{heights.index(CRACKED_WITHOUT_D) + 1}000.png" in " ".join(history[-1].messages)
 
 

@@ -34,9 +34,10 @@ def test_a_picture_that_cannot_be_read_leaves_its_sensor_out_of_date(folder, nam
     assert study.sensors[0].latest.verdict != "ok"
 
 
-def test_a_picture_is_known_by_its_content(folder):
+def test_a_picture_is_known_by_its_content(folder, save_scene):
     (folder / "S1/2000").mkdir()
-    shutil.copy(folder / "S1/1000/a.png", folder / "S1/2000/snap")
+    save_scene(folder / "S1/2000/snap.png", 0.2)
+    (folder / "S1/2000/snap.png").rename(folder / "S1/2000/snap")
     assert [image.status for image in relief.analyze(folder).images] == ["ok", "ok"]
 
 
