@@ -27,7 +27,7 @@ ADVICE = {Verdict.NEAR_LIMIT: "Plan an inspection for a crack.", Verdict.WATCH: 
 
 def judge(estimate: Estimate, concerns: Iterable[Concern], limits: VerdictLimits) -> Estimate:
     """The estimate with its verdict and due count, and with the concerns' flags and messages."""
-    concerns = sorted(concerns, key=lambda c: (RANK[c.verdict], c.flag, c.message, c.due_reason))
+    concerns = sorted(concerns, key=_reading_order)
     estimate = _with_numbers(estimate, concerns, limits)
     concerns = [*concerns, *_by_limits(estimate, limits)]
     due = [(_due_at(concern, limits.risk), concern.due_reason) for concern in concerns]
@@ -87,6 +87,11 @@ def _still_standing(at: int, before: Estimate, now: Estimate) -> list[Concern]:
     standing = Concern(at, due_at=due_at, due_reason="The due count of the inspection before still stands.")
     near = noted(at, Flag.NEAR_LIMIT_EARLIER.note(), Verdict.NEAR_LIMIT)
     return [standing, near] if is_near else [standing]
+
+
+def _reading_order(concern: Concern) -> tuple[object, ...]:
+    """Whose life it is, and then the most urgent first."""
+    return concern.flag != Flag.WITNESS, RANK[concern.verdict], concern.flag, concern.message
 
 
 def _due_at(concern: Concern, risk: float) -> float:
