@@ -239,6 +239,10 @@ class Flag(StrEnum):
         "Some readings hold the footprint of the relief and others its dark area, which is smaller, so they "
         "do not compare. Measure all the images with one recipe; if a threshold was set, remove it, and use "
         "Paint.")
+    OTHER_UNIT = "other_unit", LIFE, HOLDS, Message(
+        "Choose a model in the study's unit, or give --cycles-per-flight or --cycles-per-hour.",
+        f"Choose a model in the study's unit, or give the cycles per flight or per hour {SET_UP}.")
+    """The study counts in another unit than the model was made in, and no conversion is stated."""
     OTHER_RECIPE = "other_recipe", LIFE, HOLDS, "Use that one."
     """The model was calibrated with another recipe."""
     STRESS_OUT_OF_RANGE = "stress_out_of_range", LIFE, HOLDS, "Treat that stress, and the life, as rough."

@@ -36,6 +36,7 @@ class Options:
     may_spawn: bool  # a caller's script may not be safe to import again, as spawning does
     recipe: Recipe
     manifest: Path | None
+    readings: Path | None
     jobs: int | None
     force: bool
 

@@ -9,6 +9,7 @@ from typing import Annotated, Any, get_args
 
 from relief.batch.find.discover import DEFAULT_OUTPUT
 from relief.errors import InputError
+from relief.inputs.records import CountUnit
 from relief.library import DEFAULT_MODEL
 from relief.life.models.model import LifeModel, normal_z
 from relief.recipe import LengthUnit, Recipe
@@ -68,6 +69,12 @@ def _rule(allows: Callable[[Any], bool], refusal: str) -> Check:
 _pixel = _rule(lambda um: 0 < um < math.inf, "A pixel size of {:g} µm is impossible. Give a number above 0.")
 _length = _rule(lambda um: 0 < um < math.inf, "A length of {:g} µm is impossible. Give a number above 0.")
 _unit = _rule(lambda unit: unit in get_args(LengthUnit), 'The unit is "{}". Give m, mm, um or nm.')
+_count_unit = _rule(
+    lambda unit: unit in get_args(CountUnit), 'The unit is "{}". Give cycles, flights or hours.'
+)
+_factor = _rule(
+    lambda n: 1e-6 <= n <= 1e9, "A conversion of {:g} cycles is impossible. Give a number above 0."
+)
 _jobs = _rule(lambda jobs: jobs >= 1, "jobs is {}. Give 1 or more.")
 _horizon = _rule(lambda n: 0 <= n < math.inf, "A horizon of {:g} cycles is impossible. Give 0 or more.")
 _risk = _rule(
@@ -104,6 +111,19 @@ LIFE_SETTINGS = {
         "Give the chance of a crack within this many more.",
         _horizon,
     ),
+    "unit": Setting(
+        "--unit",
+        CountUnit,
+        "life.unit",
+        "Of the counts.  [default: as the inputs say, or the model's]",
+        _count_unit,
+    ),
+    "cycles_per_flight": Setting(
+        "--cycles-per-flight N", float, "life.cycles_per_flight", "For a model in another unit.", _factor
+    ),
+    "cycles_per_hour": Setting(
+        "--cycles-per-hour N", float, "life.cycles_per_hour", "For a study in hours.", _factor
+    ),
     "witness_pairs": Setting(
         "--witness-pairs FILE", PathLike, "life.pairs", "Table of sensor_life, structure_life."
     ),
@@ -114,6 +134,7 @@ LIFE_SETTINGS = {
 
 SETTINGS = {
     "manifest": Setting("--manifest FILE", PathLike, "run.manifest", "Table of file, sensor and cycles."),
+    "readings": Setting("--readings FILE", PathLike, "run.readings", "Table of past readings, to join in."),
     "pixel_size_um": Setting(
         "--pixel-size UM", float, "image.pixel_size_um", "Of micrographs, in µm.", _pixel
     ),

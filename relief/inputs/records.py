@@ -9,6 +9,7 @@ from relief.notes import Note
 WITNESS_K = "witness_k"  # the feature that marks a witness: its stress over the structure's
 MAP_STEP = "map_step_um"  # the feature that gives the coarser point spacing of a height map
 SEEN = ("crack", "cycles_to_crack", "cycles_to_break")  # what a person saw of a sensor
+CountUnit = Literal["cycles", "flights", "hours"]
 # What the D of an inspection is. Its fields may differ.
 HeldDefinition = Literal["footprint", "dark_area", "mixed"]
 

@@ -29,6 +29,12 @@ class LifeSettings:
     conditions: Mapping[str, float]
     pairs: Pairs = PUBLISHED
     published: Sequence[LifeModel] = ()  # that may give a second opinion
+    unit: str | None = None  # of the counts; None if they are in the model's
+    cycles_per_flight: float | None = None
+    cycles_per_hour: float | None = None
+    load_changes: Sequence[
+        tuple[float, Mapping[str, float]]
+    ] = ()  # of one sensor: a count, and the load after it
 
 
 @dataclass(frozen=True)

@@ -69,6 +69,26 @@ def _refuse_twins(groups: Iterable[list[str]]) -> None:
             raise ValueError(f"{' and '.join(names)} are the same thing. Keep one")
 
 
+class LoadChange(_Table):
+    """The load from the count `after` on."""
+
+    after: Count
+    stress_mpa: float | None = Field(default=None, gt=0)
+    stress_ratio: float | None = None
+
+    @model_validator(mode="after")
+    def _changes_something(self) -> "LoadChange":
+        if not self.conditions:
+            raise ValueError("give the new stress or R")
+        return self
+
+    @property
+    def conditions(self) -> dict[str, float]:
+        """The loading, by the names that readings use."""
+        known = {"stress_mpa": self.stress_mpa, "R": self.stress_ratio}
+        return {name: value for name, value in known.items() if value is not None}
+
+
 class SensorFacts(_Table):
     """What is known of one sensor. `crack_at` is the count at which a crack was seen."""
 
@@ -80,6 +100,13 @@ class SensorFacts(_Table):
     pixel_size_um: float | None = Field(default=None, gt=0)
     crack_at: Count | None = None
     note: Text = ""
+    load_changes: list[LoadChange] = Field(default_factory=list)  # `stress` and `R` are the load before them
+
+    @model_validator(mode="after")
+    def _has_one_load_at_a_time(self) -> "SensorFacts":
+        if len({change.after for change in self.load_changes}) < len(self.load_changes):
+            raise ValueError("two load_changes have the same count. Keep one")
+        return self
 
     @property
     def conditions(self) -> dict[str, float]:
@@ -98,7 +125,7 @@ class FileFacts(_Table):
 class StudyFacts(_Table):
     """`files` is keyed by path, relative to the study's folder."""
 
-    format_version: Literal[1] = 1
+    format_version: Literal[1, 2] = 1
     lab: Text = ""
     operator: Text = ""
     loading: Loading | None = None
