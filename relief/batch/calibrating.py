@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import median
-from typing import Literal, get_args
+from typing import get_args
 
 import tomli_w
 
@@ -17,7 +17,7 @@ from relief.batch.store.earlier_run import find_readings, frame_side_px, recorde
 from relief.errors import DataError, InputError, OutputError
 from relief.grouping import group
 from relief.inputs.columns import SURFACE_FEATURES
-from relief.inputs.records import MAP_STEP
+from relief.inputs.records import MAP_STEP, CountUnit
 from relief.inputs.sensors.specimens import TypedSpecimen, feature_names, read_specimens
 from relief.inputs.sensors.study_file import Loading
 from relief.io.atomic import write_text
@@ -51,7 +51,7 @@ def calibrate(
     lives: PathLike | None = None,
     pipeline: PathLike | Recipe | None = None,
     pixel_size_um: float | None = None,
-    unit: Literal["cycles", "flights"] = "cycles",
+    unit: CountUnit | None = None,
     loading: str = "",
 ) -> LifeModel:
     """Fit a life model to a lab's fatigue tests, and write it with its report, as `relief calibrate` does.
@@ -74,7 +74,7 @@ def calibrate(
         The recipe that measured the readings. By default, that of the run which wrote them, if one did.
     pixel_size_um : float, optional
         The pixel size of the micrographs, in µm. By default, the median of the readings'.
-    unit : {"cycles", "flights"}, default "cycles"
+    unit : {"cycles", "flights", "hours"}, optional
         What the counts and the lives are in.
     loading : {"", "tension", "random", "bending"}, default ""
         The kind of loading, to be recorded in the model.
@@ -103,7 +103,7 @@ def run_calibration(
     lives: PathLike | None,
     pipeline: PathLike | Recipe | None,
     pixel_size_um: float | None,
-    unit: str,
+    unit: str | None,
     loading: str,
 ) -> Calibration:
     """Write the model to `out`, and its report beside it."""
@@ -111,13 +111,17 @@ def run_calibration(
     _check_target(model_file, pipeline)
     if pixel_size_um is not None and not 0 < pixel_size_um < math.inf:
         raise InputError(f"A pixel size of {pixel_size_um:g} µm is impossible. Give a number above 0.")
-    if unit not in ("cycles", "flights"):
-        raise InputError(f'The unit is "{unit}". Give "cycles" or "flights".')
+    if unit not in (None, *get_args(CountUnit)):
+        raise InputError(f'The unit is "{unit}". Give "cycles", "flights" or "hours".')
     if loading not in ("", *LOADINGS):
         raise InputError(f'The loading is "{loading}". Give one of {", ".join(LOADINGS)}, or none.')
     typed, warnings = read_specimens(table, None if lives is None else Path(lives), names)
     recipe = recorded_recipe(table) if pipeline is None else choose_recipe(pipeline)
     side_px = frame_side_px(table, {specimen.name for specimen in typed})
+    stated = {reading.unit for specimen in typed for reading in specimen.readings if reading.unit}
+    if len(units := stated | ({unit} if unit else set())) > 1:
+        raise InputError(f"{table}: its counts would be in {' and in '.join(sorted(units))}. Use one unit.")
+    unit = next(iter(units), "cycles")
     tests = LabTests(table, typed, warnings, recipe, pixel_size_um, side_px, unit, loading)
     found = fit_model(tests, names, model_file.stem)
     for path, text in model_files(found, model_file).items():

@@ -8,9 +8,12 @@ from typing import Any
 
 from relief.batch.definitions import measuring_by
 from relief.batch.find.discover import DEFAULT_OUTPUT
+from relief.batch.find.imagej import read_any_readings
+from relief.batch.find.past import TypedReadings, typed_readings
 from relief.batch.settings import SETTINGS, PathLike
 from relief.batch.study.study_file import StudyFile, load_study_file
 from relief.errors import InputError, SettingsError
+from relief.inputs.records import SEEN
 from relief.inputs.sensors.witnesses import read_pairs
 from relief.library import DEFAULT_MODEL, DEFAULT_RECIPE, load_model, load_recipe, published_models
 from relief.life.evidence import LifeSettings
@@ -39,6 +42,12 @@ class Options:
     readings: Path | None
     jobs: int | None
     force: bool
+    past: TypedReadings  # what `readings` holds
+
+    @property
+    def past_sensors(self) -> tuple[str, ...]:
+        """The sensors in the table of past readings."""
+        return tuple(self.past.fields)
 
     @property
     def model_given(self) -> bool:
@@ -95,9 +104,17 @@ def build_options(
     )
     target = Path(folder, DEFAULT_OUTPUT) if out is None else Path(out)
     empty = StudyFile(Path(folder))
+    run["past"] = _past(run["readings"], recipe, life["model"]) if run["readings"] else TypedReadings()
     return Options(
         Path(folder), target, out is not None, given, given, empty, life_settings, may_spawn, **run
     )
+
+
+def _past(path: Path, recipe: Recipe, model: LifeModel) -> TypedReadings:
+    table = read_any_readings(path, "D" in model.features, recipe.names.pattern)
+    # The study chooses the models, and its pictures may have the features that the table lacks.
+    knows_more = any(map(table.has, ("D", *SEEN, "broken")))
+    return typed_readings(table, path, model, {}, model.features if knows_more else ())
 
 
 def choose_recipe(pipeline: PathLike | Recipe | None) -> Recipe:

@@ -1,18 +1,14 @@
 """Estimates life from a table of readings."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from relief.batch.collect.sensors import models_used
-from relief.batch.store.earlier_rows import fields_of_row
+from relief.batch.find.imagej import read_any_readings
+from relief.batch.find.past import typed_readings
 from relief.batch.store.earlier_run import recorded_models
 from relief.errors import InputError
-from relief.inputs.account import doubts
-from relief.inputs.columns import SURFACE_FEATURES, check_columns, sensor_rows
+from relief.inputs.columns import sensor_rows
 from relief.inputs.sensors.manifest import model_beside
-from relief.inputs.sensors.readings import row_reader
-from relief.inputs.sensors.readings_table import read_readings, refuse_hidden_counts
-from relief.inputs.sensors.witnesses import amplification
 from relief.io.tables import Table
 from relief.library import load_model
 from relief.life.evidence import LifeSettings
@@ -23,48 +19,26 @@ from relief.life.sensor import judge_sensor
 from relief.recipe import Recipe
 from relief.results import SensorResult, Study
 
-_NO_CYCLES = (
-    "The table has no column 'cycles', so only life fractions are given, "
-    "and the rows of a sensor are averaged as one inspection."
-)
-
 
 def study_from_readings(path: Path, recipe: Recipe, life_settings: LifeSettings, model_given: bool) -> Study:
     """Rows with the same sensor and cycles are fields of one inspection.
 
     Unless `model_given`, a `model` column chooses each sensor's model.
     """
-    table = read_readings(path, needs_d="D" in life_settings.model.features)
-    rows_by_sensor = sensor_rows(table)
+    table = read_any_readings(path, "D" in life_settings.model.features, recipe.names.pattern)
     models = {} if model_given else _named_models(table, path)
-    check_columns(
-        table, [name for model in (life_settings.model, *models.values()) for name in model.features]
-    )
-    read, sensors = row_reader(table), []
-    for name, rows in rows_by_sensor.items():
-        witness = amplification(name, rows)
-        model = models.get(name, life_settings.model)
-        absent = [f for f in model.features if not table.has(f) and f not in life_settings.conditions]
-        if absent:
-            raise InputError(
-                f"{path}: has no column {', '.join(absent)}, which the model {model.name} needs. "
-                f"Its columns are {', '.join(table.columns)}."
-            )
-        fields = []
-        for row in rows:
-            reading = read(row, (*model.features, *model.ranges))
-            reading = replace(reading, features={**reading.features, **witness})
-            is_empty = not any(map(row.optional_text, ("D", *SURFACE_FEATURES, *model.features)))
-            fields += fields_of_row(row, reading, path, is_empty, is_alone=len(rows) == 1)
-        sensors.append(SensorResult(name, judge_sensor(fields, model, life_settings)))
-    refuse_hidden_counts(table)
+    typed = typed_readings(table, path, life_settings.model, models, life_settings.conditions)
+    sensors = [
+        SensorResult(name, judge_sensor(fields, models.get(name, life_settings.model), life_settings))
+        for name, fields in typed.fields.items()
+    ]
     return Study(
         name=path.name,
         recipe=recipe,
         models=models_used(sensors, (life_settings.model, *models.values())),
         sensors=tuple(sorted(sensors, key=lambda sensor: urgency(sensor.latest))),
         images=(),
-        messages=(*doubts(table), *(() if table.has("cycles") else (_NO_CYCLES,))),
+        messages=typed.messages,
     )
 
 

@@ -66,8 +66,10 @@ def _rule(allows: Callable[[Any], bool], refusal: str) -> Check:
     return check
 
 
-_pixel = _rule(lambda um: 0 < um < math.inf, "A pixel size of {:g} µm is impossible. Give a number above 0.")
-_length = _rule(lambda um: 0 < um < math.inf, "A length of {:g} µm is impossible. Give a number above 0.")
+_pixel = _rule(
+    lambda um: 1e-6 <= um <= 1e6, "A pixel size of {:g} µm is impossible. Give a number above 0, such as 0.4."
+)
+_length = _rule(lambda um: 1e-6 <= um <= 1e6, "A length of {:g} µm is impossible. Give a number above 0.")
 _unit = _rule(lambda unit: unit in get_args(LengthUnit), 'The unit is "{}". Give m, mm, um or nm.')
 _count_unit = _rule(
     lambda unit: unit in get_args(CountUnit), 'The unit is "{}". Give cycles, flights or hours.'

@@ -10,6 +10,7 @@ import click
 from relief.batch.options import Options
 from relief.batch.remembering import to_remember
 from relief.batch.settings import OUT, REMEMBERED, SETTINGS, PathLike, Positive, Setting
+from relief.inputs.records import CountUnit
 from relief.inputs.sensors.study_file import STUDY_FILE
 from relief.recipe import LengthUnit
 
@@ -19,6 +20,7 @@ Command = Callable[..., None]
 _READERS: dict[Any, dict[str, Any]] = {
     PathLike: {"type": PATH},
     LengthUnit: {"type": click.Choice(get_args(LengthUnit))},
+    CountUnit: {"type": click.Choice(get_args(CountUnit))},
     Positive: {"type": click.FloatRange(0, math.inf, min_open=True, max_open=True)},
     float: {"type": float},
     int: {"type": click.IntRange(min=1)},

@@ -26,7 +26,9 @@ from relief.life.calibration.result import Calibration
 )
 @click.option("--pixel-size", "pixel_size_um", type=float, metavar="UM", help="Of the micrographs, in µm.")
 @click.option(
-    "--unit", type=click.Choice(["cycles", "flights"]), default="cycles", show_default=True, help="Of lives."
+    "--unit",
+    type=click.Choice(["cycles", "flights", "hours"]),
+    help="Of lives.  [default: as the table says]",
 )
 @click.option("--loading", type=click.Choice(LOADINGS), help="Of the tests.")
 def command(readings: Path, out: Path, loading: str | None, **rest: Any) -> None:

@@ -45,6 +45,7 @@ class Reading:
     cycles_to_break: float | None = None
     D_worst: float | None = None
     worst_field: str = ""
+    unit: CountUnit | None = None  # of the count, if the input states one
     fields: tuple[FieldValue, ...] = ()  # of a mean, the mildest first
 
 

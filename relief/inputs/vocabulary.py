@@ -64,7 +64,7 @@ VOCABULARY = {
         + ", 传感器, 传感器编号 | "
         + _numbered("specimen, sample, coupon, образец, обр, зразок, зр", "образца, обр, зразка, зр")
         + ", 试样, 试样编号, 试样号, 试件, 试件编号, 样品, 样品编号",
-        "cycles": "",
+        "cycles": "| | | | hours, flight hours, operating hours, часы, часов, лётные часы, години, годин",
         "cycles_to_crack": "циклы до трещины | "
         + _until(
             "crack, cracking, crack initiation, initiation",

@@ -1,6 +1,7 @@
 """All that is known of one sensor, sorted into inspections. The checks read it, and none changes it."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,7 +10,7 @@ from relief.grouping import group
 from relief.inputs.records import WITNESS_K, Field, Reading
 from relief.life.estimate.by_model import Forecast
 from relief.life.estimate.fields import combine, earliest, mildest_means
-from relief.life.estimate.loads import Load, loads_of
+from relief.life.estimate.loads import Load, StatedChange, loads_of
 from relief.life.estimate.series import Series
 from relief.life.models import related, validity
 from relief.life.models.model import LifeModel
@@ -32,9 +33,13 @@ class LifeSettings:
     unit: str | None = None  # of the counts; None if they are in the model's
     cycles_per_flight: float | None = None
     cycles_per_hour: float | None = None
-    load_changes: Sequence[
-        tuple[float, Mapping[str, float]]
-    ] = ()  # of one sensor: a count, and the load after it
+    load_changes: Sequence[StatedChange] = ()  # of one sensor
+
+    def factor(self, unit: str, other: str) -> float | None:
+        """How many of the `other` unit make one `unit`; None if that is not stated."""
+        cycles = {"cycles": 1.0, "flights": self.cycles_per_flight, "hours": self.cycles_per_hour}
+        own, theirs = cycles[unit], cycles[other]
+        return 1.0 if unit == other else own / theirs if own and theirs else None
 
 
 @dataclass(frozen=True)
@@ -68,7 +73,14 @@ class Evidence:
     """`inspections` are oldest first, and `sound` are those before any crack."""
 
     def __init__(self, fields: Sequence[Field], model: LifeModel, settings: LifeSettings) -> None:
-        self.settings, self.limits, self.stated_model = settings, settings.limits, model
+        stated = Counter(sorted(filter(None, (field.reading.unit for field in fields))))
+        unit = settings.unit or max(stated, key=stated.__getitem__, default=model.unit)
+        self.stated_model, self.limits = model, settings.limits
+        if unit != model.unit:
+            others = [m.in_unit(unit, settings.factor(unit, m.unit) or 1.0) for m in settings.published]
+            model = model.in_unit(unit, settings.factor(unit, model.unit) or 1.0)
+            settings = replace(settings, published=others)
+        self.settings = settings
         self.cracked_at = cracked_by([field.reading for field in fields])
         known = (field.reading.features for field in fields)
         self.witness = next(({WITNESS_K: values[WITNESS_K]} for values in known if WITNESS_K in values), {})
@@ -137,8 +149,9 @@ class Evidence:
         unread = group(lost, lambda field: _next_after(field.reading.cycles, readings))
         seen = [as_seen(_without_marks(reading, read[reading.cycles])) for reading in readings]
         faults = stress_faults(readings, self.model.loading) if self.witness else [None] * len(readings)
-        inspections = []
-        for at, (reading, load) in enumerate(zip(readings, loads_of(seen, self.model.unit), strict=True)):
+        changes, first = self.settings.load_changes, self.settings.conditions
+        loads, inspections = loads_of(readings, changes, first, self.model.unit), []
+        for at, (reading, load) in enumerate(zip(readings, loads, strict=True)):
             own, others = tuple(read[reading.cycles]), tuple(unread.get(at, ()))
             counts = [*(f.reading.cycles for f in others), *(field.unread_cycles for field in own)]
             later = max((n for n in counts if n and (reading.cycles or 0) < n < math.inf), default=None)
@@ -154,7 +167,10 @@ class Evidence:
     def _mean(self, cycles: float | None, fields: Sequence[Field]) -> Reading:
         readings, weights = [field.reading for field in fields], [field.weight for field in fields]
         mean = combine(readings[0].sensor, cycles, readings, weights, [field.place for field in fields])
-        return replace(mean, features={**self.settings.conditions, **mean.features, **self.witness})
+        features = {**self.settings.conditions, **mean.features, **self.witness}
+        for after, load in sorted(self.settings.load_changes, key=lambda change: change.after):
+            features |= load if cycles and after < cycles else {}
+        return replace(mean, features=features)
 
 
 def cracked_by(readings: Sequence[Reading]) -> float | None:

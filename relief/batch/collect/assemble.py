@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from operator import attrgetter
 
+from relief.batch.collect import past
 from relief.batch.collect.copies import copy_notes
 from relief.batch.collect.images import automatic_pixel_size_um, image_fields, image_result, with_note
 from relief.batch.collect.scales import Scale, check_scales, scale_of, usual_scale
@@ -15,7 +16,10 @@ from relief.batch.measure.jobs import MeasuredFile
 from relief.batch.options import Options
 from relief.grouping import group
 from relief.inputs.records import Field, Reading
+from relief.inputs.sensors.count_units import unit_in_name
 from relief.inputs.sensors.study_file import SensorFacts
+from relief.library import load_model
+from relief.life.estimate.loads import StatedChange
 from relief.life.evidence import LifeSettings
 from relief.life.judge import urgency
 from relief.life.models.definitions import WORDS
@@ -35,10 +39,12 @@ class _Part:
 
     entries: list[Entry]
     outcomes: list[MeasuredFile]
+    typed: list[Field]
     scale: Scale | None
     images: list[ImageResult]
     surfaces: list[SurfaceResult]
     sensor: SensorResult | None
+    pairs: list[tuple[float, float]]  # of a typed and a measured D
 
 
 class Assembler:
@@ -48,6 +54,10 @@ class Assembler:
         self, options: Options, life_settings: LifeSettings, models: Mapping[str, LifeModel]
     ) -> None:
         self.options, self.life_settings, self.models = options, life_settings, models
+        stated = options.stored.sensor_models() if options.past_sensors else {}
+        self._past_models = {
+            name: load_model(stated[name]) for name in options.past_sensors if name in stated
+        }
         self._parts: dict[str, _Part] = {}
 
     def recipes(self, sensors: Iterable[str]) -> dict[str, Recipe]:
@@ -73,19 +83,27 @@ class Assembler:
         )
         copies = copy_notes(entries, outcomes)
         entries = [replace(e, notes=(*e.notes, copies[e.file])) if e.file in copies else e for e in entries]
+        by_sensor = group(sorted(entries, key=lambda e: e.cycles or 0), lambda e: e.sensor)
+        typed = past.placed(self.options.past.fields, entries)
+        for name, note in past.lookalikes(list(typed), list(by_sensor)).items():
+            typed[name] = [*typed.get(name, ()), Field(Reading(name, None, {}), 0.0, (note,))]
         parts = {}
-        for name, own in group(sorted(entries, key=lambda e: e.cycles or 0), lambda e: e.sensor).items():
-            known, part = [outcomes[entry.file] for entry in own], self._parts.get(name)
-            if part is None or (part.entries, part.outcomes, part.scale) != (own, known, scale):
-                part = _Part(own, known, scale, *self._sensor(own, outcomes, scale))
+        for name in {**by_sensor, **typed}:
+            own, rows, part = by_sensor.get(name, []), typed.get(name, []), self._parts.get(name)
+            made_from = own, [outcomes[entry.file] for entry in own], rows, scale
+            if part is None or (part.entries, part.outcomes, part.typed, part.scale) != made_from:
+                part = _Part(*made_from, *self._sensor(name, own, outcomes, rows, scale))
             parts[name] = part
+        pairs = [pair for part in parts.values() for pair in part.pairs]
+        table = self.options.readings.name if self.options.readings else ""
+        messages = [*messages, *self.options.past.messages, *past.relation(table, pairs)]
         self._parts = parts
         sensors = [part.sensor for part in parts.values() if part.sensor]
-        by_file = attrgetter("file")
+        by_file, own_models = attrgetter("file"), {**self._past_models, **self.models}.values()
         return Study(
             name=self.options.folder.resolve().name,
             recipe=self.recipe(parts),
-            models=models_used(sensors, (self.life_settings.model, *self.models.values())),
+            models=models_used(sensors, (self.life_settings.model, *own_models)),
             sensors=tuple(sorted(sensors, key=lambda sensor: urgency(sensor.latest))),
             images=tuple(sorted((image for part in parts.values() for image in part.images), key=by_file)),
             messages=(*messages, *self._followed_models(name for name in parts if parts[name].images)),
@@ -104,10 +122,14 @@ class Assembler:
         ]
 
     def _sensor(
-        self, entries: Sequence[Entry], outcomes: Mapping[str, MeasuredFile], scale: Scale | None
-    ) -> tuple[list[ImageResult], list[SurfaceResult], SensorResult | None]:
-        name = entries[0].sensor
-        model = self.models.get(name, self.life_settings.model)
+        self,
+        name: str,
+        entries: Sequence[Entry],
+        outcomes: Mapping[str, MeasuredFile],
+        typed: Sequence[Field],
+        scale: Scale | None,
+    ) -> tuple[list[ImageResult], list[SurfaceResult], SensorResult | None, list[tuple[float, float]]]:
+        model = self.models.get(name) or self._past_models.get(name, self.life_settings.model)
         recipe = self.options.recipe_for(model)
         photos = [entry for entry in entries if not outcomes[entry.file].is_surface]
         maps = [entry for entry in entries if outcomes[entry.file].is_surface]
@@ -120,19 +142,29 @@ class Assembler:
         surfaces = surface_results(maps, outcomes, images, recipe.surface.cladding_um, judges)
         facts = self.options.stored.sensors.get(name, _NO_FACTS)
         # An unreadable file without a cycle count is just a stray file, not a sensor.
-        if facts.crack_at is None and all(e.cycles is None and outcomes[e.file].error for e in entries):
-            return images, surfaces, None
+        is_stray = all(e.cycles is None and outcomes[e.file].error for e in entries)
+        if is_stray and facts.crack_at is None and not typed:
+            return images, surfaces, None, []
         fields = image_fields(photos, images, outcomes, recipe.image.pixel_size_um)
         fields += map(surface_field, maps, surfaces)
+        fields, pairs = past.joined(list(map(_with_unit, fields)), typed)
         if facts.crack_at is not None:
             fields.append(Field(Reading(name, facts.crack_at, facts.conditions, crack=True), 0.0))
         if warnings := _other_recipe(model, recipe):
             fields = [replace(field, notes=(*field.notes, *warnings)) for field in fields]
         # An inspection without a usable image has the sensor's own loading too.
         conditions = {**self.life_settings.conditions, **facts.conditions}
-        history = judge_sensor(fields, model, replace(self.life_settings, conditions=conditions))
+        changes = [StatedChange(change.after, change.conditions) for change in facts.load_changes]
+        settings = replace(self.life_settings, conditions=conditions, load_changes=changes)
+        history = judge_sensor(fields, model, settings)
         sensor = SensorResult(name, history, tuple(images), tuple(surfaces), facts.part, facts.note)
-        return images, surfaces, sensor
+        return images, surfaces, sensor, pairs
+
+
+def _with_unit(field: Field) -> Field:
+    """The field with the unit that its path states, unless the manifest has stated one."""
+    unit = None if field.reading.unit else unit_in_name(field.name)
+    return replace(field, reading=replace(field.reading, unit=unit)) if unit else field
 
 
 def _other_recipe(model: LifeModel, recipe: Recipe) -> list[Note]:

@@ -12,7 +12,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from relief.batch.choices import Choices
 from relief.batch.find.discover import DEFAULT_OUTPUT, RUN_RECORD
-from relief.batch.store.output import RUN_FORMAT_VERSION
+from relief.batch.store.output import CONVERSIONS, RUN_FORMAT_VERSION
 from relief.batch.study.edit_file import EDITS_FILE
 from relief.errors import InputError
 from relief.inputs.columns import sensor_name
@@ -56,7 +56,7 @@ def recorded_settings(table: Path) -> dict[str, Any]:
 
     def read(run: Any) -> dict[str, Any]:
         limits = Recipe.model_validate(run["recipe"]).verdict.model_dump()
-        return {"confidence": float(run["confidence"]), **limits}
+        return {name: float(run[name]) for name in ("confidence", *CONVERSIONS) if name in run} | limits
 
     return _recorded(table, "settings", "options", read) or {}
 

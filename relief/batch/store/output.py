@@ -23,6 +23,7 @@ from relief.report.tables import Tables
 from relief.results import Study
 
 RUN_FORMAT_VERSION = 2
+CONVERSIONS = ("cycles_per_flight", "cycles_per_hour")
 Report = Literal["write", "if changed", "skip"]
 
 
@@ -118,6 +119,7 @@ def _run_record(
         "D_definition": study.D_definition,
         "confidence": life_settings.confidence,
         "conditions": dict(life_settings.conditions),
+        **{name: value for name in CONVERSIONS if (value := getattr(life_settings, name))},
         "recipe": study.recipe.model_dump(mode="json"),
         "model": life_settings.model.model_dump(mode="json"),
         "other_models": [model.model_dump(mode="json") for model in others],

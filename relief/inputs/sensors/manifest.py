@@ -16,6 +16,7 @@ from relief.inputs.columns import (
     sensor_name,
     sensor_rows,
 )
+from relief.inputs.sensors.count_units import unit_of_row
 from relief.inputs.sensors.readings import seen_in
 from relief.inputs.sensors.witnesses import amplification
 from relief.inputs.tidy import read_filled
@@ -70,7 +71,7 @@ def read_manifest(path: Path, folder: Path, files: Sequence[str]) -> dict[str, L
             model,
             pixel_size_um,
             notes,
-            seen_in(row),
+            seen_in(row) | ({"unit": unit} if (unit := unit_of_row(row, table)) else {}),
         )
     return listed
 

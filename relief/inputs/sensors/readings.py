@@ -7,6 +7,7 @@ from typing import Any, get_args
 from relief.inputs.cells import life_in, row_numbers, yes_or_no
 from relief.inputs.columns import KNOWN_FEATURES, SURFACE_FEATURES, UNCERTAINTY_SUFFIX, sensor_name
 from relief.inputs.records import MAP_STEP, HeldDefinition, Reading
+from relief.inputs.sensors.count_units import unit_of_row
 from relief.io.tables import Row, Table
 from relief.io.tables.numerals import parse_number
 
@@ -26,6 +27,7 @@ def row_reader(table: Table) -> Callable[[Row, Iterable[str]], Reading]:
         doubts = {name: u for name in values if (u := row.number(name + UNCERTAINTY_SUFFIX)) is not None}
         name = next(filter(None, map(row.optional_text, ("worst_field", "file", "field"))), f"row {row.line}")
         known = {**seen_in(row, values), "D_worst": row.number("D_worst"), "worst_field": name}
+        known["unit"] = unit_of_row(row, table)
         return Reading(sensor_name(row), row.count("cycles"), values, doubts, definition, **known)
 
     return read

@@ -1,6 +1,5 @@
-"""Checks of an inspection against the earlier ones: a fall, a standstill, another load, another D."""
+"""Checks of an inspection against the earlier ones: a fall, a standstill, another D, another unit."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -21,7 +20,6 @@ from relief.notes import Flag
 NO_GROWTH, LONG_RUN = 1.1, 1.8
 # But only where the model expects far more. On a flat curve, or in faint relief, noise does the same.
 LEAST_EXPECTED, LEAST_D = 1.5, 0.02
-CLEAR_GROWTH = 2.0  # deviations by which the life used must have grown to give a rate
 
 
 def fall(evidence: Evidence) -> Iterator[Concern]:
@@ -98,37 +96,6 @@ def stopped_growth(evidence: Evidence) -> Iterator[Concern]:
         yield Concern(one.at, due_at=(1 + LONGEST_GAP) * series.counts[rows[0]], due_reason=reason)
 
 
-def change_of_load(evidence: Evidence) -> Iterator[Concern]:
-    """Under a new load, the residual life rests on the rate of damage since the change."""
-    series, z = evidence.series, normal_z(1 - 2 * evidence.limits.risk)
-    for one in evidence.sound:
-        if not one.load.change:
-            continue
-        yield noted(one.at, Flag.LOAD_CHANGED.note(one.load.change))
-        known = np.flatnonzero(~np.isnan(series.used[: one.at + 1, 0]))
-        start = max(known[known < one.load.since], default=min(known, default=one.at))
-        run = one.count - series.counts[min(start, one.at - 1)]
-        growth = series.used[one.at] - series.used[start]
-        noise = np.hypot(series.deviation[one.at], series.deviation[start])
-        is_clear = growth > CLEAR_GROWTH * noise
-        if (columns := np.flatnonzero(is_clear)).size:
-            rates, spreads = growth[columns] / run, noise[columns] / growth[columns]
-            yield Concern(
-                one.at, crack_at=series.crack_at(one.at, columns, rates, spreads), shortens_life=True
-            )
-            yield Concern(one.at, crack_at=evidence.main_forecast(one).crack_at, shortens_life=True)
-        else:
-            text = "There is no rate of damage under this load yet, so no residual life is given."
-            yield noted(one.at, Flag.LOAD_CHANGED.note(text, "Inspect again soon."))
-        # The fastest rate that the noise could be hiding, and never longer than has been tried.
-        hidden = (np.maximum(growth, 0) + z * noise)[~is_clear & ~np.isnan(growth)]
-        if hidden.size or not columns.size:
-            most = max(forecast.most_used or 0.0 for forecast in evidence.forecasts(one))
-            share = min((1 - most) / hidden.max(), 1.0) if hidden.any() else 1.0
-            reason = "The rate of damage under the new load has still to be measured."
-            yield Concern(one.at, due_at=one.count + share * run if run > 0 else math.inf, due_reason=reason)
-
-
 def definitions(evidence: Evidence) -> Iterator[Concern]:
     """Readings of one definition of D do not continue a history, or fit a model, of the other."""
     model, so_far = evidence.model, None
@@ -141,3 +108,16 @@ def definitions(evidence: Evidence) -> Iterator[Concern]:
         if needed and own and own != needed and one.reading.cycles != 0:
             text = f"{model.name} was made for {WORDS[needed]}, but this reading holds {WORDS[own]}"
             yield noted(one.at, Flag.OTHER_DEFINITION.note(f"{text}, so the interval does not hold."))
+
+
+def units(evidence: Evidence) -> Iterator[Concern]:
+    """A model holds for what it counted, and the counts of one sensor must be in one unit."""
+    model, unit = evidence.stated_model, evidence.model.unit
+    for one in evidence.sound:
+        if evidence.settings.factor(unit, model.unit) is None:
+            text = f"The counts are {unit}, but {model.name} was made for {model.unit}."
+            yield noted(one.at, Flag.OTHER_UNIT.note(text))
+        for field in (field for field in one.fields if field.reading.unit not in (None, unit)):
+            text = f"{field.name} counts {field.reading.unit}, but the study counts {unit}."
+            note = Flag.OTHER_UNIT.note(text, "Give all counts in one unit.")
+            yield noted(one.at, note, later=note)

@@ -31,10 +31,13 @@ def pace(evidence: Evidence) -> Iterator[Concern]:
     series, others = evidence.series, _other_series(evidence)
     ln_lives, noise = _implied_lives(series)
     ln_counts = np.log(np.maximum(series.counts, 1e-300))[:, None]
+    is_dark = np.array([one.reading.D_definition == "dark_area" for one in evidence.sound], bool)
     for one in evidence.sound:
         at = one.at
         spread = np.sqrt(noise[:at] ** 2 + noise[at] ** 2 + (DRIFT * (ln_counts[at] - ln_counts[:at])) ** 2)
         quickening = (ln_lives[:at] - ln_lives[at]) / spread
+        if one.reading.D_definition == "footprint":
+            quickening[is_dark[:at]] = np.nan  # the footprint is larger than the dark area without any growth
         is_fast, is_slow = quickening > FAST, (quickening < -SLOW) & (not one.load.has_eased)
         if (is_quicker := quickening > QUICKER).any():
             yield _at_recent_pace(series, one, is_quicker, shortens_life=bool(is_fast.any()))

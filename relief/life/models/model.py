@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from pydantic import AfterValidator, Field, Strict, model_validator
 
 from relief.errors import InputError
+from relief.inputs.records import CountUnit
 from relief.life.models.calibrated import Array, CalibratedCurve
-from relief.life.models.curves import Curve, FeatureCurve
+from relief.life.models.curves import Curve, CyclesToCrack, FeatureCurve
 from relief.micrograph.records import Definition
 from relief.recipe import Section
 
@@ -43,7 +44,7 @@ class LifeModel(Section):
     source: str = ""
     loading: str = ""
     conditions: str = ""
-    unit: Literal["cycles", "flights"] = "cycles"
+    unit: CountUnit = "cycles"
     crack: str = ""
     scatter: str = ""
     notes: str = ""
@@ -88,6 +89,19 @@ class LifeModel(Section):
         if isinstance(self.curve, FeatureCurve) and self.curve.feature == "D":
             limits.append(self.curve.value(1.0))
         return min(limits, default=None)
+
+    def in_unit(self, unit: str, factor: float) -> "LifeModel":
+        """The model for counts in another unit, one of which is `factor` of its own."""
+        curve = self.curve
+        if isinstance(curve, CyclesToCrack):
+            scaled = {name: c if name == "cycles" else c / factor for name, c in curve.coefficients.items()}
+            terms = {"intercept": curve.intercept / factor, "coefficients": scaled, "sd": curve.sd / factor}
+            curve = curve.model_copy(update=terms)
+        elif isinstance(curve, CalibratedCurve) and (table := curve.cycles):
+            means = {"implied_mean": table.implied_mean, "life_mean": table.life_mean}
+            shifted = {name: [mean - math.log(factor) for mean in own] for name, own in means.items()}
+            curve = curve.model_copy(update={"cycles": table.model_copy(update=shifted)})
+        return self.model_copy(update={"unit": unit, "curve": curve})
 
     def formula(self) -> str:
         """The equation in plain text; n is the fraction of life used."""

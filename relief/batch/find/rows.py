@@ -14,7 +14,14 @@ from relief.life.checks.reading import OF_THE_HISTORY
 from relief.life.records import Verdict
 from relief.notes import Flag, of_measuring
 
-_OF_THE_RUN = (Flag.OUT_OF_DATE, Flag.OTHER_RECIPE, Flag.CALMED_BY_EDIT, Flag.IMPOSSIBLE_VALUE)
+_OF_THE_RUN = (
+    Flag.OUT_OF_DATE,
+    Flag.OTHER_RECIPE,
+    Flag.CALMED_BY_EDIT,
+    Flag.IMPOSSIBLE_VALUE,
+    Flag.LOAD_CHANGED,
+    Flag.OTHER_UNIT,
+)
 _FLAGS = {flag.value: flag for flag in Flag}
 _FIELD_VALUES = TypeAdapter(tuple[FieldValue, ...])
 SAME_D = 1e-4  # the tables round far less than this
