@@ -27,7 +27,7 @@ def read_any_readings(path: Path, needs_d: bool, pattern: str | None) -> Table:
         table = read_table(path, (AREA,), ALIASES)
     except InputError:
         return read_readings(path, needs_d)
-    label = next((name for name in ("Label", "Slice") if name in table.columns), None)
+    label = next((name for name in ("Label", "Slice") if table.has(name)), None)
     if label is None or table.has("sensor"):
         try:
             return read_readings(path, needs_d)
