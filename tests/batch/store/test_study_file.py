@@ -63,7 +63,7 @@ def test_notepad_may_save_it_in_any_way(path, encoding):
         ("[sensors.S1]\nmodel = 'bendin'", 'sensors.S1.model: .* Did you mean "bending"'),
         ("[files.'a.png']\ncycles = -1", "files.a.png.cycles: "),
         ("[files.'a/b.png']\ncycles = 1\n[files.'a\\b.png']\ncycles = 2", "the same thing"),
-        ("format_version = 2\nnew = 1", "newer version"),
+        ("format_version = 3\nnew = 1", "newer version"),
         ("", "is empty"),
     ],
 )
