@@ -2,9 +2,9 @@
 
 from flask import abort, g, request
 
-from relief.batch.live.changes import Change
 from relief.batch.live.desk import Desk
 from relief.batch.live.review import Review
+from relief.batch.study.changes import Change
 from relief.web.catalogue import Catalogue
 from relief.web.tabs import Tabs
 

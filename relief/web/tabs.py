@@ -6,8 +6,8 @@ from contextlib import contextmanager
 
 from flask import abort, request
 
-from relief.batch.live.changes import Change
 from relief.batch.live.review import Review
+from relief.batch.study.changes import Change
 
 TAB_HEADER, SEEN_HEADER = "X-Relief-Tab", "X-Relief-Seen"
 UNDO = object()  # a target of every change, since each decides what an undo takes back

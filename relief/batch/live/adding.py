@@ -10,8 +10,8 @@ from typing import IO
 
 from relief.batch.find.discover import DEFAULT_OUTPUT, is_kept_apart
 from relief.batch.find.plan import plan_entries
-from relief.batch.live.changes import Change
 from relief.batch.live.review import Review
+from relief.batch.study.changes import Change
 from relief.batch.study.study_changes import Key
 from relief.errors import InputError
 from relief.inputs.sensors.study_file import file_key

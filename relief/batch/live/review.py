@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 
-from relief.batch.live.changes import Change, store
 from relief.batch.live.preview import Previewer, Snapshot
 from relief.batch.live.watching import Publisher, Watcher, as_our_error
 from relief.batch.options import Options
-from relief.batch.session import Session, find_inputs
+from relief.batch.session import Session, check_options, find_inputs
 from relief.batch.store.locking import borrow
 from relief.batch.study.change_log import load_log, log_change
+from relief.batch.study.changes import Change, store
 from relief.batch.study.edit_file import load_edits
 from relief.batch.study.study_changes import Changes
 from relief.edits import ImageEdit
@@ -155,7 +155,11 @@ class Review:
 
     def _store(self, change: Change) -> Change | None:
         load_log(self.options.folder)  # a change that cannot be logged is not made
-        reverse = store(change, self.options)
+        options = self.options
+        after = options if change.given is None else replace(options, given=change.given)
+        reverse = store(
+            change, options.folder, options.given, lambda new: check_options(after.with_study_file(new))
+        )
         if (reverse or change.made) and (change.keys or change.given is not None):
             self._session.use(
                 replace(self.options, given=self.options.given if change.given is None else change.given)

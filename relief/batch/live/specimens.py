@@ -6,10 +6,10 @@ from statistics import median
 
 from relief.batch.calibrating import LabTests, fit_model, model_files, report_path
 from relief.batch.collect.scales import scale_of
-from relief.batch.live.changes import Change
 from relief.batch.live.models import loading_of
 from relief.batch.live.preview import Snapshot
 from relief.batch.live.review import Review
+from relief.batch.study.changes import Change
 from relief.inputs.sensors.specimens import TypedSpecimen
 from relief.life.calibration.result import Calibration
 from relief.life.evidence import cracked_by

@@ -1,26 +1,43 @@
 """Changes single keys of `relief-study.toml`, and leaves the rest as the user typed it."""
 
-import re
 import textwrap
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
-import tomlkit
-from tomlkit.exceptions import TOMLKitError
-
 from relief.batch.settings import REMEMBERED
 from relief.batch.study.study_file import StudyFile, parse_study_file, read_study_bytes, study_text
+from relief.batch.study.toml_layout import Step, rewritten, without_empty_tables
 from relief.errors import SettingsError
 from relief.inputs.sensors.study_file import STUDY_FILE, file_key, spellings
 from relief.io.atomic import write_together
-from relief.library import parse_settings, with_plain_spaces
+from relief.library import parse_settings
 
-# ("model",), ("sensors", "S1", "stress_mpa") or ("files", "S1/a.png", "cycles"). None removes the key.
+# ("model",), ("sensors", "S1", "stress_mpa"), ("files", "S1/a.png", "cycles"), or a whole ("sensors", "S1").
 Key = tuple[str, ...]
-Changes = Mapping[Key, str | float | bool | None]
+# A value is text, a number, a truth value, or a list or dict of such. None removes the key.
+Changes = Mapping[Key, Any]
 
-_VERSION_LINE = re.compile(r"""^\s*["']?format_version\b.*\n""", re.MULTILINE)
+# The keys of format 1. A file keeps that version while it can, so that older releases still open it.
+_FIRST_SETTINGS = """
+manifest pixel_size_um dark_field flat_field exclude_mask height_unit height_step_um xy_unit
+cladding_um model pipeline confidence stress_mpa stress_ratio watch_at limit_at risk horizon_cycles
+witness_pairs decimal_comma out format_version lab operator loading
+"""
+_FIRST_FACTS = {
+    "sensors": {
+        "part",
+        "stress_mpa",
+        "stress_ratio",
+        "witness_k",
+        "model",
+        "pixel_size_um",
+        "crack_at",
+        "note",
+    },
+    "files": {"sensor", "cycles"},
+}
 _KEYS = textwrap.fill(
     f"The settings are: {', '.join(REMEMBERED)}, loading, lab, operator.", 100, subsequent_indent="# "
 )
@@ -53,37 +70,83 @@ def change_study_file(
 ) -> Changes:
     """Set or remove keys in one step, and return the changes that take this back; none if nothing changed.
 
-    A result that is not a valid study file, or on which `check` raises, is not written. With no
-    changes at all, a study without a file gets one to fill in.
+    A result that is not a valid study file, or on which `check` raises, is not written.
     """
-    path, before = folder / STUDY_FILE, read_study_bytes(folder)
-    text = _NEW_FILE if before is None else study_text(path, before)
-    table = parse_settings(text, path)
-    spelt = {key: _as_spelt(table, key) for key in changes}
-    reverse = {key: old for key, new in changes.items() if (old := _value(table, spelt[key])) != new}
-    if not reverse and (changes or before is not None):
-        return {}
-    added = [key[0] for key, old in reverse.items() if old is None and len(key) == 1]
-    try:
-        document = _document(_with_lines_for(added, text))
-        for key in reverse:
-            _put(document, spelt[key], changes[key])
-    except (TOMLKitError, TypeError, ValueError) as error:
-        raise SettingsError(f"{path}: cannot take this change ({error}). Edit it in Notepad.") from error
-    line_end = "\r\n" if b"\r" in (before or b"") else "\n"
-    data = document.as_string().replace("\n", line_end).encode("utf-8", "replace")
-    changed = parse_study_file(folder, data)
-    if check:
-        check(changed)
-    write_together({path: data})
+    data, reverse = with_changes(folder, read_study_bytes(folder), changes)
+    if data is not None:
+        changed = parse_study_file(folder, data)
+        if check:
+            check(changed)
+        write_together({folder / STUDY_FILE: data})
     return reverse
 
 
-def _document(text: str) -> tomlkit.TOMLDocument:
-    try:
-        return tomlkit.parse(text)
-    except TOMLKitError:
-        return tomlkit.parse(with_plain_spaces(text))
+def with_changes(folder: Path, before: bytes | None, changes: Changes) -> tuple[bytes | None, Changes]:
+    """The file's new content, or None if it stays, and the changes that take this back.
+
+    With no changes at all, a study without a file gets one to fill in.
+    """
+    path = folder / STUDY_FILE
+    text = _NEW_FILE if before is None else study_text(path, before)
+    table = parse_settings(text, path)
+    meant, reverse = deepcopy(table), {}
+    steps: list[Step] = []
+    for key, value in changes.items():
+        spelt, new = _as_spelt(meant, key), as_written(value)
+        if (old := as_written(_value(meant, spelt))) != new:
+            reverse[key] = old
+            steps.append((spelt, new))
+            _set(path, meant, spelt, deepcopy(new))
+    if not steps and (changes or before is not None):
+        return None, {}
+    meant = {"format_version": 1} | meant
+    if meant["format_version"] == 1 and _needs_format_2(meant):
+        meant["format_version"] = 2
+        steps.append((("format_version",), 2))
+    line_end = "\r\n" if b"\r" in (before or b"") else "\n"
+    data = rewritten(path, text, steps, meant).replace("\n", line_end).encode("utf-8", "replace")
+    return data, dict(reversed(reverse.items()))
+
+
+def values_in(folder: Path, data: bytes | None, keys: Iterable[Key]) -> Changes:
+    """What a study file of this content has under these keys."""
+    path = folder / STUDY_FILE
+    table = {} if data is None else parse_settings(study_text(path, data), path)
+    return {key: as_written(_value(table, _as_spelt(table, key))) for key in keys}
+
+
+def as_written(value: Any) -> Any:
+    """A value as the file would give it back. A whole number has no decimal point."""
+    if isinstance(value, Mapping):
+        table = {name: as_written(one) for name, one in value.items()}
+        return without_empty_tables({name: one for name, one in table.items() if one is not None}) or None
+    if isinstance(value, list | tuple):
+        return [as_written(one) for one in value]
+    if isinstance(value, str):
+        return value.encode("utf-8", "replace").decode()
+    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
+
+
+def _needs_format_2(table: Mapping[str, Any]) -> bool:
+    first = {*_FIRST_SETTINGS.split(), *_FIRST_FACTS}
+    return any(spellings(name)[0] not in first for name in without_empty_tables(table)) or any(
+        spellings(name)[0] not in known
+        for kind, known in _FIRST_FACTS.items()
+        if isinstance(table.get(kind), dict)
+        for facts in table[kind].values()
+        if isinstance(facts, dict)
+        for name in facts
+    )
+
+
+def _set(path: Path, table: Any, key: Key, value: Any) -> None:
+    for part in key[:-1]:
+        if not isinstance(table := table.setdefault(part, {}), dict):
+            raise SettingsError(f"{path}: {part} is not a table. Edit it in Notepad.")
+    if value is None:
+        del table[key[-1]]
+    else:
+        table[key[-1]] = value
 
 
 def _as_spelt(table: Any, key: Key) -> Key:
@@ -101,31 +164,3 @@ def _value(table: Any, key: Key) -> Any:
     for part in key:
         table = table.get(part) if isinstance(table, dict) else None
     return table
-
-
-def _with_lines_for(settings: list[str], text: str) -> str:
-    """New settings go under the version: at the end, a heading that is typed above would capture them."""
-    text = text if text.endswith("\n") else f"{text}\n"
-    if not _VERSION_LINE.search(text):
-        text = f"format_version = 1\n{text}"
-    lines = []
-    for name in settings:
-        setting = REMEMBERED.get(spellings(name)[0])
-        lines.append(f"{name} = 0  # {setting.help.partition('  [')[0]}\n" if setting else "")
-    return _VERSION_LINE.sub(lambda line: line[0] + "".join(lines), text, count=1)
-
-
-def _put(table: Any, key: Key, value: Any) -> None:
-    name, *rest = key
-    if rest and name in table:
-        _put(table[name], tuple(rest), value)
-        # An emptied table goes too, unless it holds a comment.
-        if not table[name] and "#" not in tomlkit.dumps({"table": table[name]}):
-            del table[name]
-    elif value is None:
-        del table[name]
-    else:
-        value = int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
-        for part in reversed(rest):
-            value = {part: value}
-        table[name] = value

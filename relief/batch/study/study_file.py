@@ -118,6 +118,11 @@ def study_text(path: Path, data: bytes) -> str:
     return _STRINGS.sub(mended, settings_text(data, path))
 
 
+def comments_in(text: str) -> list[str]:
+    """Each comment of a TOML text, with its #."""
+    return [match[0] for match in _STRINGS.finditer(text) if match[0].startswith("#")]
+
+
 def as_given(folder: Path, name: str, typed: str) -> str:
     """A path of the study file as an option would give it."""
     return typed if name in _LOADERS and is_shipped(typed) else str(folder / with_slashes(typed))

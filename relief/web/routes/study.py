@@ -1,4 +1,4 @@
-"""The study as a whole: its state, its setup, its sensors' records, and undo."""
+"""The study as a whole: its state, its setup and its sensors' records."""
 
 from flask import Flask
 
@@ -6,9 +6,7 @@ from relief.batch.live.models import loading_of
 from relief.errors import InputError
 from relief.inputs.sensors.study_file import SensorFacts
 from relief.web import forms, views
-from relief.web.catalogue import id_of
 from relief.web.opened import Opened
-from relief.web.tabs import UNDO
 from relief.web.views import Json
 
 SETUP: dict[str, forms.Reader] = {
@@ -36,13 +34,6 @@ def add_routes(app: Flask, opened: Opened) -> None:
     @app.get("/api/study")
     def study() -> Json:
         return {"revision": opened.tabs.revision} | views.study(opened.review, opened.catalogue())
-
-    @app.post("/api/undo")
-    def undo() -> Json:
-        with opened.tabs.turn([UNDO]):
-            change, file = opened.review.next_undo, opened.review.undo()
-        with opened.tabs.turn(change.targets if change else (), is_checked=False):
-            return {"image": file and id_of(file)}
 
     @app.get("/api/setup")
     def setup() -> Json:

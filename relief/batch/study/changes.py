@@ -2,17 +2,15 @@
 
 import hashlib
 import shutil
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any
 
-from relief.batch.measure.measurer import file_sha256
-from relief.batch.options import Options
-from relief.batch.session import check_options
 from relief.batch.study.edit_file import load_edits, save_edits
 from relief.batch.study.study_changes import Changes, change_study_file
+from relief.batch.study.study_file import StudyFile
 from relief.edits import ImageEdit
 from relief.errors import OutputError
 
@@ -38,10 +36,11 @@ class Change:
         return {*self.images, *self.keys}
 
 
-def store(change: Change, options: Options) -> Change | None:
+def store(
+    change: Change, folder: Path, given: Mapping[str, Any], check: Callable[[StudyFile], object]
+) -> Change | None:
     """Return the change that takes this one back; None if nothing changed. After an error, nothing has."""
-    folder, before = options.folder, load_edits(options.folder)
-    after = options if change.given is None else replace(options, given=change.given)
+    before = load_edits(folder)
     images = {file: edit for file, edit in {**before.images, **change.images}.items() if edit}
     edits = before.model_copy(update={"images": images, **change.edits})
     with ExitStack() as undo:
@@ -49,9 +48,7 @@ def store(change: Change, options: Options) -> Change | None:
         for name, content in change.files.items():
             made[name] = _create(folder / name, content)
             undo.callback(_remove, folder, name, made[name])
-        keys = change.keys and change_study_file(
-            folder, change.keys, lambda new: check_options(after.with_study_file(new))
-        )
+        keys = change.keys and change_study_file(folder, change.keys, check)
         if keys:
             undo.callback(change_study_file, folder, keys)
         if edits != before:
@@ -59,13 +56,13 @@ def store(change: Change, options: Options) -> Change | None:
         undo.pop_all()
     for name, sha256 in change.made.items():
         _remove(folder, name, sha256)
-    if not (made or keys or edits != before or after.given != options.given):
+    if not (made or keys or edits != before or change.given not in (None, given)):
         return None
     return Change(
         change.what,
         {file: before.images.get(file) for file in change.images},
         keys,
-        None if change.given is None else options.given,
+        None if change.given is None else given,
         {name: getattr(before, name) for name in change.edits},
         made=made,
         file=change.file,
@@ -97,3 +94,9 @@ def _remove(folder: Path, name: str, sha256: str | None) -> None:
     with suppress(OSError):
         for parent in Path(name).parents[:-1]:
             (folder / parent).rmdir()
+
+
+def file_sha256(path: Path) -> str | None:
+    with suppress(OSError), path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+    return None
