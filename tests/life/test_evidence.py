@@ -205,6 +205,12 @@ def test_a_witness_that_was_seen_to_crack_or_break(history, column, cell, cycles
     assert "1 mm hole" in " ".join(now.messages)
 
 
+def test_an_odd_reading_does_not_hide_the_model_that_a_history_follows():
+    rows = [(3e5 * n, regular(n)) for n in (0.04, 0.05, 0.22, 0.55, 0.82)]
+    before, after = (judged(own, "tension-log")[-1] for own in (rows, [*rows, (164_000, 0.318)]))
+    assert "follows_other_model" in before.flags and after.verdict is before.verdict is Verdict.NEAR_LIMIT
+
+
 def test_a_model_without_D_is_checked_against_D(history):
     (now,) = history("cycles,D,Dps", (50000, 0.58, 1.27), model="bending-fractal")
     assert now.life_used == pytest.approx(math.exp((0.58 - 0.6084) / 0.1238))

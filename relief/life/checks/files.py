@@ -68,7 +68,8 @@ def unread_inspections(evidence: Evidence) -> Iterator[Concern]:
             by_now = most * one.unread_cycles / one.count if one.count else 0.0
             unit = evidence.model.unit
             text = f"There is no usable image of the later inspection, at {one.unread_cycles:.0f} {unit}."
-            text += f" By then, as much as {min(by_now, 1):.0%} of the life could be gone." * (by_now > 0)
+            if by_now:
+                text += f" By then, as much as {100 * min(by_now, 1):.0f} % of the life could be gone."
             yield noted(one.at, Flag.OUT_OF_DATE.note(text), verdict_at(by_now, evidence.limits))
 
 

@@ -41,6 +41,11 @@ def pace(evidence: Evidence) -> Iterator[Concern]:
         is_fast, is_slow = quickening > FAST, (quickening < -SLOW) & (not one.load.has_eased)
         if (is_quicker := quickening > QUICKER).any():
             yield _at_recent_pace(series, one, is_quicker, shortens_life=bool(is_fast.any()))
+        if is_fast.any() or is_slow.any() or series.falls(at).any():
+            # A history that fits no model cannot show which of them is right.
+            rivals = others if at + 1 >= FEWEST_READINGS else []
+            doubts = (f for other in rivals for f in evidence.forecasts(one, other.model) if f.life_used)
+            yield from (Concern(at, f.verdict(evidence.limits), crack_at=f.crack_at) for f in doubts)
         if is_slow.any():
             yield _at_earlier_pace(evidence, one, is_slow)
             # A plain fall of D has a flag of its own.
