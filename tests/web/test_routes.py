@@ -158,7 +158,10 @@ def upload(client, data, name="a.png", sensor="Z", cycles="2000"):
 
 def tree(folder):
     files = (
-        path for path in folder.rglob("*") if path.is_file() and "out" not in path.relative_to(folder).parts
+        path
+        for path in folder.rglob("*")
+        if path.is_file()
+        and not {"out", ".study.relief-tmp", ".relief-undone"} & {*path.relative_to(folder).parts}
     )
     return {path.relative_to(folder).as_posix() for path in files} - {
         "in/relief-log.json",
