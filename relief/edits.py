@@ -4,6 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+# No quantity of a study lies outside these, and arithmetic on one that did could overflow.
+SMALLEST, LARGEST = 1e-12, 1e12
 Coordinate = Annotated[float, Field(ge=-1e6, le=1e6, strict=True)]
 Point = tuple[Coordinate, Coordinate]
 Cell = Annotated[int, Field(ge=0, le=1_000_000, strict=True)]
@@ -50,7 +52,7 @@ class ImageEdit(_Record):
     painted: tuple[Stroke, ...] = ()  # in order
     no_crack: bool = False  # a person has dismissed its possible crack
     grid: GridCount | None = None
-    pixel_size_um: float | None = Field(default=None, gt=0, strict=True)
+    pixel_size_um: float | None = Field(default=None, ge=SMALLEST, le=LARGEST, strict=True)
     rejected: str | None = Field(default=None, min_length=1, max_length=2000, pattern=r"\S")
 
     @property

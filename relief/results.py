@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from relief.inputs.records import HeldDefinition
 from relief.life.models.definitions import common_definition
@@ -73,12 +73,22 @@ class SensorResult:
 
 
 @dataclass(frozen=True)
+class ChangedValue:
+    """One value before and after a change, as its file holds it. None means that it was not set."""
+
+    key: tuple[str, ...]
+    before: Any
+    after: Any
+
+
+@dataclass(frozen=True)
 class LoggedChange:
-    """One change that was made on the review page. `at` is local time, in ISO form with its offset."""
+    """One change to what people entered. `at` is local time, in ISO form with its offset."""
 
     at: str
     by: str
     what: str
+    values: tuple[ChangedValue, ...] = ()  # none in a log of format 1
 
 
 @dataclass(frozen=True)

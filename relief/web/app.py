@@ -9,6 +9,7 @@ from werkzeug.exceptions import HTTPException
 
 from relief.batch.live.desk import Desk
 from relief.batch.live.review import Review
+from relief.batch.study.comparing import ConflictError
 from relief.errors import ReliefError
 from relief.messages import on_page
 from relief.web.fragments import render
@@ -35,6 +36,7 @@ def create_app(shown: Desk | Review, port: int) -> Flask:
     for subject in (start, study, history, models, images, files, results):
         subject.add_routes(app, opened)
     app.register_error_handler(ReliefError, lambda error: ({"error": on_page(str(error))}, 422))
+    app.register_error_handler(ConflictError, lambda error: ({"error": str(error)}, 409))
     app.register_error_handler(HTTPException, lambda error: ({"error": error.description}, error.code))
     app.register_error_handler(ValidationError, _refuse)
     return app

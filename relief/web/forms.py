@@ -7,6 +7,7 @@ from flask import request
 from pydantic import BaseModel, ConfigDict, TypeAdapter
 
 from relief.batch.find.tokens import parse_cycles
+from relief.edits import LARGEST, SMALLEST
 from relief.errors import InputError
 from relief.io.tables.numerals import parse_number
 
@@ -51,6 +52,8 @@ def positive(label: str) -> Callable[[Any], float]:
     def read(typed: Any) -> float:
         if (value := parse_number(str(typed))) is None or value <= 0:
             raise InputError(f'{label}: type a number above 0, and not "{typed}".')
+        if not SMALLEST <= value <= LARGEST:
+            raise InputError(f'{label}: "{typed}" is too {"large" if value > 1 else "small"}. Correct it.')
         return value
 
     return read

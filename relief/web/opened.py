@@ -15,7 +15,7 @@ class Opened:
     """One request keeps to one study, even if another is opened meanwhile."""
 
     def __init__(self, desk: Desk) -> None:
-        self.desk, self.tabs = desk, Tabs()
+        self.desk, self.tabs = desk, Tabs(desk)
         self._known: Catalogue | None = None
 
     @property

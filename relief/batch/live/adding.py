@@ -11,7 +11,7 @@ from typing import IO
 from relief.batch.find.discover import DEFAULT_OUTPUT, is_kept_apart
 from relief.batch.find.plan import plan_entries
 from relief.batch.live.review import Review
-from relief.batch.study.changes import Change
+from relief.batch.study.changes import Change, refuse_own_name
 from relief.batch.study.study_changes import Key
 from relief.errors import InputError
 from relief.inputs.sensors.study_file import file_key
@@ -26,6 +26,7 @@ _DEVICE = re.compile(r"(con|prn|aux|nul|com.|lpt.)\s*(\.|$)", re.IGNORECASE)
 
 def adding(review: Review, sensor: str, cycles: float, files: Sequence[tuple[str, IO[bytes]]]) -> Change:
     """The change that adds these files, given by name and content, to one inspection."""
+    refuse_own_name(sensor)
     now, options = review.now, review.options
     place = "/".join([*map(_safe, sensor.split("/")), f"{cycles:.0f}"])
     target, root = (options.folder / place).resolve(), options.folder.resolve()

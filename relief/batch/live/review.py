@@ -2,17 +2,18 @@
 
 import threading
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, MutableSequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from pathlib import Path
 
 from relief.batch.live.preview import Previewer, Snapshot
 from relief.batch.live.watching import Publisher, Watcher, as_our_error
 from relief.batch.options import Options
 from relief.batch.session import Session, check_options, find_inputs
 from relief.batch.store.locking import borrow
-from relief.batch.study.change_log import load_log, log_change
 from relief.batch.study.changes import Change, store
+from relief.batch.study.comparing import ConflictError, described, said
 from relief.batch.study.edit_file import load_edits
 from relief.batch.study.study_changes import Changes
 from relief.edits import ImageEdit
@@ -32,6 +33,7 @@ class Review:
         self._watcher, self._publisher = Watcher(self._session), Publisher(self._session)
         self._lock = threading.RLock()
         self._undo: deque[Change] = deque(maxlen=UNDO_STEPS)
+        self._redo: list[Change] = []
         self.is_written = True  # whether the tables and the report hold what `now` does
         self._has_pictures = True  # False after measuring while another run held the output folder
         self.previewer = Previewer()
@@ -44,7 +46,7 @@ class Review:
         self.progress: tuple[int, int] | None = None
         # What cannot work is refused now, and not waited for.
         find_inputs(options)
-        load_edits(options.folder)
+        self.edits = load_edits(options.folder)  # those that `now` shows
         with borrow(options.out):
             pass
 
@@ -57,6 +59,11 @@ class Review:
     def next_undo(self) -> Change | None:
         """The change that `undo` would make."""
         return self._undo[-1] if self._undo else None
+
+    @property
+    def next_redo(self) -> Change | None:
+        """The change that `redo` would make."""
+        return self._redo[-1] if self._redo else None
 
     def poll(self) -> None:
         """Take in new files, and write the results unless another run does. Errors go to `problem`."""
@@ -88,31 +95,34 @@ class Review:
 
     def editing(self, file: str, edit: ImageEdit) -> Change:
         """The change that makes this the image's edit. An empty one brings back the automatic result."""
+        seen = self.edits
         if edit.kinds:
             self.previewer.preview(self.now, file, edit)  # an edit that cannot be measured is never saved
         sha256 = self.now.content_of(file, edit)
         # An edit that came with a renamed file moves to the new name.
         images: dict[str, ImageEdit | None] = {
             name: None
-            for name, old in load_edits(self.options.folder).images.items()
+            for name, old in seen.images.items()
             if name not in self.now.entries and old.sha256 == sha256
         }
         images[file] = edit.model_copy(update={"sha256": sha256}) if edit.kinds else None
         old = self.now.edit_of(file)
         changed = [
-            f"{name} {_said(value)}"
+            f"{name} {said(value, 'drawn')}"
             for name, value in edit
             if name != "sha256" and value != getattr(old, name)
         ]
-        return Change(f"Edited {file}: {', '.join(changed) or 'earlier edits removed'}", images, file=file)
+        what = f"Edited {file}: {', '.join(changed) or 'earlier edits removed'}"
+        return Change(what, images, file=file).made_on(self.options.stored, seen)
 
     def setting(self, keys: Changes) -> Change:
         """The change that sets or removes keys of the study file. A setting then wins over its option."""
         changed = {spellings(key[0])[0] for key in keys}
         given = {name: value for name, value in self.options.given.items() if name not in changed}
-        said = [f"{' '.join(key[1:] or key)} {_said(value)}" for key, value in keys.items()]
         edits = {"model": None} if "model" in changed else {}
-        return Change(f"Set {'; '.join(said)}", keys=keys, given=given, edits=edits)
+        return Change(f"Set {described(keys)}", keys=keys, given=given, edits=edits).made_on(
+            self.options.stored, self.edits
+        )
 
     def choosing(self, key: str | None) -> Change:
         """The change to one of `models`, even in place of --model; or with None to the `usual` one."""
@@ -125,23 +135,39 @@ class Review:
     def commit(self, change: Change) -> None:
         """Make a change, as one step of undo.
 
-        Raises ReliefError, and saves nothing, if the study could not be opened with it.
+        Raises ReliefError, and saves nothing, if the study could not be opened with it, or if it would
+        overwrite a value that was changed elsewhere.
         """
+        change = change.made_on(self.options.stored, self.edits)
         with self._lock:
             if reverse := self._store(change):
                 self._undo.append(reverse)
-                self._follow_up(change.what)
+                self._redo.clear()
 
     def undo(self) -> str | None:
         """Take back the last change and no other, and return the image that it concerned."""
+        return self._step(self._undo, self._redo, "undo", "Undid")
+
+    def redo(self) -> str | None:
+        """Make the change that was undone last again, and return the image that it concerned."""
+        return self._step(self._redo, self._undo, "redo", "Redid")
+
+    def _step(
+        self, steps: MutableSequence[Change], back: MutableSequence[Change], verb: str, done: str
+    ) -> str | None:
         with self._lock:
-            if not self._undo:
-                raise InputError("There is nothing to undo.")
-            self._store(self._undo[-1])
-            change = self._undo.pop()
-            self._watcher.forget(change.made)
-            self._follow_up(f"Undid: {change.what}")
-            return change.file
+            if not steps:
+                raise InputError(f"There is nothing to {verb}.")
+            try:
+                reverse = self._store(steps[-1], done)
+            except ConflictError as error:
+                # It would stand in the way of all the steps before it.
+                raise ConflictError(
+                    error.subject, f'So relief cannot {verb} "{steps.pop().what}", and has dropped that step.'
+                ) from error
+            if reverse:
+                back.append(reverse)
+            return steps.pop().file
 
     @contextmanager
     def _noting_problems(self) -> Iterator[None]:
@@ -153,24 +179,35 @@ class Review:
             except ReliefError as error:
                 self.problem = str(error)
 
-    def _store(self, change: Change) -> Change | None:
-        load_log(self.options.folder)  # a change that cannot be logged is not made
+    def _store(self, change: Change, step: str = "") -> Change | None:
         options = self.options
         after = options if change.given is None else replace(options, given=change.given)
-        reverse = store(
-            change, options.folder, options.given, lambda new: check_options(after.with_study_file(new))
-        )
-        if (reverse or change.made) and (change.keys or change.given is not None):
-            self._session.use(
-                replace(self.options, given=self.options.given if change.given is None else change.given)
+        try:
+            self._refuse_taking_out_used_files(change)
+            reverse = store(
+                change, options.folder, lambda new: check_options(after.with_study_file(new)), step
             )
-            self._session.accept_choices()
+        except ConflictError:
+            with self._noting_problems():  # so that the page shows what stood in the way
+                self._update()
+            raise
+        if after.given != options.given:
+            reverse = replace(reverse or Change(change.what), given=options.given)
+        with self._noting_problems():  # the change is saved, whatever else is wrong with the study
+            self._watcher.forget(change.made)
+            if reverse and (change.keys or change.given is not None):
+                self._session.use(after)
+                self._session.accept_choices()
+            self._update()
         return reverse
 
-    def _follow_up(self, what: str) -> None:
-        with self._noting_problems():  # the change is saved, whatever else is wrong with the study
-            log_change(self.options.folder, self.options.stored.operator, what)
-            self._update()
+    def _refuse_taking_out_used_files(self, change: Change) -> None:
+        if change.made:
+            self._session.follow()
+            used = {Path(path).resolve() for path in self._watcher.named_files()}
+            for name in change.made:
+                if (self.options.folder / name).resolve() in used:
+                    raise InputError(f"The study now uses {name}. Choose another in its place first.")
 
     def _update(self) -> None:
         """Tables and report wait for the next poll, so that the page gets its answer at once."""
@@ -188,6 +225,9 @@ class Review:
         now = Snapshot.of(self._session, study, self.now.version)
         if now != self.now or not now.version:
             self.now, self.is_written = replace(now, version=now.version + 1), False
+        self.edits = self._session.edits
+        if self._model_option and self.options.given.get("model") is self._model_option["model"]:
+            self.usual = self.options.life_settings.model  # its file may have been replaced
 
     def _write(self, finish: bool) -> None:
         if self.is_written:
@@ -200,18 +240,3 @@ class Review:
             if not self._has_pictures:
                 self._measure(save=True)
             self.is_written = self._publisher.publish(self.now.study, finish)
-
-
-def _said(value: object) -> str:
-    """A new value, for the log."""
-    if value is None or value == ():
-        return "removed"
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    return (
-        f"{value:.12g}"
-        if isinstance(value, float | int)
-        else f'"{value}"'
-        if isinstance(value, str)
-        else "drawn"
-    )

@@ -10,8 +10,12 @@ from pathlib import Path
 from relief.batch.measure.cache import has_measured
 from relief.batch.measure.measurer import Progress, Stamp, file_sha256
 from relief.batch.session import Session, find_inputs, plan_files
+from relief.batch.settings import SETTINGS
+from relief.batch.study.change_log import LOG_FILE
 from relief.batch.study.edit_file import EDITS_FILE
+from relief.batch.study.study_file import as_given
 from relief.errors import InputError
+from relief.io.atomic import staying_in
 from relief.results import Study
 
 POLL_S = 0.15
@@ -19,6 +23,7 @@ RETRY_S = 1.0  # after a locked table, a lost share or a half-typed manifest
 SETTLE_S = 0.25  # a file must keep its size and time this long before it is read
 PATIENCE_S = 5.0  # a camera may pause while writing; only then does an unreadable file become an error
 AUDIT_SHARE = 0.05  # of the time, spent on reading files again
+SMALL_BYTES = 200_000  # a file that can be read at every poll
 QUICK_REPORT, QUIET_S = 1000, 3.0  # files, and the pause that a larger study's report waits for
 
 
@@ -37,10 +42,14 @@ class Watcher:
         self._is_emptied = False  # by ourselves
         self._done: object = None
         self._pending: set[str] = set()
+        self._named = self._named_stamps()
 
     def scan(self) -> bool:
         """Look at the folder, and return whether `update` has something to do."""
         self.session.follow()
+        if (named := self._named_stamps()) != self._named:
+            self.session.use(self.session.options)
+            self._named = named
         options, now = self.session.options, self._clock()
         files, self._messages, self._passed_over = find_inputs(options)
         # A share that drops out looks like an empty folder, and its results must not be thrown away.
@@ -85,6 +94,31 @@ class Watcher:
         self._ready = {file: stamp for file, stamp in self._ready.items() if file not in files}
         self._is_emptied |= bool(files) and not self._ready
 
+    def named_files(self) -> set[str]:
+        """The models, recipes, tables and aids that the settings and the study's tables name."""
+        options, chosen = self.session.options, self.session.edits.model
+        names = [
+            *(value for name, value in options.settings.items() if SETTINGS[name].is_path),
+            *(as_given(options.folder, "model", name) for name in [chosen] if name),
+            *(
+                as_given(options.folder, "model", one.model)
+                for one in options.stored.sensors.values()
+                if one.model
+            ),
+            *{entry.model for entry in self.session.entries},
+            *(source.path for source in self.session.measurer.loaded.sources),
+        ]
+        return {os.fspath(name) for name in names if isinstance(name, str | os.PathLike)}
+
+    def _named_stamps(self) -> dict[str, object]:
+        """A small file goes by its content, since a copy over it can keep its whole stamp."""
+        stamps = {name: _stamp(name) for name in self.named_files()}
+        return {
+            name: file_sha256(Path(name)) if stamp[0] < SMALL_BYTES else stamp
+            for name, stamp in stamps.items()
+            if stamp[0] >= 0
+        }
+
     def _audit(self, now: float) -> None:
         """Read one file again, newest first. On Windows, a copy over a file can keep its whole stamp."""
         if now < self._audit_at or not self._ready:
@@ -104,7 +138,7 @@ class Watcher:
 
     def _state(self) -> object:
         options = self.session.options
-        settings = [_stamp(path) for path in (options.folder / EDITS_FILE, options.manifest) if path]
+        settings = [self._named, *(_stamp(options.folder / name) for name in (EDITS_FILE, LOG_FILE))]
         # A file that could not be opened, as when the camera still holds it, is tried again each second.
         locked = any(
             o.sha256 is None and file in self._ready for file, o in self.session.measurer.outcomes.items()
@@ -135,7 +169,8 @@ def _stamp(path: str | os.PathLike[str]) -> Stamp:
 def as_our_error(folder: Path) -> Iterator[None]:
     """Turn any failure of the disk or the network into an error that a watching command waits out."""
     try:
-        yield
+        with staying_in(folder):
+            yield
     except OSError as error:
         where = error.filename or folder
         raise InputError(f"{where}: cannot be reached ({error.strerror}). The results are kept.") from error
@@ -157,6 +192,7 @@ class Publisher:
         is_quick = len(study.files) < QUICK_REPORT or self._in_report is None
         report = study is not self._in_report and (finish or is_quick or now - self._changed >= QUIET_S)
         if is_new or report:
-            self._session.write(study, with_report=report)
+            with staying_in(self._session.options.folder):
+                self._session.write(study, with_report=report)
             self._in_tables, self._in_report = study, study if report else self._in_report
         return study is self._in_report

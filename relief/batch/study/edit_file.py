@@ -8,10 +8,12 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
+from relief.batch.study.study_file import read_if_there
+from relief.batch.study.transaction import settle
 from relief.edits import Edits, ImageEdit
 from relief.errors import SettingsError
-from relief.io.atomic import write_text
-from relief.io.text import decode_text, read_bytes
+from relief.io.atomic import write_together
+from relief.io.text import decode_text
 
 EDITS_FILE = "relief-edits.json"
 _WAY_OUT = "Correct it, or move the file away to do without the edits."
@@ -20,11 +22,17 @@ _INDENTED_PAIR = re.compile(r"\[\n\s+([-+.e\d]+),\n\s+([-+.e\d]+)\n\s+\]")
 
 def load_edits(folder: Path) -> Edits:
     """A damaged file stops the run: going on without it would undo the operator's work in silence."""
+    settle(folder)
+    return parse_edits(folder, read_if_there(folder / EDITS_FILE))
+
+
+def parse_edits(folder: Path, data: bytes | None) -> Edits:
+    """The edits in a file of this content, or in none."""
     path = folder / EDITS_FILE
-    if not path.exists():
+    if data is None:
         return Edits()
     try:
-        table = json.loads(decode_text(read_bytes(path), str(path)), object_pairs_hook=_without_repeats)
+        table = json.loads(decode_text(data, str(path)), object_pairs_hook=_without_repeats)
         return Edits.model_validate(table)
     except json.JSONDecodeError as error:
         raise SettingsError(f"{path}: line {error.lineno}: {error.msg}. {_WAY_OUT}") from error
@@ -47,12 +55,17 @@ def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
 
 
 def save_edits(folder: Path, edits: Edits) -> None:
-    """Replace the file in one step, in the oldest format that holds these edits."""
+    """Replace the whole file, to set up a study. One that is in use is changed through `store`."""
+    write_together({folder / EDITS_FILE: edits_bytes(edits)})
+
+
+def edits_bytes(edits: Edits) -> bytes:
+    """The file's content, in the oldest format that holds these edits."""
     version = 2 if any(edit.painted or edit.no_crack for edit in edits.images.values()) else 1
     table = {"format_version": version, **edits.model_dump(exclude_defaults=True, exclude={"format_version"})}
     # A file name that is not valid Unicode becomes a JSON escape, which reads back as the same name.
     text = json.dumps(table, ensure_ascii=False, indent=2).encode(errors="backslashreplace").decode()
-    write_text(folder / EDITS_FILE, _INDENTED_PAIR.sub(r"[\1, \2]", text) + "\n")
+    return (_INDENTED_PAIR.sub(r"[\1, \2]", text) + "\n").encode()
 
 
 class EditFinder:

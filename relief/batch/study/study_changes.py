@@ -7,11 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from relief.batch.settings import REMEMBERED
-from relief.batch.study.study_file import StudyFile, parse_study_file, read_study_bytes, study_text
+from relief.batch.study.study_file import StudyFile, study_text
 from relief.batch.study.toml_layout import Step, rewritten, without_empty_tables
 from relief.errors import SettingsError
 from relief.inputs.sensors.study_file import STUDY_FILE, file_key, spellings
-from relief.io.atomic import write_together
 from relief.library import parse_settings
 
 # ("model",), ("sensors", "S1", "stress_mpa"), ("files", "S1/a.png", "cycles"), or a whole ("sensors", "S1").
@@ -68,17 +67,13 @@ format_version = 1
 def change_study_file(
     folder: Path, changes: Changes, check: Callable[[StudyFile], object] | None = None
 ) -> Changes:
-    """Set or remove keys in one step, and return the changes that take this back; none if nothing changed.
+    """`store` a change of these keys alone, and return the keys that take it back."""
+    # Imported here, since they build on this module.
+    from relief.batch.study.changes import Change, store
+    from relief.batch.study.comparing import described
 
-    A result that is not a valid study file, or on which `check` raises, is not written.
-    """
-    data, reverse = with_changes(folder, read_study_bytes(folder), changes)
-    if data is not None:
-        changed = parse_study_file(folder, data)
-        if check:
-            check(changed)
-        write_together({folder / STUDY_FILE: data})
-    return reverse
+    back = store(Change(f"Set {described(changes)}", keys=changes), folder, check, needs_file=True)
+    return back.keys if back else {}
 
 
 def with_changes(folder: Path, before: bytes | None, changes: Changes) -> tuple[bytes | None, Changes]:

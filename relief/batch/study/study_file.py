@@ -12,6 +12,8 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, create_model
 
 from relief.batch.settings import REMEMBERED, PathLike, Setting
+from relief.batch.study.transaction import settle
+from relief.edits import LARGEST, SMALLEST
 from relief.errors import InputError, ReliefError, SettingsError
 from relief.inputs.sensors.study_file import (
     STUDY_FILE,
@@ -47,6 +49,7 @@ class StudyFile:
     lab: str = ""
     operator: str = ""
     loading: str | None = None
+    data: bytes | None = field(default=None, repr=False, kw_only=True)  # the file's content
 
     @property
     def path(self) -> Path:
@@ -90,7 +93,11 @@ def load_study_file(folder: Path) -> StudyFile:
 
 def read_study_bytes(folder: Path) -> bytes | None:
     """The file's content, or None if the study has none."""
-    path = folder / STUDY_FILE
+    settle(folder)
+    return read_if_there(folder / STUDY_FILE)
+
+
+def read_if_there(path: Path) -> bytes | None:
     return read_bytes(path) if os.path.lexists(path) else None
 
 
@@ -99,12 +106,25 @@ def parse_study_file(folder: Path, data: bytes) -> StudyFile:
     path = folder / STUDY_FILE
     if not (text := study_text(path, data)).strip():
         raise SettingsError(f"{path}: is empty. Save it again, or delete it to do without its settings.")
-    found = validated(parse_settings(text, path), _schema(), path)
+    table = parse_settings(text, path)
+    found = validated(table, _schema(), path)
+    _refuse_extremes(table, f"{path}: ")
     settings = {name: value for name in REMEMBERED if (value := getattr(found, name)) is not None}
     # A table without keys says nothing, so its sensor or file need not exist.
     sensors = {name: facts for name, facts in found.sensors.items() if facts.model_fields_set}
     files = {with_slashes(file): facts for file, facts in found.files.items() if facts.model_fields_set}
-    return StudyFile(folder, settings, sensors, files, _hash(data), found.lab, found.operator, found.loading)
+    return StudyFile(
+        folder, settings, sensors, files, _hash(data), found.lab, found.operator, found.loading, data=data
+    )
+
+
+def _refuse_extremes(value: Any, where: str) -> None:
+    if isinstance(value, dict | list):
+        for name, one in value.items() if isinstance(value, dict) else enumerate(value, 1):
+            _refuse_extremes(one, f"{where}{name}.")
+    elif isinstance(value, int | float) and value and not SMALLEST <= abs(value) <= LARGEST:
+        size = "large" if abs(value) > 1 else "small"
+        raise SettingsError(f"{where[:-1]}: {value:g} is too {size}. Correct it.")
 
 
 def study_text(path: Path, data: bytes) -> str:

@@ -4,14 +4,23 @@ from flask import Flask
 
 from relief.web.catalogue import id_of
 from relief.web.opened import Opened
-from relief.web.tabs import UNDO
 from relief.web.views import Json
 
 
 def add_routes(app: Flask, opened: Opened) -> None:
     @app.post("/api/undo")
     def undo() -> Json:
-        with opened.tabs.turn([UNDO]):
-            change, file = opened.review.next_undo, opened.review.undo()
-        with opened.tabs.turn(change.targets if change else (), is_checked=False):
-            return {"image": file and id_of(file)}
+        review = opened.review
+        file = opened.tabs.step(lambda: review.next_undo, review.undo)
+        return {"image": file and id_of(file)}
+
+    @app.post("/api/redo")
+    def redo() -> Json:
+        review = opened.review
+        file = opened.tabs.step(lambda: review.next_redo, review.redo)
+        return {"image": file and id_of(file)}
+
+    @app.get("/api/redo")
+    def next_redo() -> Json:
+        change = opened.review.next_redo
+        return {"redo": change and change.what}

@@ -26,6 +26,10 @@ const check = coalesced(async () => {
     $("status").textContent = describe(status);
     $("undo").disabled = !status.can_undo && !state.unsaved;
     $("undo").title = `${status.undo ?? "Nothing to undo"} (Ctrl+Z)`;
+    if (status.revision !== state.revision || !$("redo").disabled) {
+      const { redo } = await call("redo");
+      Object.assign($("redo"), { disabled: !redo, title: `${redo ?? "Nothing to redo"} (Ctrl+Y)` });
+    }
     state.revision = status.revision;
     problems = [status.problem, ...(state.study?.messages ?? [])].filter(Boolean);
   } catch (error) {

@@ -9,7 +9,7 @@ import { follow, showNewest } from "./header.js";
 import { listedSensors } from "./lists.js";
 import { choose, chooseImage } from "./loading.js";
 import "./record.js";
-import { undo } from "./saving.js";
+import { redo, undo } from "./saving.js";
 import { calibrate, setUp } from "./setup.js";
 import { state } from "./state.js";
 import { nudgeThreshold } from "./threshold.js";
@@ -36,6 +36,7 @@ const BUTTONS = {
   next: () => stepImage(1),
   newest: showNewest,
   undo,
+  redo,
   add: addImages,
   move: moveFiles,
   compare,
@@ -87,9 +88,12 @@ function actionOf({ target, code, key, ctrlKey, metaKey, altKey, shiftKey }) {
   if (target.matches("select, input:not([type=range], [type=checkbox])")) {
     return code === "Escape" ? () => target.blur() : null;
   }
-  // On a German keyboard the letter z is elsewhere.
-  const isUndo = /^[a-z]$/.test(key) ? key === "z" : code === "KeyZ";
-  if (ctrlKey || metaKey) return isUndo && !shiftKey && !$("undo").disabled ? undo : null;
+  if (ctrlKey || metaKey) {
+    // On a German keyboard the letters z and y change places.
+    const letter = /^[a-z]$/i.test(key) ? key.toUpperCase() : code.replace("Key", "");
+    const id = { Z: shiftKey ? "redo" : "undo", Y: "redo" }[letter];
+    return id && (state.unsaved || !$(id).disabled) ? BUTTONS[id] : null;
+  }
   if (target.matches("input, button") && code === "Space") return null;
   return target.matches("[type=range]") && code.startsWith("Arrow") ? null : KEYS[code];
 }

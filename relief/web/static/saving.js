@@ -36,14 +36,17 @@ export function actOnImage(imageId, action, body) {
   enqueue(() => call(`images/${imageId}/${action}`, "POST", body, seen));
 }
 
-export function undo() {
+export const undo = () => step("undo");
+export const redo = () => step("redo");
+
+function step(route) {
   const seen = state.revision;
   // Until the earlier edit is back, a new one would be built on what is being undone.
   Object.assign(state, { image: null, edit: null, isSliding: false });
   state.unsettled.add("any");
   document.body.classList.add("waiting");
   enqueue(async () => {
-    const { image } = await call("undo", "POST", undefined, seen);
+    const { image } = await call(route, "POST", undefined, seen);
     if (image) chooseImage(image);
   });
 }
