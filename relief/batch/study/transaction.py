@@ -135,7 +135,7 @@ def _move(folder: Path, source: str, target: str, sha256: str | None) -> None:
 
 
 def _write_end(path: Path, offset: int, text: str) -> None:
-    with naming(path), patiently(path, partial(path.open, "r+b", buffering=0)) as stream:
+    with naming(path), patiently(path, lambda: path.open("r+b", buffering=0)) as stream:
         stream.seek(offset)
         old, new = stream.read(), text.encode()
         try:
