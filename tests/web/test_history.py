@@ -4,6 +4,7 @@ import io
 import re
 
 import pytest
+from playwright.sync_api import expect
 
 from relief.batch.live.review import Review
 from relief.batch.options import open_study
@@ -127,3 +128,40 @@ def test_plain_refusals(folder):
         assert client.put(EDIT, json={"pixel_size_um": size}).status_code == 200
         client.review.poll()
         assert client.review.is_written
+
+
+def test_redo_by_button_and_by_keys(desk, folder):
+    tab = desk.open(folder)
+    tab.set_viewport_size({"width": 1366, "height": 650})
+    desk.settle()
+    tab.keyboard.press("x")
+    tab.keyboard.type("dirt\n")
+    expect(tab.locator("#undo")).to_be_enabled()
+    for keys in (None, "Control+y", "Control+Shift+Z"):
+        expect(tab.locator("#status")).to_have_text("All saved")
+        tab.keyboard.press("Control+z")
+        expect(tab.locator("#redo")).to_be_enabled()
+        assert not load_edits(folder).images
+        desk.shot("redo")
+        tab.keyboard.press(keys) if keys else tab.click("#redo")
+        expect(tab.locator("#redo")).to_be_disabled()
+        assert load_edits(folder).images[FILE].rejected.endswith("dirt")
+
+
+def test_a_table_of_readings_is_followed_on_disk(folder):
+    (folder / STUDY_FILE).write_text('format_version = 2\nreadings = "past.csv"')
+    (folder / "past.csv").write_text("sensor,cycles,D\nB,500,0.05\n")
+    review = page(folder).review
+    (folder / "past.csv").write_text("sensor,cycles,D\nC,500,0.05\n")
+    review.poll()
+    assert {sensor.name for sensor in review.now.study.sensors} == {"A", "C"}
+
+
+def test_a_recipe_is_followed_on_disk(folder):
+    (folder / STUDY_FILE).write_text('recipe = "own.toml"')
+    (folder / "own.toml").write_text('format_version = 2\nname = "own"\n')
+    review = page(folder).review
+    before = review.now.study.images[0].measurement.D
+    (folder / "own.toml").write_text('format_version = 2\nname = "own"\n[image]\ndark_field = true\n')
+    review.poll()
+    assert review.problem is None and review.now.study.images[0].measurement.D != before

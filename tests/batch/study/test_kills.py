@@ -87,7 +87,7 @@ def watch_and_kill(folder, servers):
     return acknowledged
 
 
-def test_every_acknowledged_change_outlives_the_kills(tmp_path, save_scene, record_property):
+def test_every_acknowledged_change_outlives_the_kills(tmp_path, save_scene):
     save_scene((folder := tmp_path / "study") / FILE, 0.1)
     with ThreadPoolExecutor() as pool:
         servers = [pool.submit(serve_and_kill, folder, part) for part in WRITERS]
@@ -105,4 +105,3 @@ def test_every_acknowledged_change_outlives_the_kills(tmp_path, save_scene, reco
         **{("images", FILE, part): getattr(edit, part) for part in WRITERS},
         **{("sensors", "A", fact): getattr(stored.sensors["A"], fact) for fact, _ in WRITERS.values()},
     }
-    record_property("acknowledged", len(acknowledged))
