@@ -164,4 +164,4 @@ def test_a_recipe_is_followed_on_disk(folder):
     before = review.now.study.images[0].measurement.D
     (folder / "own.toml").write_text('format_version = 2\nname = "own"\n[image]\ndark_field = true\n')
     review.poll()
-    assert review.problem is None and review.now.study.images[0].measurement.D != before
+    assert review.problem is None and before != review.now.study.images[0].measurement.D
