@@ -67,6 +67,14 @@ class Flag(StrEnum):
         "If they are one sensor, spell it one way, or its history stays split.",
         "If they are one sensor, put the images together with Move, or its history stays split.")
     """Two sensors' names differ only by case, spaces or look-alike letters."""
+    IDENTITY_IN_DOUBT = "identity_in_doubt", FILE, HOLDS, Message(
+        "Say which sensor they belong to, or drop them, in `relief review`.",
+        "Say which sensor they belong to, or drop them, with Place facts.")
+    """Recorded facts, such as a crack or a stress, may belong to this sensor or to another."""
+    OTHER_STUDY = "other_study", FILE, HOLDS, "Open that folder by itself."
+    """The file lies in a subfolder that has its own study file or review edits."""
+    OTHER_SIZE = "other_size", FILE, HOLDS, "Draw a region on this image, or use one camera setting."
+    """The sensor's region does not fit this image, so the whole image was measured."""
     SAME_PICTURE = "same_picture", FILE, HOLDS, (
         "One photograph cannot show two inspections. Remove or reject the wrong file, and take it again.")
     """The same photograph is filed under two counts or two sensors. It holds until that is corrected."""

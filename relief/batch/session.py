@@ -10,9 +10,9 @@ from relief.batch.choices import Choices, differences
 from relief.batch.collect.assemble import Assembler
 from relief.batch.collect.sensors import assign_models
 from relief.batch.find.discover import find_files
-from relief.batch.find.facts import with_file_facts, with_sensor_facts
 from relief.batch.find.manifest import listed_entries
-from relief.batch.find.plan import Entry, plan_entries, with_lookalikes_flagged
+from relief.batch.find.plan import Entry, plan_entries
+from relief.batch.find.studies import with_other_studies
 from relief.batch.find.unused import unused_manifests
 from relief.batch.measure.measurer import Measurer, Progress, Stamp
 from relief.batch.options import Options
@@ -22,6 +22,8 @@ from relief.batch.store.locking import claim
 from relief.batch.store.output import Report, file_hashes, protect_inputs, write_study
 from relief.batch.study.change_log import LOG_FILE, load_log
 from relief.batch.study.edit_file import EDITS_FILE, load_edits
+from relief.batch.study.identity import Identity, identify_study, remembering
+from relief.batch.study.memory import Memory, load_memory, save_memory
 from relief.batch.study.study_file import as_stored, load_study_file
 from relief.edits import Edits
 from relief.errors import InputError
@@ -62,20 +64,35 @@ def _without(folder: Path, files: list[str], used: Iterable[object]) -> list[str
 
 
 def plan_files(options: Options, files: Sequence[str]) -> tuple[list[Entry], list[str]]:
-    """Group the files, without opening them. Also returns messages for the user."""
+    """Group the files by path and manifest, without opening them. Also returns messages for the user."""
     with tables_read() as tables:
         listed = listed_entries(options.manifest, options.folder, files) if options.manifest else []
     entries = plan_entries(files, options.recipe.names.pattern, listed)
     others = len(entries) - len(listed) if options.manifest else 0
     messages = [f"{others} files are not in the manifest and were grouped by name."] if others else []
     messages += [text for table in tables.values() for text in doubts(table)]
-    entries, no_files = with_file_facts(entries, options.stored.files)
-    entries, no_sensors = with_sensor_facts(entries, options.stored.sensors, options.stored.sensor_models())
-    return with_lookalikes_flagged(entries), [*messages, *no_files, *no_sensors]
+    entries, others_said = with_other_studies(options.folder, entries)
+    return entries, [*messages, *others_said]
 
 
 def plan_study(options: Options) -> tuple[list[Entry], list[str], list[str]]:
-    """Find and group the files of a folder that must have some. Also returns messages and the other files."""
+    """The files as a run would group them. Also returns messages and the other files."""
+    entries, messages, passed_over = _plan_by_name(options)
+    hashes = _hashes_for_facts(options, Measurer(options), entries, {}) or {}
+    memory = load_memory(options.out)
+    entries, identity = identify_study(entries, hashes, options.stored, memory, options.past_sensors)
+    return entries, [*messages, *identity.messages], passed_over
+
+
+def _hashes_for_facts(
+    options: Options, measurer: Measurer, entries: Sequence[Entry], stamps: Mapping[str, Stamp]
+) -> dict[str, str | None] | None:
+    """Only a study with facts has to know its files' content before measuring them."""
+    has_facts = options.stored.sensors or options.stored.files
+    return measurer.hashes([entry.file for entry in entries], stamps) if has_facts else None
+
+
+def _plan_by_name(options: Options) -> tuple[list[Entry], list[str], list[str]]:
     files, messages, passed_over = find_inputs(options)
     if not files:
         others = f" It has only other files, such as {passed_over[0]}." if passed_over else ""
@@ -88,7 +105,8 @@ def check_options(options: Options) -> None:
     """Raise what a run would raise before measuring, so that settings which cannot work are never stored."""
     protect_inputs(options.out, *options.settings.values())
     Measurer(options)
-    _own_models(options, plan_files(options, find_inputs(options)[0])[0])
+    entries = plan_files(options, find_inputs(options)[0])[0]
+    _own_models(options, identify_study(entries, {}, options.stored, Memory())[0])
 
 
 def _own_models(options: Options, entries: Sequence[Entry]) -> dict[str, LifeModel]:
@@ -109,6 +127,8 @@ class Session:
         self._earlier = recorded_choices(options.out)
         self._choices: Choices | None = None  # of the last measuring
         self._next_out = options.out
+        self.identity = Identity(options.stored)
+        self._memory, self._saved_memory = load_memory(options.out), Memory()
 
     def follow(self) -> None:
         """Take in the study file if it has changed. After an error, the settings stay as they were."""
@@ -143,11 +163,17 @@ class Session:
         """Read the edits, and measure what is new or changed."""
         self.edits, self._log = load_edits(self.options.folder), load_log(self.options.folder)
         known = self.assembler
-        wanted = self.options, self._life_settings(), _own_models(self.options, entries)
+        options, stored = self.options, self.options.stored
+        hashes = _hashes_for_facts(options, self.measurer, entries, stamps)
+        entries, identity = identify_study(entries, hashes or {}, stored, self._memory, options.past_sensors)
+        wanted = replace(options, stored=identity.stored), self._life_settings(), _own_models(options, entries)
         if wanted != (known.options, known.life_settings, known.models):
             self.assembler = Assembler(*wanted)
         recipes = self.assembler.recipes(entry.sensor for entry in entries)
-        self.entries = self.measurer.update(entries, stamps, self.edits, recipes, save, progress)
+        regions = {name: facts.region for name, facts in identity.stored.sensors.items() if facts.region}
+        self.entries = self.measurer.update(entries, stamps, self.edits, recipes, save, progress, regions, hashes)
+        hashes = {file: outcome.sha256 for file, outcome in self.measurer.outcomes.items()}
+        self.identity, self._memory = identity, remembering(self._memory, entries, hashes, stored, identity)
         self._choices = self._chosen(list(recipes))
         self._earlier = self._earlier or self._choices
 
@@ -156,7 +182,8 @@ class Session:
     ) -> Study:
         """Estimate every sensor from what has been measured, leaving out the files in `without`."""
         entries = [entry for entry in self.entries if entry.file not in without]
-        study = self.assembler.study(entries, self.measurer.outcomes, [*self._news(), *messages])
+        messages = [*self._news(), *messages, *self.identity.messages]
+        study = self.assembler.study(entries, self.measurer.outcomes, messages)
         stored = self.options.stored
         return replace(
             study, passed_over=tuple(passed_over), lab=stored.lab, operator=stored.operator, changes=self._log
@@ -172,6 +199,9 @@ class Session:
             inputs[STUDY_FILE] = options.stored.sha256
         report: Report = "skip" if not with_report else "write" if self.measurer.measured else "if changed"
         life_settings = self.assembler.life_settings
+        if self._memory != self._saved_memory:
+            save_memory(options.out, self._memory)
+            self._saved_memory = self._memory
         write_study(study, life_settings, inputs, options.out, self._tables, report, self._choices)
         if with_report:
             self.measurer.tidy()
@@ -216,7 +246,7 @@ def run_study(
     options: Options, progress: Progress | None = None, remember: bool = False
 ) -> tuple[Study, int]:
     """Measure, estimate and write once. Also returns how many files had to be measured."""
-    entries, messages, passed_over = plan_study(options)
+    entries, messages, passed_over = _plan_by_name(options)
     session = Session(options)
     with claim(options.out):
         if remember:

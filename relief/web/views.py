@@ -1,13 +1,16 @@
 """A study as the page's scripts get it. Only values under `html` are markup; all others are text."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from relief import grouping
+from relief.batch.live.changes import Change
 from relief.batch.live.models import applying
 from relief.batch.live.preview import Preview, Snapshot
 from relief.batch.live.review import Review
+from relief.batch.study.placing import Draft, Keys
 from relief.errors import InputError
 from relief.library import DEFAULT_MODEL
 from relief.life.records import Verdict
@@ -38,6 +41,11 @@ def status(review: Review) -> Json:
     }
 
 
+def change_of(review: Review, draft: Draft, asked: Keys) -> Change:
+    """The change to a draft. The log names only what was `asked` for, and not the fingerprints."""
+    return replace(review.setting(draft.keys() | asked), what=review.setting(asked).what)
+
+
 def study(review: Review, catalogue: Catalogue) -> Json:
     """The sensors, worst first, and the models on offer."""
     now = catalogue.now
@@ -61,6 +69,8 @@ def study(review: Review, catalogue: Catalogue) -> Json:
         "model": now.chosen_model or "",
         "is_set_up": bool(options.stored.loading or options.settings.get("model") or now.chosen_model),
         "sensors": [_sensor_row(key, group) for key, group in catalogue.groups.items()],
+        "unplaced": sum(bool(c.doubt) or c.sensor != name for name, c in now.identity.claims.items())
+        + sum(file is None for file in now.identity.files.values()),
         "waiting": [file_row(result) for result in now.study.files if _is_waiting(result)],
     }
 

@@ -4,44 +4,24 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from relief.batch.find.plan import Entry
-from relief.grouping import group
 from relief.inputs.columns import sensor_key
 from relief.inputs.records import WITNESS_K
-from relief.inputs.sensors.study_file import STUDY_FILE, FileFacts, SensorFacts, file_key
+from relief.inputs.sensors.study_file import STUDY_FILE, FileFacts, SensorFacts
 from relief.library import suggest
 from relief.notes import Flag
 
-MOST_NAMED = 10  # a folder that was renamed can orphan hundreds of files
 
-
-def with_file_facts(
-    entries: Sequence[Entry], facts: Mapping[str, FileFacts]
-) -> tuple[list[Entry], list[str]]:
-    """Give single files their sensor and count. Also returns a message for each that the study lacks."""
-    if not facts:
-        return list(entries), []
-    alike = group((entry.file for entry in entries), file_key)
-    found, lacking = {}, []
-    for typed, own in facts.items():
-        files = alike.get(file_key(typed), [])
-        if typed in files:
-            found[typed] = own
-        elif len(files) == 1 and files[0] not in facts and files[0] not in found:
-            found[files[0]] = own
-        else:
-            lacking.append(typed)
-    settled = {entry.sensor for entry in entries if entry.file not in found}
-    placed = [_placed(e, found[e.file], settled) if e.file in found else e for e in entries]
-    return placed, _lacking("file", lacking, [entry.file for entry in entries])
+def with_file_facts(entries: Sequence[Entry], facts: Mapping[str, FileFacts]) -> list[Entry]:
+    """Give single files their sensor and count."""
+    settled = {entry.sensor for entry in entries if entry.file not in facts}
+    return [_placed(e, facts[e.file], settled) if e.file in facts else e for e in entries]
 
 
 def with_sensor_facts(
     entries: Sequence[Entry], facts: Mapping[str, SensorFacts], models: Mapping[str, str]
-) -> tuple[list[Entry], list[str]]:
-    """Give sensors their loading and `models`. Also returns a message for each that the study lacks."""
-    sensors = dict.fromkeys(entry.sensor for entry in entries)
-    loaded = [_loaded(e, facts[e.sensor], models.get(e.sensor)) if e.sensor in facts else e for e in entries]
-    return loaded, _lacking("sensor", [name for name in facts if name not in sensors], sensors)
+) -> list[Entry]:
+    """Give sensors their loading and `models`."""
+    return [_loaded(e, facts[e.sensor], models.get(e.sensor)) if e.sensor in facts else e for e in entries]
 
 
 def _placed(entry: Entry, facts: FileFacts, settled: Collection[str]) -> Entry:
@@ -64,15 +44,8 @@ def _loaded(entry: Entry, facts: SensorFacts, model: str | None) -> Entry:
     return replace(entry, conditions=conditions, model=model or entry.model, pixel_size_um=size_um)
 
 
-def _lacking(kind: str, names: Sequence[str], known: Collection[str]) -> list[str]:
-    messages = []
-    for name in names[:MOST_NAMED]:
-        twin = next((other for other in known if sensor_key(other) == sensor_key(name)), None)
-        hint = f' "{twin}" differs by case, spaces or Cyrillic letters.' if twin else suggest(name, known)
-        messages.append(
-            f'{STUDY_FILE} names the {kind} "{name}", which the study lacks, so its facts are not used.'
-            f"{hint} Correct the name, or remove it."
-        )
-    if len(names) > MOST_NAMED:
-        messages.append(f"{STUDY_FILE} names {len(names) - MOST_NAMED} more {kind}s that the study lacks.")
-    return messages
+def lacking(kind: str, name: str, known: Collection[str]) -> str:
+    """Says that the study has no sensor or file of this name, and which one may be meant."""
+    twin = next((other for other in known if sensor_key(other) == sensor_key(name)), None)
+    hint = f' "{twin}" differs by case, spaces or Cyrillic letters.' if twin else suggest(name, known)
+    return f'{STUDY_FILE} names the {kind} "{name}", which the study lacks, so its facts are not used.{hint}'

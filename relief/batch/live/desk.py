@@ -14,6 +14,13 @@ from relief.io.atomic import write_text
 MOST_RECENT = 8
 
 
+def refuse_too_wide(folder: Path) -> None:
+    """Refuse a whole drive or home folder, before anything searches it."""
+    folder = Path(os.path.realpath(folder))
+    if folder.parent == folder or Path.home().is_relative_to(folder):
+        raise InputError(f"{folder} holds much more than one study. Choose or make a folder inside it.")
+
+
 class Desk:
     """`opening` names this opening of this study, by which a tab notices that it shows another."""
 
@@ -30,8 +37,7 @@ class Desk:
         if self._opener is None:
             raise InputError("This page was started for one study alone.")
         folder = Path(os.path.realpath(folder))
-        if folder.parent == folder or Path.home().is_relative_to(folder):
-            raise InputError(f"{folder} holds much more than one study. Choose or make a folder inside it.")
+        refuse_too_wide(folder)
         if self.review is None or self.review.options.folder.resolve() != folder:
             self.show(self._opener(folder))
 

@@ -14,8 +14,12 @@ from relief.batch.find.plan import Entry
 from relief.batch.measure.jobs import Job, MeasuredFile
 from relief.batch.measure.worker import inspect_image
 from relief.batch.session import Session
+from relief.batch.study.identity import Identity
+from relief.batch.study.placing import Draft
+from relief.batch.study.study_file import StudyFile
 from relief.edits import ImageEdit
 from relief.errors import DataError, InputError
+from relief.inputs.sensors.study_file import SensorFacts, fingerprint
 from relief.io.images import Picture, decode_image
 from relief.io.text import read_bytes
 from relief.micrograph.records import Measurement
@@ -38,6 +42,7 @@ class Snapshot:
     outcomes: Mapping[str, MeasuredFile]
     jobs: Mapping[str, Job] = field(compare=False)
     assembler: Assembler = field(compare=False)
+    identity: Identity
 
     @classmethod
     def of(cls, session: Session, study: Study, version: int) -> "Snapshot":
@@ -45,7 +50,22 @@ class Snapshot:
         stored = session.options.stored.settings.get("model", session.edits.model)
         chosen = None if session.options.model_given else stored
         made_from = (entries, dict(measurer.outcomes), dict(measurer.jobs), copy.copy(session.assembler))
-        return cls(version, study, chosen, *made_from)
+        return cls(version, study, chosen, *made_from, session.identity)
+
+    def facts_of(self, sensor: str) -> SensorFacts:
+        """The facts in force, under whatever name the study file has them."""
+        return self.identity.stored.sensors.get(sensor, SensorFacts())
+
+    def fingerprint_of(self, file: str) -> str | None:
+        sha256 = self.outcomes[file].sha256
+        return sha256 and fingerprint(sha256)
+
+    def draft(self, stored: StudyFile) -> Draft:
+        """The tables of this study file, to be changed."""
+        sensors: dict[str, dict[str, str | None]] = {sensor.name: {} for sensor in self.study.sensors}
+        for file, entry in self.entries.items():
+            sensors.setdefault(entry.sensor, {})[file] = self.fingerprint_of(file)
+        return Draft(stored, self.identity, sensors)
 
     def edit_of(self, file: str) -> ImageEdit:
         """The edit in force, or an empty one, tied to the image's present content."""

@@ -14,7 +14,8 @@ from relief.batch.measure.executor import Workers, cores
 from relief.batch.measure.jobs import Job, LoadedRecipe, MeasuredFile
 from relief.batch.options import Options
 from relief.batch.study.edit_file import EditFinder
-from relief.edits import Edits
+from relief.edits import Edits, ImageEdit, Shape
+from relief.inputs.sensors.study_file import Region, fingerprint
 from relief.notes import Flag
 from relief.recipe import Recipe
 
@@ -34,6 +35,7 @@ class Measurer:
         self._cache: Cache | None = None
         self._hashes: dict[str, tuple[Stamp | None, str | None]] = {}
         self._unsaved: set[str] = set()
+        self._misfits: list[tuple[str | None, Region]] = []  # contents that a region does not fit
 
     def use(self, options: Options) -> None:
         """Go on with these settings. Outcomes that they do not affect are kept."""
@@ -52,23 +54,66 @@ class Measurer:
         recipes: Mapping[str, Recipe],
         save: bool,
         progress: Progress | None,
+        regions: Mapping[str, Region],
+        hashes: Mapping[str, str | None] | None = None,
     ) -> list[Entry]:
         """Measure what is new or changed, and return the entries with their edits.
 
-        `recipes` are by sensor. A file is read again unless its stamp is the one seen last time.
-        Without `save`, nothing is written.
+        `recipes` and `regions` are by sensor. Unless `hashes` are given, a file is read again if its stamp
+        is not the one seen last time. Without `save`, nothing is written.
         """
         if self._cache is None:
             self._cache = Cache(self._options.out)
         cache = self._cache
         # On a first run nothing can be looked up, and the workers' own hashes will do.
-        must_hash = bool(edits.images or self.outcomes or (len(cache) and not self._force))
-        hashes = self._hash([entry.file for entry in entries], stamps) if must_hash else {}
+        must_hash = bool(edits.images or regions or self.outcomes or (len(cache) and not self._force))
+        if hashes is None:
+            hashes = self.hashes([entry.file for entry in entries], stamps) if must_hash else {}
         finder = EditFinder(edits, {entry.file for entry in entries})
-        entries = [with_edit(entry, finder, hashes.get(entry.file)) for entry in entries]
+        own = [with_edit(entry, finder, hashes.get(entry.file)) for entry in entries]
+        entries = [self._with_region(e, regions.get(e.sensor), hashes.get(e.file)) for e in own]
+        self.measured = []
+        self._measure(entries, stamps, hashes, recipes, save, progress, cache)
+        # An image's size is known only once it has been read.
+        misfits = [
+            (hashes[entry.file], regions[entry.sensor])
+            for entry, bare in zip(entries, own, strict=True)
+            if entry.edit != bare.edit and not _fits(self.outcomes[entry.file], regions[entry.sensor])
+        ]
+        if misfits:
+            self._misfits += misfits
+            entries = [self._with_region(e, regions.get(e.sensor), hashes.get(e.file)) for e in own]
+            self._measure(entries, stamps, hashes, recipes, save, progress, cache)
+            self.measured = list(dict.fromkeys(self.measured))
+        self.outcomes = {entry.file: self.outcomes[entry.file] for entry in entries}
+        return [
+            bare if self.outcomes[bare.file].is_surface else entry
+            for entry, bare in zip(entries, own, strict=True)
+        ]
+
+    def _with_region(self, entry: Entry, region: Region | None, sha256: str | None) -> Entry:
+        """The entry with its sensor's region, unless it has its own."""
+        edit = entry.edit or ImageEdit(sha256=sha256 or "")
+        if not region or not sha256 or edit.region or fingerprint(sha256) in region.not_for:
+            return entry
+        if (sha256, region) in self._misfits:
+            text = f"The sensor's region, drawn at {region.size[0]} × {region.size[1]} px, does not fit."
+            return replace(entry, notes=(*entry.notes, Flag.OTHER_SIZE.note(text)))
+        return replace(entry, edit=edit.model_copy(update={"region": shape_of(region)}))
+
+    def _measure(
+        self,
+        entries: Sequence[Entry],
+        stamps: Mapping[str, Stamp],
+        hashes: Mapping[str, str | None],
+        recipes: Mapping[str, Recipe],
+        save: bool,
+        progress: Progress | None,
+        cache: Cache,
+    ) -> None:
         shared = {recipe: replace(self.loaded, recipe=recipe) for recipe in recipes.values()}
         by_sensor = {sensor: shared[recipe] for sensor, recipe in recipes.items()}
-        self.measured, done = [], 0
+        done = 0
         with Workers(self._options.jobs, self._options.may_spawn) as workers:
             # Zero-cycle images go first, since later ones need to know which of them have marks.
             first, later = [e for e in entries if not e.cycles], [e for e in entries if e.cycles]
@@ -84,8 +129,6 @@ class Measurer:
         if workers.any_died and save:
             sweep(self._options.out)
         self._force = False
-        self.outcomes = {entry.file: self.outcomes[entry.file] for entry in entries}
-        return entries
 
     def tidy(self) -> None:
         """Drop the pictures of files that are gone or now fail. Call it once no table names them."""
@@ -132,7 +175,9 @@ class Measurer:
         elif outcome.sha256 and outcome.error is None:
             cache.put(job.file, job.key(outcome.sha256), outcome)
 
-    def _hash(self, files: Sequence[str], stamps: Mapping[str, Stamp]) -> dict[str, str | None]:
+    def hashes(self, files: Sequence[str], stamps: Mapping[str, Stamp]) -> dict[str, str | None]:
+        """The SHA-256 of each file; None if it cannot be read."""
+
         def is_known(file: str) -> bool:
             stamp, sha256 = self._hashes.get(file, (None, None))
             return stamp is not None and sha256 is not None and stamp == stamps.get(file)
@@ -145,6 +190,16 @@ class Measurer:
         with ThreadPoolExecutor(threads) as pool:
             list(pool.map(read, [unknown[start::threads] for start in range(min(threads, len(unknown)))]))
         return {file: self._hashes[file][1] for file in files}
+
+
+def shape_of(region: Region) -> Shape:
+    """A sensor's region as an image's edit holds it."""
+    return Shape(points=tuple((x, y) for x, y in region.points))
+
+
+def _fits(outcome: MeasuredFile, region: Region) -> bool:
+    found = outcome.measurement
+    return outcome.is_surface or (found is not None and [found.width_px, found.height_px] == region.size)
 
 
 def file_sha256(path: Path) -> str | None:

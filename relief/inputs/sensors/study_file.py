@@ -39,6 +39,11 @@ def file_key(path: str) -> str:
     return unicodedata.normalize("NFC", with_slashes(path)).casefold()
 
 
+def fingerprint(sha256: str) -> str:
+    """As much of a file's hash as tells it from the other files of a study."""
+    return sha256[:12]
+
+
 def _as_text(value: object) -> object:
     """Sensors and parts are often numbered, and a number is typed without quotes."""
     return str(value) if type(value) is int else value.strip() if isinstance(value, str) else value
@@ -48,6 +53,8 @@ Loading = Literal["tension", "random", "bending"]  # those of the published mode
 Text = Annotated[str, BeforeValidator(_as_text)]
 Name = Annotated[str, Field(min_length=1), BeforeValidator(_as_text)]
 Count = Annotated[float, Field(ge=0, le=1e12)]  # beyond any fatigue test
+Fingerprint = Annotated[str, Field(pattern="^[0-9a-f]{12}$")]
+Point = Annotated[list[Annotated[float, Field(ge=-1e6, le=1e6)]], Field(min_length=2, max_length=2)]
 
 
 class _Table(Section):
@@ -89,6 +96,14 @@ class LoadChange(_Table):
         return {name: value for name, value in known.items() if value is not None}
 
 
+class Region(_Table):
+    """The polygon to measure in a sensor's images of this `size` in pixels, unless one has its own."""
+
+    size: list[int] = Field(min_length=2, max_length=2)
+    points: list[Point] = Field(min_length=3, max_length=10_000)
+    not_for: list[Fingerprint] = Field(default_factory=list)
+
+
 class SensorFacts(_Table):
     """What is known of one sensor. `crack_at` is the count at which a crack was seen."""
 
@@ -101,6 +116,17 @@ class SensorFacts(_Table):
     crack_at: Count | None = None
     note: Text = ""
     load_changes: list[LoadChange] = Field(default_factory=list)  # `stress` and `R` are the load before them
+    structure: Text = ""
+    region: Region | None = None
+    fingerprints: list[Fingerprint] | None = None  # of its files, when the page last wrote this table
+    filed_as: list[Name] = Field(default_factory=list)  # the names that paths or the manifest give it
+    former_name: Name | None = None  # if a sensor of that name appears, it may be this one
+
+    @property
+    def bears_on_verdict(self) -> bool:
+        """Whether a verdict could be too calm without these facts, or with them on the wrong sensor."""
+        others = (self.conditions, self.model, self.pixel_size_um, self.load_changes, self.region)
+        return self.crack_at is not None or any(others)
 
     @model_validator(mode="after")
     def _has_one_load_at_a_time(self) -> "SensorFacts":
@@ -120,6 +146,7 @@ class FileFacts(_Table):
 
     sensor: Name | None = None
     cycles: Count | None = None
+    fingerprint: Fingerprint | None = None
 
 
 class StudyFacts(_Table):

@@ -1,5 +1,6 @@
 """Adding files to the study, and giving them another sensor or count."""
 
+import hashlib
 from dataclasses import replace
 
 from flask import Flask, abort, request
@@ -8,12 +9,13 @@ from werkzeug.exceptions import RequestEntityTooLarge
 from relief.batch.live.adding import adding
 from relief.errors import InputError
 from relief.inputs.columns import sensor_key
+from relief.inputs.sensors.study_file import fingerprint
 from relief.web import forms, views
 from relief.web.opened import Opened
+from relief.web.routes.sensors import typed_name
 from relief.web.views import Json
 
 MOST_UPLOAD_BYTES = 500_000_000  # at once; a 20-megapixel TIFF of 16-bit colour has 120 MB
-LONGEST_NAME = 200
 
 
 class _Move(forms.Form):
@@ -25,9 +27,7 @@ class _Move(forms.Form):
 def add_routes(app: Flask, opened: Opened) -> None:
     def sensor_named(typed: str) -> str:
         """A name that is spelt almost as a known sensor's means that sensor."""
-        name = " ".join(typed.split())
-        if not name or len(name) > LONGEST_NAME:
-            raise InputError(f"Type the sensor's name, in at most {LONGEST_NAME} letters.")
+        name = typed_name(typed)
         known = [sensor.name for sensor in opened.review.now.study.sensors]
         return name if name in known else next((k for k in known if sensor_key(k) == sensor_key(name)), name)
 
@@ -49,7 +49,19 @@ def add_routes(app: Flask, opened: Opened) -> None:
             sensor_named(request.form.get("sensor", "")),
             forms.count(request.form.get("cycles", "")),
         )
-        return opened.commit(adding(opened.review, sensor, cycles, uploads))
+        review = opened.review
+        change, stored = adding(review, sensor, cycles, uploads), review.options.stored
+        is_renamed = any(sensor in facts.filed_as for facts in stored.sensors.values())
+        marks: dict[str, str | None] = {}
+        for file, stream in change.files.items():
+            if not isinstance(stream, bytes) and (is_renamed or ("files", file, "sensor") in change.keys):
+                marks[file] = fingerprint(hashlib.file_digest(stream, "sha256").hexdigest())  # type: ignore[arg-type]
+                stream.seek(0)
+        if marks:
+            draft = review.now.draft(stored)
+            draft.assign(marks, {"sensor": sensor, "cycles": cycles})
+            change = replace(change, keys=draft.keys())
+        return opened.commit(change)
 
     @app.put("/api/files")
     def move() -> Json:
@@ -59,8 +71,9 @@ def add_routes(app: Flask, opened: Opened) -> None:
         place |= {"cycles": forms.count(form.cycles)} if form.cycles.strip() else {}
         if not paths or not place:
             raise InputError("Tick the files, and type their sensor, their count, or both.")
-        keys = {("files", path, name): value for path in paths for name, value in place.items()}
+        draft = known.now.draft(opened.review.options.stored)
+        draft.move({path: known.now.fingerprint_of(path) for path in paths}, place)
         to = ", ".join(f"{name} {forms.shown(value)}" for name, value in place.items())
         return opened.commit(
-            replace(opened.review.setting(dict(keys.items())), what=f"Moved {', '.join(paths)} to {to}")
+            replace(opened.review.setting(draft.keys()), what=f"Moved {', '.join(paths)} to {to}")
         )

@@ -7,6 +7,7 @@ from flask import Flask, Response, request
 
 from relief.batch.live.review import Review
 from relief.batch.study.changes import Change
+from relief.batch.measure.measurer import shape_of
 from relief.edits import ImageEdit
 from relief.errors import InputError
 from relief.micrograph.features.growth import new_relief
@@ -67,7 +68,16 @@ def add_routes(app: Flask, opened: Opened) -> None:
 
     @app.put("/api/images/<key>/edit")
     def save(key: str) -> Json:
-        return opened.commit(opened.review.editing(opened.catalogue().image(key).file, forms.sent(ImageEdit)))
+        review, image, edit = opened.review, opened.catalogue().image(key), forms.sent(ImageEdit)
+        change, now = review.editing(image.file, edit), review.now
+        shared = now.facts_of(image.sensor).region
+        if shared and not edit.region and now.edit_of(image.file).region:
+            # Or the sensor's region would come back at once.
+            not_for = sorted({*shared.not_for, now.fingerprint_of(image.file) or ""})
+            draft = now.draft(review.options.stored)
+            draft.record(image.sensor, {"region": shared.model_dump() | {"not_for": not_for}})
+            change = replace(change, keys=draft.keys())
+        return opened.commit(change)
 
     @app.post("/api/images/<key>/spread")
     def spread(key: str) -> Json:
@@ -86,9 +96,10 @@ def add_routes(app: Flask, opened: Opened) -> None:
             return opened.commit(replace(change, what=f"Dismissed the possible crack in {image.file}"))
         if image.cycles is None:
             raise InputError("This image has no count. Give it one with Move first.")
-        facts = review.options.stored.sensors.get(image.sensor)
-        first = image.cycles if facts is None or facts.crack_at is None else min(facts.crack_at, image.cycles)
-        change = review.setting({("sensors", image.sensor, "crack_at"): first})
+        known = review.now.facts_of(image.sensor).crack_at
+        draft = review.now.draft(review.options.stored)
+        draft.record(image.sensor, {"crack_at": image.cycles if known is None else min(known, image.cycles)})
+        change = review.setting(draft.keys())
         return opened.commit(replace(change, what=f"Confirmed the crack in {image.file}"))
 
 
@@ -98,25 +109,36 @@ def _within(review: Review, image: ImageResult, to: str) -> list[ImageResult]:
 
 
 def _spread_region(review: Review, image: ImageResult, to: str) -> Change:
-    """A region is in pixels, so it goes only to images of the same size."""
-    now, region = review.now, review.now.edit_of(image.file).region
-    alike = [one.file for one in _within(review, image, to) if views.size_of(one) == views.size_of(image)]
-    edits = {file: now.edit_of(file).model_copy(update={"region": region}) for file in alike}
-    return Change(
-        f"Gave the region of {image.file} to {len(edits)} images of the {to}", edits, file=image.file
-    )
+    """A region is in pixels, so it goes only to images of the same size. An image's own region stays."""
+    now, region, size = review.now, review.now.edit_of(image.file).region, views.size_of(image)
+    alike = [one for one in _within(review, image, to) if views.size_of(one) == size]
+    edits = {}
+    for one in alike:
+        edit, shared = now.edit_of(one.file), now.facts_of(one.sensor).region
+        if edit.region in (None, region, shared and shape_of(shared)):
+            edits[one.file] = edit.model_copy(update={"region": region})
+    draft = now.draft(review.options.stored)
+    if region and size and region.width_px is None:
+        table = {"size": list(size), "points": [list(point) for point in region.points]}
+        for sensor in dict.fromkeys(one.sensor for one in alike):
+            draft.record(sensor, {"region": table})
+    what = f"Gave the region of {image.file} to {len(edits)} images of the {to}, and to later ones"
+    return Change(what, edits, draft.keys(), file=image.file)
 
 
 def _spread_scale(review: Review, image: ImageResult, to: str) -> Change:
-    """A scale goes into the study file, so that later images have it too. It replaces any narrower one."""
+    """A scale goes into the study file, so that later images have it too. Another image's own scale stays."""
     now, size_um = review.now, review.now.edit_of(image.file).pixel_size_um
+    stored, draft = review.options.stored, review.now.draft(review.options.stored)
     keys: dict[tuple[str, ...], float | None] = {("sensors", image.sensor, "pixel_size_um"): size_um}
     if to == "study":
-        own = [name for name, facts in review.options.stored.sensors.items() if facts.pixel_size_um]
+        own = [name for name, facts in stored.sensors.items() if facts.pixel_size_um]
         keys = {("pixel_size_um",): size_um, **{("sensors", name, "pixel_size_um"): None for name in own}}
+    else:
+        draft.record(image.sensor, {"pixel_size_um": size_um})
     edits = {}
     for one in _within(review, image, to):
-        if (edit := now.edit_of(one.file)).pixel_size_um:
+        if (edit := now.edit_of(one.file)).pixel_size_um == size_um:
             edit = edit.model_copy(update={"pixel_size_um": None})
             edits[one.file] = edit if edit.kinds else None
-    return replace(review.setting(keys), images=edits, file=image.file)
+    return replace(views.change_of(review, draft, keys), images=edits, file=image.file)

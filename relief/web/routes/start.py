@@ -8,7 +8,9 @@ from pathlib import Path
 import psutil
 from flask import Flask
 
-from relief.batch.find.discover import DEFAULT_OUTPUT, is_kept_apart
+from relief.batch.find.discover import DEFAULT_OUTPUT, find_files, is_kept_apart
+from relief.batch.find.studies import is_study, studies_found
+from relief.batch.live.desk import refuse_too_wide
 from relief.batch.study.study_changes import change_study_file
 from relief.errors import InputError
 from relief.inputs.sensors.study_file import STUDY_FILE
@@ -24,6 +26,7 @@ DEMONSTRATION = "relief demonstration"
 class _Folder(Form):
     path: str = ""
     new: str = ""  # the name of a folder to make in it
+    whole: bool = False  # open it as one study, even if it holds several
 
 
 def add_routes(app: Flask, opened: Opened) -> None:
@@ -47,13 +50,19 @@ def add_routes(app: Flask, opened: Opened) -> None:
         return {"path": str(folder), "parent": None if is_top else str(folder.parent), "folders": rows}
 
     @app.post("/api/open")
-    def open_study() -> Json:
+    def open_study() -> Json | tuple[Json, int]:
         form = sent(_Folder)
         folder = _folder(form.path)
         if name := form.new.strip():
             if set(name) & set('<>:"/\\|?*\0') or name.endswith("."):
                 raise InputError("A folder's name cannot end in a point, or hold < > : \" / \\ | ? *")
             make_folder(folder := folder / name)
+        refuse_too_wide(folder)
+        is_chosen = form.whole or (is_study(folder) and folder.resolve() in desk.recent())
+        if not is_chosen and (found := studies_found(folder, find_files(folder).inputs)):
+            rows = [{"name": name, "path": str(folder / name), "files": n} for name, n in found.items()]
+            error = f"{folder} seems to hold other studies: {', '.join(found)}. Choose one of them."
+            return {"error": error, "studies": rows}, 409
         desk.open(folder)
         return {}
 
@@ -83,8 +92,7 @@ def _is_folder(path: Path) -> bool:
 
 
 def _row(path: Path) -> Json:
-    is_study = any(os.path.lexists(path / name) for name in (STUDY_FILE, DEFAULT_OUTPUT))
-    return {"name": path.name or str(path), "path": str(path), "is_study": is_study}
+    return {"name": path.name or str(path), "path": str(path), "is_study": is_study(path, (STUDY_FILE, DEFAULT_OUTPUT))}
 
 
 def _demonstration(parent: Path) -> Path:

@@ -1,31 +1,32 @@
 """The study as a whole: its state, its setup and its sensors' records."""
 
+from dataclasses import replace
+
 from flask import Flask
 
 from relief.batch.live.models import loading_of
+from relief.batch.live.review import Review
+from relief.batch.study.placing import Draft
 from relief.errors import InputError
-from relief.inputs.sensors.study_file import SensorFacts
 from relief.web import forms, views
 from relief.web.opened import Opened
 from relief.web.views import Json
 
 SETUP: dict[str, forms.Reader] = {
     **dict.fromkeys(("loading", "model", "lab", "operator", "height_unit", "xy_unit"), forms.text),
+    **dict.fromkeys(("unit", "readings"), forms.text),
+    "cycles_per_flight": forms.positive("Cycles per flight"),
+    "cycles_per_hour": forms.positive("Cycles per hour"),
     "stress_mpa": forms.positive("Stress"),
     "pixel_size_um": forms.positive("Pixel size"),
     "height_step_um": forms.positive("Point spacing"),
     **dict.fromkeys(("dark_field", "decimal_comma"), forms.tick),
 }
-FACTS: dict[str, forms.Reader] = {
-    **dict.fromkeys(("part", "note"), forms.text),
-    "stress_mpa": forms.positive("Stress"),
-    "witness_k": forms.positive("K"),
-    "pixel_size_um": forms.positive("Pixel size"),
-    "crack_at": forms.count,
-}
 
 
 def add_routes(app: Flask, opened: Opened) -> None:
+    sensors.add_routes(app, opened)
+
     @app.get("/api/status")
     def status() -> Json:
         start, review = opened.desk.opening, opened.desk.review
@@ -44,28 +45,41 @@ def add_routes(app: Flask, opened: Opened) -> None:
             "loading": stored.loading or (loading_of(review.now) if "model" in known else ""),
             "model": "",
         }
-        return {"revision": revision, "fields": {name: forms.shown(known.get(name)) for name in SETUP}}
+        known["readings"] = stored.settings.get("readings") or str(known.get("readings") or "")
+        has_history = any(entry.cycles for entry in review.now.entries.values())
+        return {
+            "revision": revision,
+            "fields": {name: forms.shown(known.get(name)) for name in SETUP},
+            "stress_so_far": forms.shown(known.get("stress_mpa") if has_history else None),
+        }
 
     @app.put("/api/setup")
     def set_up() -> Json:
-        fields, review = forms.sent_fields(SETUP), opened.review
+        fields, review = forms.sent_fields(SETUP | {"stress_after": forms.count}), opened.review
         if fields.get("model") not in (None, *review.models()):
             raise InputError(f'"{fields["model"]}" is not one of the models on offer.')
-        return opened.commit(review.setting({(name,): value for name, value in fields.items()}))
+        if fields.get("readings"):
+            fields["readings"] = fields["readings"].strip('"')  # as Explorer's "Copy as path" gives it
+        draft = review.now.draft(review.options.stored)
+        after = fields.pop("stress_after", None)
+        if after is not None:
+            _change_load(review, draft, after, fields.get("stress_mpa"))
+        change = views.change_of(review, draft, {(name,): value for name, value in fields.items()})
+        return opened.commit(change if after is None else replace(change, what=f"{change.what} after {after:.0f}"))
 
-    @app.get("/api/sensors/<key>")
-    def sensor(key: str) -> Json:
-        known = opened.catalogue()
-        return views.sensor(known.now, known.group(key))
 
-    @app.get("/api/sensors/<key>/facts")
-    def facts(key: str) -> Json:
-        revision, name = opened.tabs.revision, opened.catalogue().sensor(key).name
-        known = opened.review.options.stored.sensors.get(name, SensorFacts())
-        return {"revision": revision, "fields": {name: forms.shown(getattr(known, name)) for name in FACTS}}
-
-    @app.put("/api/sensors/<key>/facts")
-    def record(key: str) -> Json:
-        sensor = opened.catalogue().sensor(key).name
-        keys = {("sensors", sensor, name): value for name, value in forms.sent_fields(FACTS).items()}
-        return opened.commit(opened.review.setting(dict(keys.items())))
+def _change_load(review: Review, draft: Draft, after: float, stress_mpa: float | None) -> None:
+    """The sensors under the study's stress keep it as their first load. Later sensors start at the new one."""
+    now, before = review.now, review.options.settings.get("stress_mpa")
+    if not (before and stress_mpa):
+        raise InputError("A change of load needs the stress before it and the stress after it.")
+    stated = {entry.sensor for entry in now.entries.values() if "stress_mpa" in entry.conditions}
+    for sensor in (one.name for one in now.study.sensors):
+        facts = now.facts_of(sensor)
+        # After an earlier change of the study's stress, a sensor has that stress in its last change.
+        loads = [one.stress_mpa for one in sorted(facts.load_changes, key=lambda c: c.after) if one.stress_mpa]
+        if not (facts.stress_mpa or sensor in stated) or loads[-1:] == [before]:
+            changes = {one.after: one.model_dump(exclude_none=True) for one in facts.load_changes}
+            changes[after] = {**changes.get(after, {}), "after": after, "stress_mpa": stress_mpa}
+            in_order = [changes[count] for count in sorted(changes)]
+            draft.record(sensor, {"stress_mpa": facts.stress_mpa or before, "load_changes": in_order})

@@ -14,7 +14,7 @@ export async function call(path, method = "GET", body = undefined, seen = undefi
     throw new Error(GONE);
   });
   const answer = await response.json().catch(() => ({ error: response.statusText }));
-  if (!response.ok) throw new Error(answer.error);
+  if (!response.ok) throw Object.assign(new Error(answer.error), { answer });
   return answer;
 }
 

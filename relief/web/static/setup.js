@@ -24,8 +24,15 @@ const propose = coalesced(async () => {
 });
 const showProposal = () => propose().catch((error) => say("setup", error.message));
 
+/** The model was chosen for the history, so a change of load alone does not replace it. */
+function withChangeOfLoad(values, after) {
+  if (after === null) return values;
+  const { model: _, ...others } = values;
+  return { ...("loading" in values ? values : others), stress_after: after };
+}
+
 export const setUp = noticing(async () => {
-  await editFields("setup", "setup", propose);
+  await editFields("setup", "setup", withChangeOfLoad, propose);
   showProposal();
 });
 

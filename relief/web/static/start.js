@@ -12,7 +12,29 @@ async function attempt(work) {
   document.body.classList.remove("busy");
 }
 
-const enter = (route, body) => attempt(() => call(route, "POST", body).then(() => location.assign("/")));
+const enter = (route, body) =>
+  attempt(async () => {
+    try {
+      await call(route, "POST", body);
+      location.assign("/");
+    } catch (error) {
+      if (!error.answer?.studies) throw error;
+      askWhich(error.answer.studies, body);
+    }
+  });
+
+function askWhich(studies, body) {
+  const choose = (chosen) => () => {
+    $("several").close();
+    enter("open", chosen);
+  };
+  const row = ({ path, name: title, files }) =>
+    make("button", { onclick: choose({ path }) }, name(title), make("small", {}, `${files} file${files === 1 ? "" : "s"}`));
+  $("found").replaceChildren(...studies.map(row));
+  $("open-whole").onclick = choose({ ...body, whole: true });
+  $("several").showModal();
+}
+
 const name = (words) => make("span", { className: "name" }, words);
 
 const browse = (path) =>
