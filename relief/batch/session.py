@@ -166,12 +166,18 @@ class Session:
         options, stored = self.options, self.options.stored
         hashes = _hashes_for_facts(options, self.measurer, entries, stamps)
         entries, identity = identify_study(entries, hashes or {}, stored, self._memory, options.past_sensors)
-        wanted = replace(options, stored=identity.stored), self._life_settings(), _own_models(options, entries)
+        wanted = (
+            replace(options, stored=identity.stored),
+            self._life_settings(),
+            _own_models(options, entries),
+        )
         if wanted != (known.options, known.life_settings, known.models):
             self.assembler = Assembler(*wanted)
         recipes = self.assembler.recipes(entry.sensor for entry in entries)
         regions = {name: facts.region for name, facts in identity.stored.sensors.items() if facts.region}
-        self.entries = self.measurer.update(entries, stamps, self.edits, recipes, save, progress, regions, hashes)
+        self.entries = self.measurer.update(
+            entries, stamps, self.edits, recipes, save, progress, regions, hashes
+        )
         hashes = {file: outcome.sha256 for file, outcome in self.measurer.outcomes.items()}
         self.identity, self._memory = identity, remembering(self._memory, entries, hashes, stored, identity)
         self._choices = self._chosen(list(recipes))

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from relief import grouping
-from relief.batch.live.changes import Change
 from relief.batch.live.models import applying
 from relief.batch.live.preview import Preview, Snapshot
 from relief.batch.live.review import Review
+from relief.batch.study.changes import Change
 from relief.batch.study.placing import Draft, Keys
 from relief.errors import InputError
 from relief.library import DEFAULT_MODEL

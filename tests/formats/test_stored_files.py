@@ -18,6 +18,7 @@ from relief.io.heights import decode_height_map
 
 V1 = Path(__file__).with_name("v1")
 V2 = Path(__file__).with_name("v2")
+V3 = Path(__file__).with_name("v3")
 
 
 def lost(stored, opened, at=""):
@@ -67,18 +68,21 @@ def test_calibrated_model(tmp_path, folder, definition, reading, when_written):
     assert (found.life_used_low, found.life_used, found.life_used_high) == pytest.approx(when_written, 1e-3)
 
 
-def test_study_file():
-    def in_full(table):
-        return {spellings(k)[0]: in_full(v) if isinstance(v, dict) else v for k, v in table.items()}
+@pytest.mark.parametrize(("folder", "version"), [(V2, 1), (V3, 2)])
+def test_study_file(folder, version):
+    def in_full(value):
+        if isinstance(value, dict):
+            return {spellings(k)[0]: in_full(v) for k, v in value.items()}
+        return list(map(in_full, value)) if isinstance(value, list) else value
 
     stored, opened = (
-        in_full(tomllib.loads((V2 / "relief-study.toml").read_text("utf-8"))),
-        load_study_file(V2),
+        in_full(tomllib.loads((folder / "relief-study.toml").read_text("utf-8"))),
+        load_study_file(folder),
     )
     facts = {
         kind: {k: v.model_dump() for k, v in getattr(opened, kind).items()} for kind in ("sensors", "files")
     }
-    assert lost(stored, {"format_version": 1, **opened.settings, **facts}) == []
+    assert lost(stored, {"format_version": version, **opened.settings, **facts}) == []
 
 
 def test_edits():

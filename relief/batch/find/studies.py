@@ -54,7 +54,9 @@ def with_other_studies(folder: Path, entries: Sequence[Entry]) -> tuple[list[Ent
         return list(entries), []
     for name in (name for name in found if is_study(folder / name, RECORDS)):
         note = Flag.OTHER_STUDY.note(f'The folder "{name}" is a study, whose facts and edits are not read.')
-        entries = [replace(e, notes=(*e.notes, note)) if e.file.startswith(f"{name}/") else e for e in entries]
+        entries = [
+            replace(e, notes=(*e.notes, note)) if e.file.startswith(f"{name}/") else e for e in entries
+        ]
     more = f" and {len(found) - MOST_NAMED} more" if len(found) > MOST_NAMED else ""
     names = ", ".join(f'"{name}"' for name in found[:MOST_NAMED])
     return list(entries), [

@@ -66,6 +66,12 @@ def identify_study(
                 notes |= dict.fromkeys(claim.suspects, Flag.IDENTITY_IN_DOUBT.note(claim.doubt))
         elif claim.sensor != name:
             messages.append(f'The facts of "{name}" now apply to "{claim.sensor}", which has its files.')
+    for name in past_sensors:
+        if moved := sensors.successors(name):
+            doubt = f'The table of past readings has "{name}", whose files are now in {_listed(moved)}.'
+            note = Flag.IDENTITY_IN_DOUBT.note(doubt, "Give the sensor one name in the table and the folder.")
+            messages.append(note.message)
+            notes |= dict.fromkeys(moved, note)
     now = replace(stored, sensors=facts)
     entries = with_sensor_facts(entries, facts, now.sensor_models())
     entries = [replace(e, notes=(*e.notes, notes[e.sensor])) if e.sensor in notes else e for e in entries]
@@ -203,6 +209,13 @@ class _Sensors:
                     claims[name] = Claim(sensor, doubt, (sensor or "",))
         return claims
 
+    def successors(self, name: str) -> list[str]:
+        """The sensors that have the files of one that has none left."""
+        seen = None if self._own[name] else self._memory.sensors.get(name)
+        return sorted(
+            {one for mark in seen.fingerprints for one in self._holders.get(mark, ())} if seen else ()
+        )
+
     def _claim(self, name: str, facts: SensorFacts, anchors: set[str]) -> Claim:
         seen, said = self._memory.sensors.get(_key(name, facts)), _facts_of(name, facts)
         holders = [self._holders[mark] for mark in anchors if mark in self._holders]
@@ -226,9 +239,13 @@ class _Sensors:
             # Facts that were typed since the last run may well mean the sensor that has the name now.
             chosen = name if reused == name and seen and not seen.had_facts else sensor
             doubt = f'{said} may belong to "{sensor}", which has the files that "{reused}" had, or to the '
-            return Claim(chosen, f'{doubt}present "{reused}". They are applied to "{chosen}".', (sensor, reused))
+            return Claim(
+                chosen, f'{doubt}present "{reused}". They are applied to "{chosen}".', (sensor, reused)
+            )
         if sensor != name and seen and self._came_by(self._own[sensor] - anchors, seen.step):
-            doubt = f'{said} are applied to "{sensor}", which has its files, but also those of another sensor.'
+            doubt = (
+                f'{said} are applied to "{sensor}", which has its files, but also those of another sensor.'
+            )
             return Claim(sensor, doubt, (sensor,))
         return Claim(sensor)
 
@@ -241,7 +258,9 @@ class _Sensors:
             return twins
         if facts.crack_at is None:
             return ()
-        return tuple(other for other, own in self._own.items() if not (seen and self._came_by(own, seen.step)))
+        return tuple(
+            other for other, own in self._own.items() if not (seen and self._came_by(own, seen.step))
+        )
 
 
 def _differ(one: SensorFacts, other: SensorFacts) -> bool:

@@ -85,7 +85,7 @@ class Draft:
                 place["sensor"] = name
 
     def move(self, files: Mapping[str, str | None], place: Mapping[str, Any]) -> None:
-        """Give files, with these fingerprints, a sensor or a count. A sensor that moves whole keeps its facts."""
+        """Give files a sensor or a count. A sensor that moves whole keeps its facts."""
         self.assign(files, place)
         target = place.get("sensor")
         for sensor, own in self._own.items():
@@ -128,7 +128,9 @@ class Draft:
     def _refuse_doubt(self, *sensors: str) -> None:
         for name, claim in self._claims.items():
             if claim.doubt and not {name, claim.sensor}.isdisjoint(sensors):
-                raise InputError(f'It is not sure where the facts of "{name}" belong. Press Place facts first.')
+                raise InputError(
+                    f'It is not sure where the facts of "{name}" belong. Press Place facts first.'
+                )
 
     def _gather(self, sensor: str) -> None:
         """Bring the tables that followed this sensor under its present name."""

@@ -6,8 +6,8 @@ from typing import Literal
 from flask import Flask, Response, request
 
 from relief.batch.live.review import Review
-from relief.batch.study.changes import Change
 from relief.batch.measure.measurer import shape_of
+from relief.batch.study.changes import Change
 from relief.edits import ImageEdit
 from relief.errors import InputError
 from relief.micrograph.features.growth import new_relief

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from flask import Flask
-from pydantic import ConfigDict
+from pydantic import ConfigDict, Field
 
 from relief.batch.session import plan_files
 from relief.errors import InputError
@@ -43,8 +43,8 @@ class _Name(forms.Form):
 
 
 class _Answers(forms.Form):
-    sensors: dict[str, str | None] = {}  # by the name in the study file; None drops the facts
-    drop_files: list[str] = []
+    sensors: dict[str, str | None] = Field(default_factory=dict)  # by table; None drops the facts
+    drop_files: list[str] = Field(default_factory=list)
 
 
 def typed_name(typed: str) -> str:
@@ -70,7 +70,9 @@ def add_routes(app: Flask, opened: Opened) -> None:
             "revision": revision,
             "fields": {name: forms.shown(getattr(known, name)) for name in FACTS},
             "load_changes": [{name: forms.shown(value) for name, value in one} for one in known.load_changes],
-            "stress_so_far": forms.shown(stress_mpa if any(e.reading.cycles for e in sensor.history) else None),
+            "stress_so_far": forms.shown(
+                stress_mpa if any(e.reading.cycles for e in sensor.history) else None
+            ),
             "has_region": known.region is not None,
         }
 
@@ -89,7 +91,9 @@ def add_routes(app: Flask, opened: Opened) -> None:
                 raise InputError("Two changes of load have the same count. Keep one.")
         draft = review.now.draft(review.options.stored)
         draft.record(sensor, values)
-        return opened.commit(views.change_of(review, draft, {("sensors", sensor, k): v for k, v in values.items()}))
+        return opened.commit(
+            views.change_of(review, draft, {("sensors", sensor, k): v for k, v in values.items()})
+        )
 
     @app.put("/api/sensors/<key>/name")
     def rename(key: str) -> Json:
@@ -99,7 +103,9 @@ def add_routes(app: Flask, opened: Opened) -> None:
             if other.name != sensor and sensor_key(other.name) == sensor_key(name):
                 raise InputError(f'There is a sensor "{other.name}" already. To join the two, use Move.')
         if sensor in review.options.past_sensors:
-            raise InputError(f'The table of past readings has "{sensor}" too. Rename it there and in its folder.')
+            raise InputError(
+                f'The table of past readings has "{sensor}" too. Rename it there and in its folder.'
+            )
         placed = {
             file
             for typed, file in now.identity.files.items()

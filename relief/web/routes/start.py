@@ -92,7 +92,11 @@ def _is_folder(path: Path) -> bool:
 
 
 def _row(path: Path) -> Json:
-    return {"name": path.name or str(path), "path": str(path), "is_study": is_study(path, (STUDY_FILE, DEFAULT_OUTPUT))}
+    return {
+        "name": path.name or str(path),
+        "path": str(path),
+        "is_study": is_study(path, (STUDY_FILE, DEFAULT_OUTPUT)),
+    }
 
 
 def _demonstration(parent: Path) -> Path:

@@ -1,4 +1,4 @@
-"""The study as a whole: its state, its setup and its sensors' records."""
+"""The study as a whole: its state and its setup."""
 
 from dataclasses import replace
 
@@ -10,6 +10,7 @@ from relief.batch.study.placing import Draft
 from relief.errors import InputError
 from relief.web import forms, views
 from relief.web.opened import Opened
+from relief.web.routes import sensors
 from relief.web.views import Json
 
 SETUP: dict[str, forms.Reader] = {
@@ -65,11 +66,13 @@ def add_routes(app: Flask, opened: Opened) -> None:
         if after is not None:
             _change_load(review, draft, after, fields.get("stress_mpa"))
         change = views.change_of(review, draft, {(name,): value for name, value in fields.items()})
-        return opened.commit(change if after is None else replace(change, what=f"{change.what} after {after:.0f}"))
+        return opened.commit(
+            change if after is None else replace(change, what=f"{change.what} after {after:.0f}")
+        )
 
 
 def _change_load(review: Review, draft: Draft, after: float, stress_mpa: float | None) -> None:
-    """The sensors under the study's stress keep it as their first load. Later sensors start at the new one."""
+    """The sensors under the study's stress keep it as their first load. Later ones start at the new."""
     now, before = review.now, review.options.settings.get("stress_mpa")
     if not (before and stress_mpa):
         raise InputError("A change of load needs the stress before it and the stress after it.")
@@ -77,7 +80,9 @@ def _change_load(review: Review, draft: Draft, after: float, stress_mpa: float |
     for sensor in (one.name for one in now.study.sensors):
         facts = now.facts_of(sensor)
         # After an earlier change of the study's stress, a sensor has that stress in its last change.
-        loads = [one.stress_mpa for one in sorted(facts.load_changes, key=lambda c: c.after) if one.stress_mpa]
+        loads = [
+            one.stress_mpa for one in sorted(facts.load_changes, key=lambda c: c.after) if one.stress_mpa
+        ]
         if not (facts.stress_mpa or sensor in stated) or loads[-1:] == [before]:
             changes = {one.after: one.model_dump(exclude_none=True) for one in facts.load_changes}
             changes[after] = {**changes.get(after, {}), "after": after, "stress_mpa": stress_mpa}
