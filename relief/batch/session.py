@@ -88,7 +88,7 @@ def _hashes_for_facts(
     options: Options, measurer: Measurer, entries: Sequence[Entry], stamps: Mapping[str, Stamp]
 ) -> dict[str, str | None] | None:
     """Only a study with facts has to know its files' content before measuring them."""
-    has_facts = options.stored.sensors or options.stored.files
+    has_facts = options.stored.sensors or options.stored.files or options.past_sensors
     return measurer.hashes([entry.file for entry in entries], stamps) if has_facts else None
 
 

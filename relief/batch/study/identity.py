@@ -1,5 +1,6 @@
 """Tells, by the content of the files, which sensor and file each table of the study file is about."""
 
+import hashlib
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -106,12 +107,17 @@ def remembering(
     own = {name: {marks[e.file] for e in its} for name, its in group(read, lambda e: e.sensor).items()}
     sensors = dict(memory.sensors)
     for name in own.keys() - stored.sensors.keys():
+        if name in sensors and sensors[name].digest:  # Undo may bring the table back
+            sensors[f"{name}\t{sensors[name].digest}"] = sensors[name]
         sensors[name] = SeenSensor(fingerprints=sorted(own[name]), step=step, had_facts=False)
     for name, claim in identity.claims.items():
+        facts = stored.sensors[name]
+        key = _key(name, facts, memory)
         if not claim.doubt and claim.sensor in own:
-            key, facts = _key(name, stored.sensors[name]), stored.sensors[name]
             kept = _anchors(name, facts, memory) if key in sensors and sensors[key].had_facts else set()
             sensors[key] = SeenSensor(fingerprints=sorted(kept | own[claim.sensor]), step=step)
+        if key in sensors:
+            sensors[key] = sensors[key].model_copy(update={"digest": _digest(facts)})
     files = {e.file: SeenFile(fingerprint=marks[e.file], sensor=e.sensor, cycles=e.cycles) for e in read}
     for typed, mark in identity.ties.items():
         place = stored.files[typed]
@@ -120,14 +126,22 @@ def remembering(
     return Memory(step=step, arrivals=arrivals, sensors=sensors, files=files)
 
 
-def _key(name: str, facts: SensorFacts) -> str:
-    """A table whose fingerprints were stated anew starts with a clean memory."""
-    stated = facts.fingerprints
-    return name if stated is None else f"{name}\n{sum(int(mark, 16) for mark in stated):x}"
+def _key(name: str, facts: SensorFacts, memory: Memory) -> str:
+    """A table's name in the memory. One whose fingerprints were stated anew starts with a clean memory."""
+    if facts.fingerprints:
+        return f"{name}\n{sum(int(mark, 16) for mark in facts.fingerprints):x}"
+    if facts.fingerprints is not None:
+        return f"{name}\n"
+    restored = f"{name}\t{_digest(facts)}"
+    return restored if restored in memory.sensors else name
+
+
+def _digest(facts: SensorFacts) -> str:
+    return fingerprint(hashlib.sha256(ascii(facts.model_dump(exclude_defaults=True)).encode()).hexdigest())
 
 
 def _anchors(name: str, facts: SensorFacts, memory: Memory) -> set[str]:
-    seen = memory.sensors.get(_key(name, facts))
+    seen = memory.sensors.get(_key(name, facts, memory))
     return {*(facts.fingerprints or ()), *(seen.fingerprints if seen else ())}
 
 
@@ -217,7 +231,7 @@ class _Sensors:
         )
 
     def _claim(self, name: str, facts: SensorFacts, anchors: set[str]) -> Claim:
-        seen, said = self._memory.sensors.get(_key(name, facts)), _facts_of(name, facts)
+        seen, said = self._memory.sensors.get(_key(name, facts, self._memory)), _facts_of(name, facts)
         holders = [self._holders[mark] for mark in anchors if mark in self._holders]
         # A picture that two sensors have tells little, so it counts only if nothing else does.
         telling = [one for one in holders if len(one) == 1] or [one & {name} or one for one in holders]

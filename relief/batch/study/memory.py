@@ -23,6 +23,7 @@ class SeenSensor(BaseModel):
     fingerprints: list[str]
     step: int = 0
     had_facts: bool = True
+    digest: str = ""  # of those facts
 
 
 class SeenFile(BaseModel):
