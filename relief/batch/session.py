@@ -12,7 +12,6 @@ from relief.batch.collect.sensors import assign_models
 from relief.batch.find.discover import find_files
 from relief.batch.find.manifest import listed_entries
 from relief.batch.find.plan import Entry, plan_entries
-from relief.batch.find.studies import with_other_studies
 from relief.batch.find.unused import unused_manifests
 from relief.batch.measure.measurer import Measurer, Progress, Stamp
 from relief.batch.options import Options
@@ -24,6 +23,7 @@ from relief.batch.study.change_log import LOG_FILE, load_log
 from relief.batch.study.edit_file import EDITS_FILE, load_edits
 from relief.batch.study.identity import Identity, identify_study, remembering
 from relief.batch.study.memory import Memory, load_memory, save_memory
+from relief.batch.study.other_studies import with_other_studies
 from relief.batch.study.study_file import as_stored, load_study_file
 from relief.edits import Edits
 from relief.errors import InputError

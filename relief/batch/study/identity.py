@@ -13,7 +13,7 @@ from relief.grouping import group
 from relief.inputs.columns import sensor_key
 from relief.inputs.sensors.study_file import STUDY_FILE, FileFacts, SensorFacts, file_key, fingerprint
 from relief.messages import Message, joined
-from relief.notes import Flag
+from relief.notes import Flag, Note
 
 MOST_NAMED = 10  # a folder that was removed can orphan hundreds of files
 _ANSWER = Message("Place or drop them in `relief review`.", "Press Place facts to answer.")
@@ -58,7 +58,7 @@ def identify_study(
         sensor: merged([stored.sensors[name] for name in sorted(names, key=sensor.__eq__)])
         for sensor, names in tables.items()
     }
-    notes = {}
+    notes: dict[str, Note] = {}
     for name, claim in claims.items():
         own = stored.sensors[name]
         if claim.doubt:

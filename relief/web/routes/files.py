@@ -55,7 +55,7 @@ def add_routes(app: Flask, opened: Opened) -> None:
         marks: dict[str, str | None] = {}
         for file, stream in change.files.items():
             if not isinstance(stream, bytes) and (is_renamed or ("files", file, "sensor") in change.keys):
-                marks[file] = fingerprint(hashlib.file_digest(stream, "sha256").hexdigest())  # type: ignore[arg-type]
+                marks[file] = fingerprint(hashlib.file_digest(stream, "sha256").hexdigest())  # type: ignore[call-overload]
                 stream.seek(0)
         if marks:
             draft = review.now.draft(stored)

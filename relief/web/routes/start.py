@@ -9,8 +9,8 @@ import psutil
 from flask import Flask
 
 from relief.batch.find.discover import DEFAULT_OUTPUT, find_files, is_kept_apart
-from relief.batch.find.studies import is_study, studies_found
 from relief.batch.live.desk import refuse_too_wide
+from relief.batch.study.other_studies import is_study, studies_found
 from relief.batch.study.study_changes import change_study_file
 from relief.errors import InputError
 from relief.inputs.sensors.study_file import STUDY_FILE
