@@ -115,7 +115,8 @@ def add_and_sort(day):
     page.check("#tick-all")
     day.desk.submit("sorting", sensor="Киль", cycles=STEP)
     expect(page.locator("#waiting")).to_be_hidden()
-    assert day.stored()["files"]["photo.png"] == {"sensor": "Киль", "cycles": STEP}
+    content = hashlib.sha256((day.folder / "photo.png").read_bytes()).hexdigest()[:12]
+    assert day.stored()["files"]["photo.png"] == {"sensor": "Киль", "cycles": STEP, "fingerprint": content}
 
 
 def look(day):
