@@ -147,6 +147,9 @@ class Flag(StrEnum):
     """The pixel size differs by 5 %, or the field by 20 %, from the sensor's other images."""
     OTHER_FIELD = "other_field", IMAGE, HOLDS, "Photograph the same field each time."
     """The sensor's other pictures show one field, but this picture shows another."""
+    UNLIKE_TAUGHT = "unlike_taught", IMAGE, HOLDS, (
+        "This picture is unlike those that the recipe was taught on, so D may be wrong. Check the overlay, "
+        "and teach the recipe with this picture too.")
     UNLIKE_MODEL = "unlike_model", IMAGE, HOLDS, "Match the magnification."
     """The pixel size or the field differs by a factor of 2 from the model's."""
     POSSIBLE_CRACK = "possible_crack", IMAGE, HOLDS, (
@@ -251,6 +254,9 @@ class Flag(StrEnum):
         "Choose a model in the study's unit, or give --cycles-per-flight or --cycles-per-hour.",
         f"Choose a model in the study's unit, or give the cycles per flight or per hour {SET_UP}.")
     """The study counts in another unit than the model was made in, and no conversion is stated."""
+    OLDER_NETWORK = "older_network", LIFE, WARNS, (
+        "D may now read higher than it did then. Measure the specimens' pictures again, and calibrate again.")
+    """The model was calibrated on D from an earlier version of the network that finds relief."""
     OTHER_RECIPE = "other_recipe", LIFE, HOLDS, "Use that one."
     """The model was calibrated with another recipe."""
     STRESS_OUT_OF_RANGE = "stress_out_of_range", LIFE, HOLDS, "Treat that stress, and the life, as rough."

@@ -30,6 +30,7 @@ from relief.errors import InputError
 from relief.inputs.account import doubts, tables_read
 from relief.inputs.sensors.manifest import model_beside
 from relief.inputs.sensors.study_file import STUDY_FILE
+from relief.io.atomic import staying_in
 from relief.library import load_model
 from relief.life.evidence import LifeSettings
 from relief.life.models.model import LifeModel
@@ -94,7 +95,7 @@ def _hashes_for_facts(
 
 def _plan_by_name(options: Options) -> tuple[list[Entry], list[str], list[str]]:
     files, messages, passed_over = find_inputs(options)
-    if not files:
+    if not files and not options.past_sensors:
         others = f" It has only other files, such as {passed_over[0]}." if passed_over else ""
         raise InputError(f"{options.folder}: holds no micrographs or height maps.{others}")
     entries, more = plan_files(options, files)
@@ -254,7 +255,7 @@ def run_study(
     """Measure, estimate and write once. Also returns how many files had to be measured."""
     entries, messages, passed_over = _plan_by_name(options)
     session = Session(options)
-    with claim(options.out):
+    with staying_in(options.folder), claim(options.out):
         if remember:
             session.remember()
         session.measure(entries, {}, progress)

@@ -55,6 +55,7 @@ def test_a_locked_workbook_loses_nothing_and_catches_up(folder, save_scene, rows
         return replace(source, target)
 
     with monkeypatch.context() as patch, pytest.raises(relief.OutputError, match=r"results\.xlsx.*Excel"):
+        patch.setattr("relief.io.atomic.RETRY_WAITS_S", (0.01,))
         patch.setattr(Path, "replace", locked)
         relief.analyze(folder)
     assert (len(rows(folder / "relief-results/sensors.csv")), opened(folder)["Summary"].max_row) == (3, 3)

@@ -59,8 +59,8 @@ def read_manifest(path: Path, folder: Path, files: Sequence[str]) -> dict[str, L
         if file in listed:
             raise row.error(f'"{file}" is listed twice. Keep one row for each file.')
         pixel_size_um = row.number("pixel_size_um")
-        if pixel_size_um is not None and pixel_size_um <= 0:
-            raise row.error("the pixel size must be above 0 µm.")
+        if pixel_size_um is not None and not 1e-6 <= pixel_size_um <= 1e6:
+            raise row.error("the pixel size must be above 0 µm, such as 0.4.")
         conditions = row_numbers(row, features) | witnesses[sensor]
         model = model_beside(path, row.optional_text("model"))
         listed[file] = ListedFile(

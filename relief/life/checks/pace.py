@@ -12,11 +12,12 @@ from relief.life.estimate.series import Series
 from relief.life.evidence import Evidence, Inspection
 from relief.life.models.related import models_of_D
 from relief.life.records import Verdict
-from relief.notes import Flag
+from relief.notes import Flag, Note
 
 # Sensors differ in the shape of their curves, so their pace drifts: this much as the count grows e-fold.
 DRIFT = 0.12
 # Deviations by which two inspections must differ in the life that they imply.
+HINT = 1.5  # for letting another model, which fits them, set a worse verdict
 QUICKER = 2.4  # for an earlier due count, which costs one inspection if it was noise
 FAST, SLOW = 2.75, 3.5  # for a flag; relief also slows by itself, as clusters merge
 SUSPECT_STEP = 2.5  # after a fall of D, a count that grew by this factor is suspect too
@@ -30,29 +31,29 @@ def pace(evidence: Evidence) -> Iterator[Concern]:
     """Growth that is much faster or slower than before. The faster pace times the rest of the life."""
     series, others = evidence.series, _other_series(evidence)
     ln_lives, noise = _implied_lives(series)
+    other_lives = [_implied_lives(other) for other in others]
     ln_counts = np.log(np.maximum(series.counts, 1e-300))[:, None]
     is_dark = np.array([one.reading.D_definition == "dark_area" for one in evidence.sound], bool)
     for one in evidence.sound:
         at = one.at
-        spread = np.sqrt(noise[:at] ** 2 + noise[at] ** 2 + (DRIFT * (ln_counts[at] - ln_counts[:at])) ** 2)
-        quickening = (ln_lives[:at] - ln_lives[at]) / spread
+        quickening = _quickening(ln_lives, noise, ln_counts, at)
         if one.reading.D_definition == "footprint":
             quickening[is_dark[:at]] = np.nan  # the footprint is larger than the dark area without any growth
         is_fast, is_slow = quickening > FAST, (quickening < -SLOW) & (not one.load.has_eased)
         if (is_quicker := quickening > QUICKER).any():
             yield _at_recent_pace(series, one, is_quicker, shortens_life=bool(is_fast.any()))
-        if is_fast.any() or is_slow.any() or series.falls(at).any():
-            # A history that fits no model cannot show which of them is right.
-            rivals = others if at + 1 >= FEWEST_READINGS else []
-            doubts = (f for other in rivals for f in evidence.forecasts(one, other.model) if f.life_used)
-            yield from (Concern(at, f.verdict(evidence.limits), crack_at=f.crack_at) for f in doubts)
+        for other, lives in zip(others, other_lives, strict=True) if at + 1 >= FEWEST_READINGS else ():
+            # One pair of readings is enough here, so that an odd reading cannot hide the worse model.
+            is_hinted = (np.abs(quickening) > HINT) & (np.abs(_quickening(*lives, ln_counts, at)) < HINT)
+            if is_hinted.any():
+                yield from _by_other_model(evidence, one, other, is_clear=False)
         if is_slow.any():
             yield _at_earlier_pace(evidence, one, is_slow)
             # A plain fall of D has a flag of its own.
             is_slow &= ~(series.falls(at) & (one.count < SUSPECT_STEP * series.counts[:at, None]))
         followed = [other for other in others if _follows(series, other, at)]
         for other in followed:
-            yield from _by_other_model(evidence, one, other)
+            yield from _by_other_model(evidence, one, other, is_clear=True)
         if (is_fast | is_slow).any():
             text = _odd_one(evidence, at, ln_lives, is_fast | is_slow)
             is_explained = followed or one.load.change
@@ -61,6 +62,12 @@ def pace(evidence: Evidence) -> Iterator[Concern]:
                 if is_explained
                 else noted(at, Flag.HISTORY_INCONSISTENT.note(text))
             )
+
+
+def _quickening(ln_lives: NDArray, noise: NDArray, ln_counts: NDArray, at: int) -> NDArray:
+    """By how many deviations each earlier mean implied a longer life than it does now."""
+    drift = DRIFT * (ln_counts[at] - ln_counts[:at])
+    return (ln_lives[:at] - ln_lives[at]) / np.sqrt(noise[:at] ** 2 + noise[at] ** 2 + drift**2)
 
 
 def _implied_lives(series: Series, rows: slice = slice(None)) -> tuple[NDArray, NDArray]:
@@ -132,17 +139,20 @@ def _misfit(series: Series, at: int) -> tuple[NDArray, NDArray]:
     return yy - xy**2 / (xx + DRIFT**-2), is_known.sum(axis=0)
 
 
-def _by_other_model(evidence: Evidence, now: Inspection, other: Series) -> Iterator[Concern]:
+def _by_other_model(evidence: Evidence, now: Inspection, other: Series, is_clear: bool) -> Iterator[Concern]:
     assert other.model
     forecasts = [f for f in evidence.forecasts(now, other.model) if f.life_used]
+    if not forecasts or not (used := forecasts[-1].life_used):
+        return
+    text = (
+        f"This history does not follow {evidence.model.name}, but does follow {other.model.name}, "
+        f"which gives {100 * used.middle:.0f} % of the life used."
+    )
+    flag, text = Flag.FOLLOWS_OTHER_MODEL.note(text)
     for forecast in forecasts:
-        verdict, is_whole = forecast.verdict(evidence.limits), forecast is forecasts[-1]
-        yield Concern(
-            now.at, verdict, crack_at=forecast.crack_at, shortens_life=is_whole and not now.load.change
-        )
-    if forecasts and (used := forecasts[-1].life_used):
-        text = (
-            f"This history does not follow {evidence.model.name}, but does follow {other.model.name}, "
-            f"which gives {100 * used.middle:.0f} % of the life used."
-        )
-        yield noted(now.at, Flag.FOLLOWS_OTHER_MODEL.note(text))
+        verdict = forecast.verdict(evidence.limits)
+        if is_clear:
+            is_shown = forecast is forecasts[-1] and not now.load.change
+            yield noted(now.at, Note(flag, text), verdict, crack_at=forecast.crack_at, shortens_life=is_shown)
+        else:
+            yield Concern(now.at, verdict, flag, text, crack_at=forecast.crack_at, if_decisive=True)

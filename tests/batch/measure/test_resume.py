@@ -107,6 +107,7 @@ def test_a_table_open_in_excel(run, rows, study, monkeypatch):
         return replace(path, target)
 
     with monkeypatch.context() as patch:
+        patch.setattr("relief.io.atomic.RETRY_WAITS_S", (0.01,))
         patch.setattr(Path, "replace", locked)
         result = run("analyze", study, "--pipeline", "local")
     assert result.exit_code == 2
