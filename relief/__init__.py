@@ -10,10 +10,12 @@ from relief._version import __version__
 from relief.errors import DataError, InputError, OutputError, ReliefError, SettingsError
 
 if TYPE_CHECKING:
-    from relief.api.image import measure_image
+    from relief.api.image import measure_array, measure_image
     from relief.api.life import estimate_life
     from relief.api.study import analyze
     from relief.batch.calibrating import calibrate
+    from relief.batch.masks.teaching import teach
+    from relief.batch.masks.validation import validate
     from relief.batch.reconstruction import reconstruct
     from relief.io.heights import HeightMap
     from relief.library import load_model, load_recipe
@@ -45,16 +47,21 @@ __all__ = [
     "estimate_life",
     "load_model",
     "load_recipe",
+    "measure_array",
     "measure_image",
     "reconstruct",
+    "teach",
+    "validate",
 ]
 
 # Imported on first use, so that `relief --help` need not wait for NumPy.
 _HOMES = {
-    "api.image": ("measure_image",),
+    "api.image": ("measure_array", "measure_image"),
     "api.life": ("estimate_life",),
     "api.study": ("analyze",),
     "batch.calibrating": ("calibrate",),
+    "batch.masks.teaching": ("teach",),
+    "batch.masks.validation": ("validate",),
     "batch.reconstruction": ("reconstruct",),
     "io.heights": ("HeightMap",),
     "library": ("load_model", "load_recipe"),

@@ -1,5 +1,6 @@
 """A table of readings in, a study out."""
 
+import os
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,11 +12,12 @@ from relief.batch.settings import LIFE_SETTINGS, PathLike
 from relief.batch.store.earlier_run import recorded_pairs, recorded_settings
 from relief.batch.store.locking import claim
 from relief.batch.store.output import file_hashes, protect_inputs, write_study
+from relief.inputs.sensors.in_memory import NAME, Rows, as_csv
 from relief.results import Study
 
 
 @takes(LIFE_SETTINGS)
-def estimate_life(readings: PathLike, out: PathLike | None = None, **settings: Any) -> Study:
+def estimate_life(readings: PathLike | Rows, out: PathLike | None = None, **settings: Any) -> Study:
     """Estimate each sensor's life from a table of readings, as `relief life` does.
 
     Each keyword is the option shown with it, and None means that it was not given. Without `model`, a
@@ -24,8 +26,9 @@ def estimate_life(readings: PathLike, out: PathLike | None = None, **settings: A
 
     Parameters
     ----------
-    readings : str or path
-        A CSV or XLSX table of sensor, cycles and the model's features, such as D.
+    readings : str, path or rows
+        A CSV or XLSX table of sensor, cycles and the model's features, such as D. Or its rows in memory:
+        a list of dictionaries, or a pandas DataFrame.
     out : str or path, optional
         The folder for the tables and the report. Without it, nothing is written.
     **settings
@@ -44,17 +47,19 @@ def estimate_life(readings: PathLike, out: PathLike | None = None, **settings: A
     OutputError
         If the results cannot be written, would replace an input, or another run is writing them.
     """
-    table = Path(readings)
+    table, data = (
+        (Path(readings), None) if isinstance(readings, str | os.PathLike) else (Path(NAME), as_csv(readings))
+    )
     given = {name: value for name, value in settings.items() if value is not None}
     run = build_options(table.parent, out, given if "pipeline" in given else _over_recorded(table, given))
     life_settings = run.life_settings
     if "witness_pairs" not in given and (pairs := recorded_pairs(table)):
         life_settings = replace(life_settings, pairs=pairs)
-    study = study_from_readings(table, run.recipe, life_settings, model_given=run.model_given)
+    study = study_from_readings(table, run.recipe, life_settings, run.model_given, data)
     if out is not None:
         protect_inputs(run.out, table, *run.given.values())
         with claim(run.out):
-            write_study(study, life_settings, file_hashes(table), run.out)
+            write_study(study, life_settings, file_hashes(None if data else table), run.out)
     return study
 
 

@@ -9,6 +9,7 @@ from relief.batch.store.earlier_run import recorded_models
 from relief.errors import InputError
 from relief.inputs.columns import sensor_rows
 from relief.inputs.sensors.manifest import model_beside
+from relief.inputs.sensors.readings_table import read_readings
 from relief.io.tables import Table
 from relief.library import load_model
 from relief.life.evidence import LifeSettings
@@ -20,12 +21,17 @@ from relief.recipe import Recipe
 from relief.results import SensorResult, Study
 
 
-def study_from_readings(path: Path, recipe: Recipe, life_settings: LifeSettings, model_given: bool) -> Study:
+def study_from_readings(
+    path: Path, recipe: Recipe, life_settings: LifeSettings, model_given: bool, data: bytes | None = None
+) -> Study:
     """Rows with the same sensor and cycles are fields of one inspection.
 
-    Unless `model_given`, a `model` column chooses each sensor's model.
+    Unless `model_given`, a `model` column chooses each sensor's model. `data` stands in for the file.
     """
-    table = read_any_readings(path, "D" in life_settings.model.features, recipe.names.pattern)
+    needs_d, pattern = "D" in life_settings.model.features, recipe.names.pattern
+    table = (
+        read_any_readings(path, needs_d, pattern) if data is None else read_readings(path, needs_d, data=data)
+    )
     models = {} if model_given else _named_models(table, path)
     typed = typed_readings(table, path, life_settings.model, models, life_settings.conditions)
     sensors = [

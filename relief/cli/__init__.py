@@ -19,6 +19,8 @@ COMMANDS = {
     "review": "Work on a study in a browser: add images, check them, and hand over the results.",
     "shortcut": "Put a shortcut to the review page on the desktop.",
     "life": "Estimate residual life from a table of readings.",
+    "validate": "Check the measurement of D against your own masks.",
+    "teach": "Teach a recipe what relief looks like, from your own masks.",
     "calibrate": "Fit a life model to your own fatigue tests.",
     "models": "List and explain the life models.",
     "reconstruct": "Turn a stack of interferograms into a height map.",

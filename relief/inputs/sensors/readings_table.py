@@ -15,13 +15,15 @@ _EMPTY = "has column names but no readings"
 _COUNT_OR_DATE = re.compile(r"[Nn~≈]?\W*[0-9]")
 
 
-def read_readings(path: Path, needs_d: bool = True, aliases: Mapping[str, str] = ALIASES) -> Table:
+def read_readings(
+    path: Path, needs_d: bool = True, aliases: Mapping[str, str] = ALIASES, data: bytes | None = None
+) -> Table:
     """A table with a row for each field. Columns of unknown names are taken for D only if one `needs_d`."""
     try:
-        table = read_filled(path, ("sensor",), aliases, _EMPTY, of_sensors=True)
+        table = read_filled(path, ("sensor",), aliases, _EMPTY, of_sensors=True, data=data)
     except MissingColumnError as no_sensor:
         try:
-            long = by_sensor(read_filled(path, ("cycles",), aliases, _EMPTY)) if needs_d else None
+            long = by_sensor(read_filled(path, ("cycles",), aliases, _EMPTY, data=data)) if needs_d else None
         except MissingColumnError:
             long = None
         if long is None:

@@ -12,12 +12,11 @@ from relief.life.estimate.series import Series
 from relief.life.evidence import Evidence, Inspection
 from relief.life.models.related import models_of_D
 from relief.life.records import Verdict
-from relief.notes import Flag, Note
+from relief.notes import Flag
 
 # Sensors differ in the shape of their curves, so their pace drifts: this much as the count grows e-fold.
 DRIFT = 0.12
 # Deviations by which two inspections must differ in the life that they imply.
-HINT = 1.5  # for letting another model, which fits them, set a worse verdict
 QUICKER = 2.4  # for an earlier due count, which costs one inspection if it was noise
 FAST, SLOW = 2.75, 3.5  # for a flag; relief also slows by itself, as clusters merge
 SUSPECT_STEP = 2.5  # after a fall of D, a count that grew by this factor is suspect too
@@ -31,7 +30,6 @@ def pace(evidence: Evidence) -> Iterator[Concern]:
     """Growth that is much faster or slower than before. The faster pace times the rest of the life."""
     series, others = evidence.series, _other_series(evidence)
     ln_lives, noise = _implied_lives(series)
-    other_lives = [_implied_lives(other) for other in others]
     ln_counts = np.log(np.maximum(series.counts, 1e-300))[:, None]
     is_dark = np.array([one.reading.D_definition == "dark_area" for one in evidence.sound], bool)
     for one in evidence.sound:
@@ -42,18 +40,13 @@ def pace(evidence: Evidence) -> Iterator[Concern]:
         is_fast, is_slow = quickening > FAST, (quickening < -SLOW) & (not one.load.has_eased)
         if (is_quicker := quickening > QUICKER).any():
             yield _at_recent_pace(series, one, is_quicker, shortens_life=bool(is_fast.any()))
-        for other, lives in zip(others, other_lives, strict=True) if at + 1 >= FEWEST_READINGS else ():
-            # One pair of readings is enough here, so that an odd reading cannot hide the worse model.
-            is_hinted = (np.abs(quickening) > HINT) & (np.abs(_quickening(*lives, ln_counts, at)) < HINT)
-            if is_hinted.any():
-                yield from _by_other_model(evidence, one, other, is_clear=False)
         if is_slow.any():
             yield _at_earlier_pace(evidence, one, is_slow)
             # A plain fall of D has a flag of its own.
             is_slow &= ~(series.falls(at) & (one.count < SUSPECT_STEP * series.counts[:at, None]))
         followed = [other for other in others if _follows(series, other, at)]
         for other in followed:
-            yield from _by_other_model(evidence, one, other, is_clear=True)
+            yield from _by_other_model(evidence, one, other)
         if (is_fast | is_slow).any():
             text = _odd_one(evidence, at, ln_lives, is_fast | is_slow)
             is_explained = followed or one.load.change
@@ -128,18 +121,22 @@ def _follows(own: Series, other: Series, at: int) -> bool:
 
 
 def _misfit(series: Series, at: int) -> tuple[NDArray, NDArray]:
-    """For each mean, the chi-squared about one steady life with some drift, and the number of readings."""
+    """The chi-squared about one steady life with some drift, and the number of readings behind it.
+
+    Each row leaves out one earlier reading, so that an odd one cannot hide the fit. The last leaves out none.
+    """
     rows = slice(max(at + 1 - LATEST_READINGS, 0), at + 1)
     ln_lives, noise = _implied_lives(series, rows)
-    is_known = ~np.isnan(ln_lives)
-    weights, y = np.where(is_known, noise**-2, 0), np.where(is_known, ln_lives, 0)
-    x, total = np.log(np.where(is_known, series.used[rows], 1)), np.maximum(weights.sum(axis=0), 1e-300)
+    is_kept = ~np.diag(np.arange(len(noise)) < len(noise) - 1)
+    is_known = is_kept[:, :, None] & ~np.isnan(ln_lives)[:, None]
+    weights, y = np.where(is_known, noise[:, None] ** -2, 0), np.where(is_known, ln_lives[:, None], 0)
+    x, total = np.log(np.where(is_known, series.used[rows, None], 1)), np.maximum(weights.sum(axis=0), 1e-300)
     x, y = (values - (weights * values).sum(axis=0) / total for values in (x, y))
     xx, xy, yy = ((weights * product).sum(axis=0) for product in (x * x, x * y, y * y))
     return yy - xy**2 / (xx + DRIFT**-2), is_known.sum(axis=0)
 
 
-def _by_other_model(evidence: Evidence, now: Inspection, other: Series, is_clear: bool) -> Iterator[Concern]:
+def _by_other_model(evidence: Evidence, now: Inspection, other: Series) -> Iterator[Concern]:
     assert other.model
     forecasts = [f for f in evidence.forecasts(now, other.model) if f.life_used]
     if not forecasts or not (used := forecasts[-1].life_used):
@@ -148,11 +145,7 @@ def _by_other_model(evidence: Evidence, now: Inspection, other: Series, is_clear
         f"This history does not follow {evidence.model.name}, but does follow {other.model.name}, "
         f"which gives {100 * used.middle:.0f} % of the life used."
     )
-    flag, text = Flag.FOLLOWS_OTHER_MODEL.note(text)
     for forecast in forecasts:
-        verdict = forecast.verdict(evidence.limits)
-        if is_clear:
-            is_shown = forecast is forecasts[-1] and not now.load.change
-            yield noted(now.at, Note(flag, text), verdict, crack_at=forecast.crack_at, shortens_life=is_shown)
-        else:
-            yield Concern(now.at, verdict, flag, text, crack_at=forecast.crack_at, if_decisive=True)
+        note, verdict = Flag.FOLLOWS_OTHER_MODEL.note(text), forecast.verdict(evidence.limits)
+        is_shown = forecast is forecasts[-1] and not now.load.change
+        yield noted(now.at, note, verdict, crack_at=forecast.crack_at, shortens_life=is_shown)
