@@ -28,6 +28,7 @@ class Picture:
     pixel_size_um: float | None = None
     notes: tuple[Note, ...] = ()  # (flag, sentence)
     data_bar_rows: int = 0  # rows at the bottom that the metadata says are not specimen
+    transparent: np.ndarray | None = None  # H×W bool, only if the file has transparency
 
 
 def check_size(width: int, height: int, name: str) -> None:
@@ -85,14 +86,17 @@ def to_picture(
     white = white or _full_scale(samples)
     if white_is_zero:
         samples = (white - samples).astype(samples.dtype, copy=False)
+    transparent = None
     # Some programs write an alpha channel that they never use, all zero.
     if alpha is not None and alpha.any() and alpha.min() < (opaque := _full_scale(alpha)):
         samples = _over_white(samples, alpha, opaque, white, premultiplied)
-        notes = (*notes, Flag.TRANSPARENT.note())
+        notes, transparent = (*notes, Flag.TRANSPARENT.note()), alpha < opaque / 2
     if samples.ndim == 2:
-        return Picture(np.require(samples, requirements=["C", "W"]), white, notes=notes)
+        return Picture(
+            np.require(samples, requirements=["C", "W"]), white, notes=notes, transparent=transparent
+        )
     grey, colour = _split_colour(samples, white)
-    return Picture(grey, white, colour, notes=notes)
+    return Picture(grey, white, colour, notes=notes, transparent=transparent)
 
 
 def with_alpha_last(samples: np.ndarray, name: str, notes: tuple[Note, ...] = ()) -> Picture:

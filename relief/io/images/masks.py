@@ -1,0 +1,54 @@
+"""Reads a picture as a mask: black, white, and grey for what is not judged."""
+
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from relief.io.images.picture import Picture
+
+MOST_LABEL = 2  # segmenting programs write their two classes as 0 and 1, or as 1 and 2
+BLACK, WHITE = 50, 205  # the greys of paint programs lie between
+RINGING = 16  # levels by which JPEG moves most pixels of a mask
+LEAST_PURE = 0.75  # share of a mask at its three tones; the rest are fringes
+_PATCH = np.ones((3, 3), np.uint8)
+
+
+class Tones(NamedTuple):
+    """Where a mask is black, and where it is either black or white."""
+
+    black: NDArray[np.bool_]
+    judged: NDArray[np.bool_]
+
+    def relief(self, white_relief: bool) -> NDArray[np.bool_]:
+        return self.judged & (self.black != white_relief)
+
+
+def mask_tones(picture: Picture) -> Tones | None:
+    """The tones of a mask, or None if the picture is none. What is transparent is not judged."""
+    grey = _full_range(picture)
+    counts = cv2.calcHist([grey], [0], None, [256], [0, 256]).ravel()
+    middle = BLACK + 1 + int(counts[BLACK + 1 : WHITE].argmax())
+    tones = (0, middle, 255)
+    is_pure = np.abs(np.arange(256)[:, None] - tones).min(axis=1) <= RINGING
+    if counts[is_pure].sum() < LEAST_PURE * grey.size:
+        return None
+    is_grey = (grey > BLACK) & (grey < WHITE)
+    if np.count_nonzero(counts) > len(tones):
+        # Thin grey is then the fringe of an edge, and belongs to the nearer side.
+        is_grey = cv2.morphologyEx(is_grey.view(np.uint8), cv2.MORPH_OPEN, _PATCH).view(bool)
+        # Painted grey is flat, where a photograph has noise.
+        if is_grey.mean() > 1 - LEAST_PURE and counts[middle] < np.count_nonzero(is_grey) / 2:
+            return None
+    judged = ~is_grey if picture.transparent is None else ~(is_grey | picture.transparent)
+    return Tones((grey < 128) & judged, judged)
+
+
+def _full_range(picture: Picture) -> NDArray[np.uint8]:
+    grey = picture.grey
+    shown = grey if picture.transparent is None else grey[~picture.transparent]
+    low, top = (float(shown.min()), float(shown.max())) if shown.size else (0, 0)
+    if 0 < top <= MOST_LABEL and top - low <= 1 and top.is_integer():
+        return np.rint(np.clip(grey.astype(np.float32) - (top - 1), 0, 1) * 255).astype(np.uint8)
+    return np.asarray(cv2.convertScaleAbs(grey, alpha=255 / picture.white), np.uint8)
