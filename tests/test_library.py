@@ -30,7 +30,7 @@ def test_a_file_without_a_name_takes_its_stem(tmp_path, encoding):
         (load_recipe, "[verdict]\nwatch_at = 0.9", "verdict: watch_at"),
         (load_recipe, "threshold = 3", "threshold: should be a table"),
         (load_recipe, "[image]\npixel_size_um = 0,4", "decimal point"),
-        (load_recipe, "format_version = 3\nnew = 1", "newer version"),
+        (load_recipe, "format_version = 4\nnew = 1", "newer version"),
         (load_model, MODEL + "sdb = 1", 'curve.sdb: unknown key. Did you mean "sd_b"'),
         (load_model, MODEL.replace("0.4", "nan"), "curve.a:"),
         (load_model, MODEL.replace("power", "cubic"), "curve.form: should be one of"),
