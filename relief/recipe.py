@@ -1,12 +1,17 @@
 """The recipe: every setting that decides how files are measured and judged."""
 
+import hashlib
 import re
 import warnings
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_serializer, model_validator
 
 Pixels = Annotated[int, Field(ge=0, strict=True)]
+# TOML gives lists, and a recipe must be hashable. No fit gives a weight near the limit.
+Numbers = Annotated[tuple[Annotated[float, Field(gt=-1e9, lt=1e9)], ...], Field(strict=False)]
+Rows = Annotated[tuple[Numbers, ...], Field(strict=False, min_length=1, max_length=64)]
+TAUGHT_RESPONSES, TAUGHT_TRAITS = 24, 4  # of version 1 of the features
 
 
 class Section(BaseModel):
@@ -139,6 +144,45 @@ class OutputSettings(Section):
     decimal_comma: bool = False
 
 
+class Taught(Section):
+    """What `relief teach` has learnt. `docs/teaching.md` explains the keys."""
+
+    features: int
+    pictures: int = Field(ge=1)
+    uncertainty: float = Field(gt=0, le=1)
+    reduction: int = Field(ge=1, le=32)
+    metal_quantile: float = Field(gt=0, lt=1)
+    hidden: Rows
+    output: Numbers
+    metal: Rows
+    relief: Rows
+    kinds: Rows
+    reach: float = Field(gt=0)
+
+    @field_validator("features")
+    @classmethod
+    def _is_known(cls, version: int) -> int:
+        if version != 1:
+            raise ValueError("this version of relief knows only version 1. Update relief to use this file")
+        return version
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        if (
+            {len(row) for row in self.hidden} != {TAUGHT_RESPONSES + 1}
+            or {len(row) for row in (*self.metal, *self.relief, *self.kinds)} != {TAUGHT_TRAITS}
+            or (len(self.output), len(self.metal), len(self.relief)) != (len(self.hidden) + 1, 2, 2)
+        ):
+            raise ValueError("some numbers are missing or too many. Restore the file, or teach again")
+        return self
+
+    def digest(self) -> str:
+        """Equal for two recipes that find the same relief. Life models store it, so it must not change."""
+        rows = ((self.features, self.reduction, self.metal_quantile), *self.hidden, self.output)
+        text = " ".join(float(number).hex() for row in rows for number in row)
+        return hashlib.sha256(text.encode()).hexdigest()[:12]
+
+
 class Recipe(Section):
     """A validated recipe. The defaults are those of `pipelines/default.toml`.
 
@@ -146,11 +190,12 @@ class Recipe(Section):
 
     Parameters
     ----------
-    format_version : {1, 2}, optional
+    format_version : {1, 2, 3}, optional
         Unless a method is named, format 1 measures the dark area and format 2 the footprint.
+        Format 3 is that of taught recipes.
     name, description : str, optional
         Saved with the results.
-    image, lighting, threshold, exclude, clusters, surface, names, verdict, output : dict, optional
+    image, lighting, threshold, exclude, clusters, surface, names, verdict, output, taught : dict, optional
         The keys of the file's table of that name.
 
     Raises
@@ -159,7 +204,7 @@ class Recipe(Section):
         If a key is unknown, or a value is of the wrong type or out of range.
     """
 
-    format_version: Literal[1, 2] = 2
+    format_version: Literal[1, 2, 3] = 2
     name: str = "default"
     description: str = ""
     image: ImageSettings = ImageSettings()
@@ -171,6 +216,23 @@ class Recipe(Section):
     names: NameSettings = NameSettings()
     verdict: VerdictLimits = VerdictLimits()
     output: OutputSettings = OutputSettings()
+    taught: Taught | None = None
+
+    @model_validator(mode="after")
+    def _format_3_is_taught(self) -> Self:
+        if (self.format_version == 3) != (self.taught is not None):
+            raise ValueError(
+                "format_version = 3 needs the table [taught], and no other format has it. "
+                "Restore the file, or teach again. For a recipe that was not taught, write format_version = 2"
+            )
+        if self.taught and self.threshold.method != "footprint":
+            raise ValueError('a taught recipe needs threshold.method = "footprint"')
+        return self
+
+    @model_serializer(mode="wrap")
+    def _without_untaught(self, dump: Any) -> Any:
+        """Earlier releases refuse a key that they do not know, even an empty one."""
+        return {key: value for key, value in dump(self).items() if key != "taught" or value is not None}
 
     @model_validator(mode="before")
     @classmethod
@@ -189,9 +251,12 @@ class Recipe(Section):
         """The settings that change what a patch measures; not those that only describe a rig's files."""
         of_the_rig = {"flat_field", "mask", "height_unit", "step_um", "step_y_um", "xy_unit", "missing_value"}
         sections = ("lighting", "threshold", "exclude", "clusters", "surface")
-        return {
+        settings = {
             name: getattr(self, name).model_dump(exclude=of_the_rig, exclude_none=True) for name in sections
         }
+        if self.taught:
+            settings["threshold"]["taught"] = self.taught.digest()
+        return settings
 
     def with_settings(self, section: str, **values: object) -> Self:
         """A copy with some keys of one section replaced. A value of None leaves its key alone."""

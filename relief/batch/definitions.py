@@ -25,6 +25,5 @@ def measuring_by(recipe: Recipe, definition: Definition) -> Recipe:
     if definition_of(recipe) == definition:
         return recipe
     shipped = _shipped(_SHIPPED[definition])
-    return recipe.model_copy(
-        update={key: getattr(shipped, key) for key in ("name", "description", "threshold")}
-    )
+    keys = ("name", "description", "threshold", *(("format_version", "taught") if recipe.taught else ()))
+    return recipe.model_copy(update={key: getattr(shipped, key) for key in keys})

@@ -27,6 +27,7 @@ from relief.micrograph.segment.dark_area import (
 )
 from relief.micrograph.segment.footprint import Look, find_footprint
 from relief.micrograph.segment.manual import counted_saturation, left_out_by, painted_over
+from relief.micrograph.segment.taught import as_taught
 from relief.micrograph.threshold import find_levels
 from relief.notes import WITHHOLDS, Flag, effect_of
 from relief.recipe import Recipe
@@ -57,6 +58,8 @@ def measure(
     seen = find_footprint(masks) if wants_footprint and masks.levels else None
     # The image is judged by the automatic masks: an operator's threshold cannot put it out of focus.
     flags = [*quality.judge(image, white, masks, clusters, seen, recipe), *masks.flags, *flags]
+    if seen and recipe.taught:
+        seen, flags = as_taught(image, white, context.gain, seen, flags, recipe.taught)
     is_footprint = wants_footprint and (seen is None or seen.look is not Look.UNPOLISHED)
     if edit and edit.threshold and masks.levels:
         chosen = by_levels(masks, replace(masks.levels, threshold=edit.threshold * METAL))

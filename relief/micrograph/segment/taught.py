@@ -1,0 +1,116 @@
+"""Finds the footprint as a lab has taught it, and tells whether a picture is like the taught ones."""
+
+import math
+from dataclasses import replace
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from relief.micrograph.levels import histogram
+from relief.micrograph.records import Mask
+from relief.micrograph.segment.dark_area import Segmentation
+from relief.micrograph.segment.footprint import Footprint, Look
+from relief.micrograph.segment.taught_features import CELL_PX, TRAITS, Reduced, reduce_picture, responses
+from relief.notes import Flag
+from relief.recipe import Taught
+
+PATCH_CELLS = 9  # a line within relief of this width is a slip line, and no scratch
+TRAIT_SAMPLES = 4000
+SOME = 0.04  # of the picture; less relief or metal than this is mostly outline and dirt
+LEAST_TRAIT = 0.03  # keeps the logarithm of a flat or black area finite
+STRANGE_SHARE = 0.12  # of the picture; dirt covers less
+UNLIKE_UNCERTAINTY = 0.1  # a third of a life: the held-out error says nothing of such a picture
+# The default's doubts about what is relief, which the lab's masks have answered.
+ANSWERED = {
+    Flag.NO_CLEAR_METAL,
+    Flag.UNCERTAIN,
+    Flag.RELIEF_UNSEEN,
+    Flag.BRIGHT_RELIEF,
+    Flag.MAYBE_DARK_FIELD,
+    Flag.THRESHOLD_IN_NOISE,
+    Flag.LOW_CONTRAST,
+    Flag.PARALLEL_LINES,
+}
+
+
+def as_taught(
+    image: NDArray, white: float, gain: NDArray | None, seen: Footprint, flags: list[Flag], taught: Taught
+) -> tuple[Footprint, list[Flag]]:
+    """Replace the default's relief and its doubts. Its cracks, and what it has left out, stay."""
+    masks = seen.masks
+    picture = reduce_picture(image, white, gain, specimen_of(masks), taught.reduction, taught.metal_quantile)
+    chances, traits, is_relief = classify(picture, taught)
+    relief = cv2.resize(chances, image.shape[::-1]) > 127
+    inspected, counts = masks.inspected, masks.counts
+    if inspected is not None and masks.scratches is not None:
+        patches = cv2.morphologyEx(chances, cv2.MORPH_OPEN, np.ones((PATCH_CELLS, PATCH_CELLS), np.uint8))
+        inspected = inspected | (masks.scratches & (cv2.resize(patches, image.shape[::-1]) > 127))
+        counts = histogram(masks.even, inspected)
+    if inspected is not None:
+        relief &= inspected
+    if is_like(traits, is_relief, taught):
+        # Relief with the taught detail is as sharp as the lab gets it.
+        answered = ANSWERED | ({Flag.OUT_OF_FOCUS} if is_relief.mean() >= SOME else set())
+        flags, uncertainty = [flag for flag in flags if flag not in answered], taught.uncertainty
+    else:
+        flags, uncertainty = [*flags, Flag.UNLIKE_TAUGHT], max(taught.uncertainty, UNLIKE_UNCERTAINTY)
+    masks = replace(masks, relief=relief, inspected=inspected, counts=counts, uncertainty=uncertainty)
+    return replace(seen, masks=masks, look=Look.ROUGH), flags
+
+
+def specimen_of(masks: Segmentation) -> Mask | None:
+    """The inspected area with its scratches, which may yet be relief."""
+    if masks.inspected is None or masks.scratches is None:
+        return masks.inspected
+    return masks.inspected | masks.scratches
+
+
+def classify(picture: Reduced, taught: Taught) -> tuple[NDArray[np.uint8], NDArray, Mask]:
+    """Each cell's chance of relief, of 255; and for a sample of cells, their traits and their class."""
+    hidden, output = np.array(taught.hidden, np.float32), np.array(taught.output, np.float32)
+    chances, sampled = np.empty(picture.cells, np.uint8), trait_cells(picture)
+    traits, classes = [], []
+    for place, planes in responses(picture):
+        units = hidden[:, 1:] @ planes.reshape(len(planes), -1)
+        units += hidden[:, :1]
+        odds = output[1:] @ np.maximum(units, 0, out=units) + output[0]
+        chances[place] = np.rint(127.5 + 127.5 * np.tanh(odds / 2)).reshape(planes.shape[1:])
+        traits.append(traits_at(planes, sampled[place]))
+        classes.append(chances[place][sampled[place]] > 127)
+    smooth = np.asarray(cv2.GaussianBlur(chances, (5, 5), 1.0), np.uint8)
+    return smooth, np.vstack(traits), np.concatenate(classes)
+
+
+def trait_cells(picture: Reduced) -> Mask:
+    """An even sample of the cells of the specimen."""
+    step = max(math.isqrt(math.prod(picture.cells) // TRAIT_SAMPLES), 1)
+    sampled = np.zeros(picture.cells, bool)
+    sampled[::step, ::step] = True
+    usable = sampled if picture.usable is None else sampled & picture.usable[::CELL_PX, ::CELL_PX]
+    return usable if usable.any() else sampled
+
+
+def traits_at(planes: NDArray, cells: Mask) -> NDArray:
+    """Cells × traits, as logarithms, so that a distance is a ratio."""
+    return np.log(np.column_stack([planes[trait][cells] for trait in TRAITS]) + LEAST_TRAIT)
+
+
+def usual_traits(traits: NDArray, is_relief: Mask) -> list[NDArray | None]:
+    """The median traits of the metal and of the relief; None for one of which there is too little."""
+    return [np.median(traits[own], axis=0) if own.mean() >= SOME else None for own in (~is_relief, is_relief)]
+
+
+def distances(traits: NDArray, kinds: NDArray) -> NDArray:
+    """From each cell to the nearest kind of surface."""
+    return np.sqrt(np.square(traits[:, None] - kinds).sum(axis=2).min(axis=1))
+
+
+def is_like(traits: NDArray, is_relief: Mask, taught: Taught) -> bool:
+    """Whether the metal and the relief look as they did, and little else is in the picture."""
+    for usual, (low, high) in zip(
+        usual_traits(traits, is_relief), (taught.metal, taught.relief), strict=True
+    ):
+        if usual is not None and ((usual < low) | (usual > high)).any():
+            return False
+    return bool(np.mean(distances(traits, np.array(taught.kinds)) > taught.reach) <= STRANGE_SHARE)
