@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from relief.agreement import ValidationRecord
 from relief.inputs.records import HeldDefinition
 from relief.life.models.definitions import common_definition
 from relief.life.models.model import LifeModel
@@ -106,6 +107,7 @@ class Study:
     lab: str = ""
     operator: str = ""
     changes: tuple[LoggedChange, ...] = ()
+    validations: tuple[ValidationRecord, ...] = ()  # of this recipe, oldest first
 
     @property
     def files(self) -> tuple[ImageResult | SurfaceResult, ...]:

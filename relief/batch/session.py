@@ -19,6 +19,7 @@ from relief.batch.remembering import store_options
 from relief.batch.store.earlier_run import recorded_choices
 from relief.batch.store.locking import claim
 from relief.batch.store.output import Report, file_hashes, protect_inputs, write_study
+from relief.batch.store.validations import validations_of
 from relief.batch.study.change_log import LOG_FILE, load_log
 from relief.batch.study.edit_file import EDITS_FILE, load_edits
 from relief.batch.study.identity import Identity, identify_study, remembering
@@ -192,6 +193,8 @@ class Session:
         messages = [*self._news(), *messages, *self.identity.messages]
         study = self.assembler.study(entries, self.measurer.outcomes, messages)
         stored = self.options.stored
+        validations, unread = validations_of(replace(self.measurer.loaded, recipe=study.recipe), self.options)
+        study = replace(study, messages=(*study.messages, *unread), validations=validations)
         return replace(
             study, passed_over=tuple(passed_over), lab=stored.lab, operator=stored.operator, changes=self._log
         )

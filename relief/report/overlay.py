@@ -14,6 +14,7 @@ OUTLINE_RGB = (255, 122, 0)
 PALE_RGB = (255, 221, 0)
 CRACK_RGB = (230, 0, 200)
 LEFT_OUT_RGB = (47, 128, 237)
+AGREED_RGB, MISSED_RGB, ADDED_RGB = (0, 158, 115), (230, 0, 60), (255, 221, 0)
 LEFT_OUT_OPACITY = 0.55
 RELIEF_OPACITY = 0.35  # the texture must show through
 LEFT_OUT_GREY = 128
@@ -48,6 +49,20 @@ def overlay_jpeg(
         # A crack is thinner than a reduced pixel, and JPEG would wash the colour out of so fine a line.
         line = cv2.dilate(_reduce_mask(crack, above=0), _CROSS)
         cv2.copyTo(_filled(picture, CRACK_RGB), line, picture)
+    return cv2.imencode(".jpg", picture, [cv2.IMWRITE_JPEG_QUALITY, JPEG_QUALITY])[1].tobytes()
+
+
+def differences_jpeg(grey: Grey, ours: Mask, theirs: Mask, judged: Mask, inspected: Mask) -> bytes:
+    """A reduced copy of the image, tinted where two masks agree and where they differ."""
+    picture = cv2.cvtColor(_reduce(grey), cv2.COLOR_GRAY2BGR)
+    _tint(picture, _reduce_mask(ours & theirs), AGREED_RGB, RELIEF_OPACITY)
+    for part, rgb in (
+        (~judged, (255, 255, 255)),
+        (judged & ~inspected & ~theirs, LEFT_OUT_RGB),
+        (theirs & ~ours, MISSED_RGB),
+        (ours & ~theirs, ADDED_RGB),
+    ):
+        _tint(picture, _reduce_mask(part), rgb, LEFT_OUT_OPACITY)
     return cv2.imencode(".jpg", picture, [cv2.IMWRITE_JPEG_QUALITY, JPEG_QUALITY])[1].tobytes()
 
 

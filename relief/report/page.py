@@ -16,6 +16,7 @@ from relief.report.headline import study_feature
 from relief.report.heightmap import MISSING_GREY, picture_size_px, scale_colours
 from relief.report.surfaces import MapView, map_views, surface_figures, surface_values
 from relief.report.templating import render
+from relief.report.validation_record import validation_sentence
 from relief.results import SensorResult, Study
 
 # At some 60 kB a picture, the page is still small enough to send by mail.
@@ -49,6 +50,7 @@ def render_report(study: Study, read_picture: pictures.ReadPicture) -> str:
         "report.html",
         study=study,
         date=date.today().isoformat(),
+        validation=validation_sentence(study.validations),
         sensors=_views(study, every_profile=not linked),
         main_models=list(dict.fromkeys(sensor.latest.model for sensor in study.sensors)),
         feature=study_feature(study),

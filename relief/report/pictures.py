@@ -17,8 +17,11 @@ def link(path: str) -> str:
 def embed(path: str, read_picture: ReadPicture) -> str | None:
     """A data URI, or None if the picture cannot be read."""
     content = read_picture(path)
-    if not content:
-        return None
+    return data_uri(content) if content else None
+
+
+def data_uri(content: bytes) -> str:
+    """A PNG or JPEG as the source of an image."""
     kind = "png" if content.startswith(b"\x89PNG") else "jpeg"
     # Base64 holds nothing to escape, and scanning megabytes of it takes time.
     return Markup(f"data:image/{kind};base64,{base64.b64encode(content).decode('ascii')}")

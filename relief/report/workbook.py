@@ -12,6 +12,7 @@ import xlsxwriter
 from relief._version import __version__
 from relief.life.records import Verdict
 from relief.report.tables import table_values
+from relief.report.validation_record import validation_sentence
 from relief.results import SensorResult, Study
 
 SEAL = "relief"  # the document property that marks a workbook as ours
@@ -119,6 +120,7 @@ def _record(study: Study) -> list[tuple[object, ...]]:
         ("Operator", study.operator),
         ("Program", f"relief {__version__}"),
         ("Recipe", study.recipe.name),
+        *([("Validation", validation_sentence(study.validations))] if study.images else []),
         ("Intervals", "; ".join(sorted(intervals))),
         ("Caution", "Estimates support inspection and do not replace it."),
         *(("Message", text) for text in study.messages),

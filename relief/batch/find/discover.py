@@ -21,6 +21,9 @@ OUTPUT_FILES = ("images.csv", "surfaces.csv", "inspections.csv", "sensors.csv", 
 # The second name serves where the user has a workbook of their own under the first.
 WORKBOOKS = ("results.xlsx", "relief-results.xlsx")
 _OURS = {*WORKBOOKS, STATE_FOLDER, MASK_FOLDER, OVERLAY_FOLDER, *OUTPUT_FILES}
+VALIDATIONS, VALIDATION_REPORT = "relief-validation.json", "relief-validation.html"
+REPEATABILITY_REPORT = "relief-repeatability.html"
+_OURS_ANYWHERE = (VALIDATIONS, VALIDATION_REPORT, REPEATABILITY_REPORT, TEMPORARY_SUFFIX)
 SIGNATURE_BYTES = 32
 # These are never opened, since Office may hold them locked.
 _DOCUMENTS = frozenset(
@@ -100,7 +103,7 @@ class _Walk:
             items = {item.name: item for item in listing}
         is_output = STATE_FOLDER in items or RUN_RECORD in items
         for name, item in sorted(items.items()):
-            if (is_output and name in _OURS) or name.endswith(TEMPORARY_SUFFIX):
+            if (is_output and name in _OURS) or name.endswith(_OURS_ANYWHERE):
                 continue
             try:
                 self._sort(item, f"{real.rstrip(os.sep)}{os.sep}{name}", prefix + name)

@@ -9,7 +9,7 @@ from relief.batch.masks.polarity import seem_inverted, signs_of_inversion
 from relief.errors import InputError
 from relief.grouping import group
 from relief.io.images import Picture, decode_image
-from relief.io.images.masks import Tones, mask_tones
+from relief.io.images.masks import Tones, is_drawn, mask_tones
 from relief.io.text import read_bytes
 from relief.messages import about
 from relief.micrograph.records import Mask
@@ -97,10 +97,17 @@ def read_mask(path: Path, picture: Picture, name: str) -> Tones:
 
 def is_mask(path: Path) -> bool:
     try:
-        tones = mask_tones(read_picture(path))
+        return is_drawn(read_picture(path))
     except InputError:
         return False
-    return tones is not None
+
+
+def has_masks(folder: Path) -> bool:
+    """Whether any file of a folder is a mask that is named after another."""
+    files = list_pictures(folder, [])
+    masks = {name for name, path in files.items() if is_mask(path)}
+    names = PictureNames(name for name in files if name not in masks)
+    return any(map(names.of_mask, masks))
 
 
 def _part(pictures: dict[str, Path], masks: dict[str, Path], is_inside: bool) -> None:

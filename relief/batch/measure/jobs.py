@@ -42,10 +42,14 @@ class Source:
 
 
 @cache
+def networks() -> tuple[str, ...]:
+    """The SHA-256 of each network that ships."""
+    return tuple(Source.of(path).sha256 for path in sorted(Path(micrograph.__file__).parent.rglob("*.onnx")))
+
+
 def _method() -> str:
     """The method's version and weights, so that a network trained anew never gets old outcomes."""
-    networks = sorted(Path(micrograph.__file__).parent.rglob("*.onnx"))
-    return f"{METHOD_VERSION} {[Source.of(path).sha256 for path in networks]}"
+    return f"{METHOD_VERSION} {list(networks())}"
 
 
 @dataclass(frozen=True)

@@ -84,7 +84,7 @@ def _properties(workbook: Path) -> str | None:
 
 def _seal(study: Study, tables: Iterable[bytes]) -> str:
     """Changes with anything that the report or the workbook shows, but for the date."""
-    shown = ascii((study.name, study.messages, study.passed_over, study.changes))
+    shown = ascii((study.name, study.messages, study.passed_over, study.changes, study.validations))
     return hashlib.sha256(b"".join((shown.encode(), *tables))).hexdigest()
 
 

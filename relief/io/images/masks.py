@@ -12,6 +12,9 @@ MOST_LABEL = 2  # segmenting programs write their two classes as 0 and 1, or as 
 BLACK, WHITE = 50, 205  # the greys of paint programs lie between
 RINGING = 16  # levels by which JPEG moves most pixels of a mask
 LEAST_PURE = 0.75  # share of a mask at its three tones; the rest are fringes
+SURELY_PURE = 0.9
+LEAST_EXACT = 0.3  # share of the black, and of the white, that JPEG leaves as it was
+SAMPLE_STEP = 5
 _PATCH = np.ones((3, 3), np.uint8)
 
 
@@ -45,9 +48,23 @@ def mask_tones(picture: Picture) -> Tones | None:
     return Tones((grey < 128) & judged, judged)
 
 
-def _full_range(picture: Picture) -> NDArray[np.uint8]:
-    grey = picture.grey
-    shown = grey if picture.transparent is None else grey[~picture.transparent]
+def is_drawn(picture: Picture) -> bool:
+    """Whether a picture is surely a mask. An overexposed photograph is white too, but nowhere quite black."""
+    sample = _full_range(picture, SAMPLE_STEP)
+    counts = np.bincount(sample.ravel(), minlength=256)
+    if np.count_nonzero(counts) <= 3 and counts[0] + counts[255]:
+        return np.count_nonzero(cv2.calcHist([_full_range(picture)], [0], None, [256], [0, 256])) <= 3
+    middle = BLACK + 1 + int(counts[BLACK + 1 : WHITE].argmax())
+    black, white = counts[: BLACK + 1].sum(), counts[WHITE:].sum()
+    is_exact = counts[:2].sum() > LEAST_EXACT * black and counts[-2:].sum() > LEAST_EXACT * white
+    return bool(
+        is_exact and black + white + counts[middle - 2 : middle + 3].sum() > SURELY_PURE * sample.size
+    )
+
+
+def _full_range(picture: Picture, step: int = 1) -> NDArray[np.uint8]:
+    grey = np.ascontiguousarray(picture.grey[::step, ::step])
+    shown = grey if picture.transparent is None else grey[~picture.transparent[::step, ::step]]
     low, top = (float(shown.min()), float(shown.max())) if shown.size else (0, 0)
     if 0 < top <= MOST_LABEL and top - low <= 1 and top.is_integer():
         return np.rint(np.clip(grey.astype(np.float32) - (top - 1), 0, 1) * 255).astype(np.uint8)
