@@ -3,16 +3,20 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import tomlkit
 
-from relief.batch.masks.labelled import Labelled
+from relief.batch.masks.labelled import Labelled, read_labelled
 from relief.batch.measure.jobs import LoadedRecipe
 from relief.batch.measure.reference_images import context_of
-from relief.errors import DataError
+from relief.batch.options import choose_recipe
+from relief.batch.settings import PathLike
+from relief.errors import DataError, InputError, SettingsError
+from relief.io.atomic import make_folder, write_text
+from relief.library import is_shipped, load_recipe
 from relief.micrograph.measure import measure
 from relief.micrograph.records import Mask
 from relief.micrograph.segment.dark_area import segment
@@ -69,6 +73,66 @@ class _Course:
     def recipe(self, lessons: Sequence[Lesson], uncertainty: float = UNTRIED_UNCERTAINTY) -> Recipe:
         taught = fit(lessons, self.reduction, self.metal_quantile, uncertainty)
         return self.plain.model_copy(update={"format_version": 3, "taught": taught})
+
+
+def teach(
+    images: PathLike,
+    masks: PathLike,
+    out: PathLike | None = None,
+    *,
+    pipeline: PathLike | Recipe = "default",
+    white_relief: bool = False,
+) -> Teaching:
+    """Teach a recipe what relief looks like, from your own masks.
+
+    Parameters
+    ----------
+    images, masks : str or path
+        Two folders, or two files. A mask is named as its picture. Black is relief, white is metal, and
+        grey is not judged.
+    out : str or path, optional
+        The TOML file to write. It may replace only an earlier taught recipe.
+    pipeline : str, path or Recipe, optional
+        The recipe to compare with. Its other settings are kept.
+    white_relief : bool, optional
+        White is relief, and black is metal.
+
+    Returns
+    -------
+    Teaching
+        Its `recipe` serves as a `pipeline`. `error_before` and `error_after` are mean absolute errors of D
+        on held-out pictures, `pictures` has the D of each, and `warnings` says what to improve.
+
+    Raises
+    ------
+    InputError
+        If no picture has a mask, a mask is of another size or seems inverted, or `out` is another file.
+    SettingsError
+        If the recipe is missing or invalid.
+    DataError
+        If relief or metal is not marked, or a picture cannot be measured.
+    """
+    base, target = choose_recipe(pipeline), None if out is None else Path(out)
+    if target and target.exists() and not _is_taught(target):
+        raise InputError(f"{target}: exists, and is not a taught recipe. Choose another name for the recipe.")
+    examples, messages = read_labelled(Path(images), Path(masks), white_relief)
+    name = target.stem if target else "taught"
+    try:
+        # Results name their recipe, so this one must not pass for a shipped one.
+        teaching = teach_recipe(examples, base, f"{name}-taught" if is_shipped(name) else name)
+    except DataError as error:
+        raise DataError(f"{masks}: {error}") from error
+    if target:
+        make_folder(target.parent)
+        write_text(target, recipe_text(teaching.recipe))
+    return replace(teaching, warnings=(*messages, *teaching.warnings))
+
+
+def _is_taught(path: Path) -> bool:
+    try:
+        return load_recipe(path.absolute()).taught is not None
+    except SettingsError:
+        return False
 
 
 def quick_recipe(examples: Sequence[Labelled], base: Recipe, name: str) -> Recipe:

@@ -21,10 +21,11 @@ SOME = 0.04  # of the picture; less relief or metal than this is mostly outline 
 LEAST_TRAIT = 0.03  # keeps the logarithm of a flat or black area finite
 STRANGE_SHARE = 0.12  # of the picture; dirt covers less
 UNLIKE_UNCERTAINTY = 0.1  # a third of a life: the held-out error says nothing of such a picture
-# The default's doubts about what is relief, which the lab's masks have answered.
+DARKEST_METAL = 0.1  # a quantile; unknown relief that passes for metal shows there, and not in the median
+# These tell how the default came by its own mask, which is not used.
+OF_THE_DEFAULT = {Flag.NO_CLEAR_METAL, Flag.UNCERTAIN, Flag.STAIN, Flag.SENSOR_PATTERN}
+# Doubts about what is relief, which the lab's masks have answered for pictures like theirs.
 ANSWERED = {
-    Flag.NO_CLEAR_METAL,
-    Flag.UNCERTAIN,
     Flag.RELIEF_UNSEEN,
     Flag.BRIGHT_RELIEF,
     Flag.MAYBE_DARK_FIELD,
@@ -49,6 +50,7 @@ def as_taught(
         counts = histogram(masks.even, inspected)
     if inspected is not None:
         relief &= inspected
+    flags = [flag for flag in flags if flag not in OF_THE_DEFAULT]
     if is_like(traits, is_relief, taught):
         # Relief with the taught detail is as sharp as the lab gets it.
         answered = ANSWERED | ({Flag.OUT_OF_FOCUS} if is_relief.mean() >= SOME else set())
@@ -97,8 +99,13 @@ def traits_at(planes: NDArray, cells: Mask) -> NDArray:
 
 
 def usual_traits(traits: NDArray, is_relief: Mask) -> list[NDArray | None]:
-    """The median traits of the metal and of the relief; None for one of which there is too little."""
-    return [np.median(traits[own], axis=0) if own.mean() >= SOME else None for own in (~is_relief, is_relief)]
+    """The usual traits of the metal and of the relief; None for one of which there is too little."""
+    metal, relief = (
+        np.median(traits[own], axis=0) if own.mean() >= SOME else None for own in (~is_relief, is_relief)
+    )
+    if metal is not None:
+        metal[0] = np.quantile(traits[~is_relief, 0], DARKEST_METAL)
+    return [metal, relief]
 
 
 def distances(traits: NDArray, kinds: NDArray) -> NDArray:

@@ -65,7 +65,7 @@ def responses(picture: Reduced) -> Iterator[tuple[tuple[slice, slice], Plane]]:
         for left in range(0, width, TILE_PX):
             rows = slice(max(top - RIM_PX, 0), min(top + TILE_PX + RIM_PX, height))
             columns = slice(max(left - RIM_PX, 0), min(left + TILE_PX + RIM_PX, width))
-            planes = _filtered(_evenly_lit(picture, rows, columns))
+            planes = _filtered(evenly_lit(picture, rows, columns))
             down, across = _cells(top, height, 0), _cells(left, width, 0)
             inner = _cells(top, height, rows.start), _cells(left, width, columns.start)
             yield (down, across), planes[:, inner[0], inner[1]]
@@ -94,7 +94,7 @@ def _lighting(grey: NDArray, usable: NDArray | None, white: float, quantile: flo
     return light
 
 
-def _evenly_lit(picture: Reduced, rows: slice, columns: slice) -> Plane:
+def evenly_lit(picture: Reduced, rows: slice, columns: slice) -> Plane:
     """Brightness over the metal's. What is left out becomes plain metal, so that it has no halo."""
     height, width = picture.grey.shape
     y = ((2 * np.arange(rows.start, rows.stop, dtype=np.float32) + 1) / height - 1)[:, None]
@@ -109,12 +109,12 @@ def _evenly_lit(picture: Reduced, rows: slice, columns: slice) -> Plane:
     even /= np.exp(light, out=light)
     if picture.usable is not None:
         even[~picture.usable[rows, columns]] = 1
-    below, right = (-side % COARSEST_PX for side in even.shape)
-    even = np.minimum(even, BRIGHTEST, out=even)
-    return np.asarray(cv2.copyMakeBorder(even, 0, below, 0, right, cv2.BORDER_REFLECT), np.float32)
+    return np.minimum(even, BRIGHTEST, out=even)
 
 
 def _filtered(even: Plane) -> Plane:
+    below, right = (-side % COARSEST_PX for side in even.shape)
+    even = np.asarray(cv2.copyMakeBorder(even, 0, below, 0, right, cv2.BORDER_REFLECT), np.float32)
     fine = _halved(even)
     levels, soft = [fine], [_soft(fine)]
     for _ in range(4):

@@ -12,18 +12,21 @@ from scipy.optimize import minimize
 from scipy.special import expit
 
 from relief.micrograph.records import Mask
-from relief.micrograph.segment.taught import distances, trait_cells, traits_at, usual_traits
-from relief.micrograph.segment.taught_features import TRAITS, Reduced, responses
+from relief.micrograph.segment.taught import classify, distances, trait_cells, traits_at, usual_traits
+from relief.micrograph.segment.taught_features import BLACK, TRAITS, Reduced, evenly_lit, responses
 from relief.recipe import Taught
 
 SAMPLES = 12_000  # cells that a fit learns from; more make it slower and no better
 UNITS, ROUNDS = 8, 80
 DECAY, STROKE_DECAY = 3e-4, 1e-2  # of the weights; strokes show no outlines, so their fit is kept plainer
 LEAST_CLASS = 0.1  # a rarer class is weighted up to this share
+STROKES_WEIGHT = 0.25  # of a whole mask, however little they cover
+UNSURE_PX = 9  # the width of the band round an outline that a fit to strokes may get wrong
 KINDS, KIND_ROUNDS = 24, 8
 WITHIN_REACH, LEAST_REACH = 0.98, 0.15  # the share of taught cells that lie within reach of a kind
 # How far a picture's usual traits may lie beyond the taught pictures'; the logarithm of a ratio.
-METAL_MARGIN, RELIEF_MARGIN = 0.25, 0.2
+METAL_MARGIN, RELIEF_MARGIN = np.array([0.04, 0.25, 0.25, 0.25]), np.full(len(TRAITS), 0.2)
+SPREAD_MARGIN = 0.4  # and this share of the range among them, as varied pictures will vary further
 DIGITS = 6
 
 
@@ -31,6 +34,7 @@ DIGITS = 6
 class Lesson:
     """What one picture teaches: cells × responses of its marked cells, and the traits of all of it."""
 
+    picture: Reduced
     marked: NDArray
     is_relief: Mask
     weights: NDArray  # the share of the picture's marks that each cell stands for
@@ -70,11 +74,41 @@ def lesson_of(picture: Reduced, relief: Mask, judged: Mask, is_strokes: bool, pi
         )
         parts.append((*marks, planes[:, any_cell].T, traits_at(planes, any_cell)))
     marked, classes, shares, columns, anywhere, traits = map(np.concatenate, zip(*parts, strict=True))
-    return Lesson(marked, classes, shares, columns, is_strokes, anywhere, traits)
+    if is_strokes and shares.size:
+        shares *= STROKES_WEIGHT / shares.sum()
+    return Lesson(picture, marked, classes, shares, columns, is_strokes, anywhere, traits)
 
 
 def fit(lessons: Sequence[Lesson], reduction: int, metal_quantile: float, uncertainty: float) -> Taught:
     """The classifier, and what its pictures looked like. The lessons must hold both relief and metal."""
+    taught = _fit(lessons, reduction, metal_quantile, uncertainty)
+    if not all(lesson.is_strokes for lesson in lessons):
+        return taught
+    collages = [_collage(lesson.picture, taught, len(lessons)) for lesson in lessons]
+    return _fit([*lessons, *collages], reduction, metal_quantile, uncertainty, len(lessons))
+
+
+def _collage(picture: Reduced, taught: Taught, pictures: int) -> Lesson:
+    """Strokes do not show where relief ends. Sure relief, pasted on sure metal, has outlines that are known."""
+    height, width = picture.grey.shape
+    even = evenly_lit(picture, slice(0, height), slice(0, width))
+    found = cv2.resize(classify(picture, taught)[0], (width, height)) > 127
+    band = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (UNSURE_PX, UNSURE_PX))
+    usable = True if picture.usable is None else picture.usable
+    relief, metal = (cv2.erode((own & usable).view(np.uint8), band) > 0 for own in (found, ~found))
+    pasted = Reduced(np.where(relief, even, even[::-1, ::-1]) - BLACK, None, 1, np.zeros_like(picture.light))
+    clear = cv2.erode((relief | metal[::-1, ::-1]).view(np.uint8), band) > 0
+    return lesson_of(pasted, relief, clear, False, pictures)
+
+
+def _fit(
+    lessons: Sequence[Lesson],
+    reduction: int,
+    metal_quantile: float,
+    uncertainty: float,
+    real: int | None = None,
+) -> Taught:
+    """Only the first `real` lessons are of the lab's pictures."""
     marked, is_relief, weights = (
         np.concatenate([getattr(lesson, name) for lesson in lessons])
         for name in ("marked", "is_relief", "weights")
@@ -89,7 +123,7 @@ def fit(lessons: Sequence[Lesson], reduction: int, metal_quantile: float, uncert
     )
     hidden, output = _network(marked, is_relief, weights, STROKE_DECAY if is_strokes else DECAY)
 
-    usual = []
+    usual, lessons = [], lessons[:real]
     for lesson in lessons:
         odds = np.maximum(lesson.anywhere @ hidden[:, 1:].T + hidden[:, 0], 0) @ output[1:] + output[0]
         usual.append(usual_traits(lesson.traits, odds > 0))
@@ -97,7 +131,8 @@ def fit(lessons: Sequence[Lesson], reduction: int, metal_quantile: float, uncert
     for kind, margin in enumerate((METAL_MARGIN, RELIEF_MARGIN)):
         seen = [own for both in usual if (own := both[kind]) is not None]
         seen = seen or [np.median(traits_at(marked.T, is_relief == kind), axis=0)]
-        ranges.append(_plain([np.min(seen, axis=0) - margin, np.max(seen, axis=0) + margin]))
+        beyond = margin + SPREAD_MARGIN * np.ptp(seen, axis=0)
+        ranges.append(_plain([np.min(seen, axis=0) - beyond, np.max(seen, axis=0) + beyond]))
     kinds, reach = _kinds(np.vstack([lesson.traits[:: len(lessons)] for lesson in lessons]))
     return Taught(
         features=1,
