@@ -52,8 +52,8 @@ def as_taught(
         relief &= inspected
     flags = [flag for flag in flags if flag not in OF_THE_DEFAULT]
     if is_like(traits, is_relief, taught):
-        # Relief with the taught detail is as sharp as the lab gets it.
-        answered = ANSWERED | ({Flag.OUT_OF_FOCUS} if is_relief.mean() >= SOME else set())
+        # A picture whose relief has the taught detail is neither blurred nor empty.
+        answered = ANSWERED | ({Flag.OUT_OF_FOCUS, Flag.UNIFORM} if is_relief.mean() >= SOME else set())
         flags, uncertainty = [flag for flag in flags if flag not in answered], taught.uncertainty
     else:
         flags, uncertainty = [*flags, Flag.UNLIKE_TAUGHT], max(taught.uncertainty, UNLIKE_UNCERTAINTY)

@@ -89,7 +89,7 @@ def fit(lessons: Sequence[Lesson], reduction: int, metal_quantile: float, uncert
 
 
 def _collage(picture: Reduced, taught: Taught, pictures: int) -> Lesson:
-    """Strokes do not show where relief ends. Sure relief, pasted on sure metal, has outlines that are known."""
+    """Paste sure relief on sure metal. That gives known outlines, which strokes do not show."""
     height, width = picture.grey.shape
     even = evenly_lit(picture, slice(0, height), slice(0, width))
     found = cv2.resize(classify(picture, taught)[0], (width, height)) > 127
