@@ -132,3 +132,13 @@ def test_strokes_a_dismissed_crack_and_the_log(project):
     assert [(change.by, change.what) for change in load_log(folder)] == [
         ("Operator A", "Chose the model bending")
     ]
+
+
+def test_a_taught_recipe_measures_as_it_did():
+    """The picture is synthetic, with a true D of 0.285. If this fails, the frozen features have changed."""
+    recipe = relief.load_recipe(V3 / "recipe.toml")
+    assert lost(tomllib.loads((V3 / "recipe.toml").read_text("utf-8")), recipe.model_dump(mode="json")) == []
+    assert recipe.measuring()["threshold"]["taught"] == "28cae353e39a"
+    found = relief.measure_image(V3 / "taught.png", pipeline=recipe)
+    assert abs(found.D - 0.28408) < 1e-4
+    assert (found.D_uncertainty, found.flags) == (0.0074, ())

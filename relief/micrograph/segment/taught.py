@@ -1,7 +1,7 @@
 """Finds the footprint as a lab has taught it, and tells whether a picture is like the taught ones."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -35,13 +35,22 @@ ANSWERED = {
 }
 
 
+@dataclass(frozen=True)
+class Sample:
+    """An even sample of a picture's cells: their traits, their class, and their row and column."""
+
+    traits: NDArray
+    is_relief: Mask
+    places: NDArray
+
+
 def as_taught(
     image: NDArray, white: float, gain: NDArray | None, seen: Footprint, flags: list[Flag], taught: Taught
 ) -> tuple[Footprint, list[Flag]]:
     """Replace the default's relief and its doubts. Its cracks, and what it has left out, stay."""
     masks = seen.masks
     picture = reduce_picture(image, white, gain, specimen_of(masks), taught.reduction, taught.metal_quantile)
-    chances, traits, is_relief = classify(picture, taught)
+    chances, sample = classify(picture, taught)
     relief = cv2.resize(chances, image.shape[::-1]) > 127
     inspected, counts = masks.inspected, masks.counts
     if inspected is not None and masks.scratches is not None:
@@ -51,9 +60,11 @@ def as_taught(
     if inspected is not None:
         relief &= inspected
     flags = [flag for flag in flags if flag not in OF_THE_DEFAULT]
-    if is_like(traits, is_relief, taught):
+    if is_like(sample, taught):
         # A picture whose relief has the taught detail is neither blurred nor empty.
-        answered = ANSWERED | ({Flag.OUT_OF_FOCUS, Flag.UNIFORM} if is_relief.mean() >= SOME else set())
+        answered = ANSWERED | (
+            {Flag.OUT_OF_FOCUS, Flag.UNIFORM} if sample.is_relief.mean() >= SOME else set()
+        )
         flags, uncertainty = [flag for flag in flags if flag not in answered], taught.uncertainty
     else:
         flags, uncertainty = [*flags, Flag.UNLIKE_TAUGHT], max(taught.uncertainty, UNLIKE_UNCERTAINTY)
@@ -68,20 +79,20 @@ def specimen_of(masks: Segmentation) -> Mask | None:
     return masks.inspected | masks.scratches
 
 
-def classify(picture: Reduced, taught: Taught) -> tuple[NDArray[np.uint8], NDArray, Mask]:
-    """Each cell's chance of relief, of 255; and for a sample of cells, their traits and their class."""
+def classify(picture: Reduced, taught: Taught) -> tuple[NDArray[np.uint8], Sample]:
+    """Each cell's chance of relief, of 255, and a sample of the cells."""
     hidden, output = np.array(taught.hidden, np.float32), np.array(taught.output, np.float32)
     chances, sampled = np.empty(picture.cells, np.uint8), trait_cells(picture)
-    traits, classes = [], []
+    parts = []
     for place, planes in responses(picture):
         units = hidden[:, 1:] @ planes.reshape(len(planes), -1)
         units += hidden[:, :1]
         odds = output[1:] @ np.maximum(units, 0, out=units) + output[0]
         chances[place] = np.rint(127.5 + 127.5 * np.tanh(odds / 2)).reshape(planes.shape[1:])
-        traits.append(traits_at(planes, sampled[place]))
-        classes.append(chances[place][sampled[place]] > 127)
+        own = sampled[place]
+        parts.append((traits_at(planes, own), chances[place][own] > 127, places_of(own, place)))
     smooth = np.asarray(cv2.GaussianBlur(chances, (5, 5), 1.0), np.uint8)
-    return smooth, np.vstack(traits), np.concatenate(classes)
+    return smooth, Sample(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def trait_cells(picture: Reduced) -> Mask:
@@ -98,13 +109,23 @@ def traits_at(planes: NDArray, cells: Mask) -> NDArray:
     return np.log(np.column_stack([planes[trait][cells] for trait in TRAITS]) + LEAST_TRAIT)
 
 
-def usual_traits(traits: NDArray, is_relief: Mask) -> list[NDArray | None]:
+def places_of(cells: Mask, tile: tuple[slice, slice]) -> NDArray:
+    """The row and column in the whole picture of a tile's cells."""
+    return np.argwhere(cells) + np.array([tile[0].start, tile[1].start])
+
+
+def usual_traits(sample: Sample) -> list[NDArray | None]:
     """The usual traits of the metal and of the relief; None for one of which there is too little."""
+    traits, is_relief = sample.traits, sample.is_relief
+    # Metal beside relief shares its traits, which would then change with D.
+    beside = np.zeros(sample.places.max(axis=0) + 1, np.uint8)
+    beside[tuple(sample.places[is_relief].T)] = 1
+    is_metal = cv2.dilate(beside, np.ones((PATCH_CELLS, PATCH_CELLS), np.uint8))[tuple(sample.places.T)] == 0
     metal, relief = (
-        np.median(traits[own], axis=0) if own.mean() >= SOME else None for own in (~is_relief, is_relief)
+        np.median(traits[own], axis=0) if own.mean() >= SOME else None for own in (is_metal, is_relief)
     )
     if metal is not None:
-        metal[0] = np.quantile(traits[~is_relief, 0], DARKEST_METAL)
+        metal[0] = np.quantile(traits[is_metal, 0], DARKEST_METAL)
     return [metal, relief]
 
 
@@ -113,11 +134,9 @@ def distances(traits: NDArray, kinds: NDArray) -> NDArray:
     return np.sqrt(np.square(traits[:, None] - kinds).sum(axis=2).min(axis=1))
 
 
-def is_like(traits: NDArray, is_relief: Mask, taught: Taught) -> bool:
+def is_like(sample: Sample, taught: Taught) -> bool:
     """Whether the metal and the relief look as they did, and little else is in the picture."""
-    for usual, (low, high) in zip(
-        usual_traits(traits, is_relief), (taught.metal, taught.relief), strict=True
-    ):
+    for usual, (low, high) in zip(usual_traits(sample), (taught.metal, taught.relief), strict=True):
         if usual is not None and ((usual < low) | (usual > high)).any():
             return False
-    return bool(np.mean(distances(traits, np.array(taught.kinds)) > taught.reach) <= STRANGE_SHARE)
+    return bool(np.mean(distances(sample.traits, np.array(taught.kinds)) > taught.reach) <= STRANGE_SHARE)

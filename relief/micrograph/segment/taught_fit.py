@@ -12,7 +12,15 @@ from scipy.optimize import minimize
 from scipy.special import expit
 
 from relief.micrograph.records import Mask
-from relief.micrograph.segment.taught import classify, distances, trait_cells, traits_at, usual_traits
+from relief.micrograph.segment.taught import (
+    Sample,
+    classify,
+    distances,
+    places_of,
+    trait_cells,
+    traits_at,
+    usual_traits,
+)
 from relief.micrograph.segment.taught_features import BLACK, TRAITS, Reduced, evenly_lit, responses
 from relief.recipe import Taught
 
@@ -42,6 +50,7 @@ class Lesson:
     is_strokes: bool
     anywhere: NDArray
     traits: NDArray
+    places: NDArray
 
     def only(self, cells: Mask) -> Self:
         names = ("marked", "is_relief", "weights", "columns")
@@ -57,7 +66,7 @@ def lesson_of(picture: Reduced, relief: Mask, judged: Mask, is_strokes: bool, pi
     )
     # A cell that an outline halves goes to either side, or the fit would be biased.
     is_relief = relief_share.astype(np.int16) + random.integers(0, 2, picture.cells, np.int16) > metal_share
-    is_marked = (metal_share | relief_share) > 0
+    is_marked = (metal_share > 0) | (relief_share > 0)
     weights = np.zeros(picture.cells, np.float32)
     for own in (is_marked & is_relief, is_marked & ~is_relief):
         if (cells := np.flatnonzero(own)).size:
@@ -72,11 +81,11 @@ def lesson_of(picture: Reduced, relief: Mask, judged: Mask, is_strokes: bool, pi
             weights[place][own],
             own.nonzero()[1] + place[1].start,
         )
-        parts.append((*marks, planes[:, any_cell].T, traits_at(planes, any_cell)))
-    marked, classes, shares, columns, anywhere, traits = map(np.concatenate, zip(*parts, strict=True))
+        parts.append((*marks, planes[:, any_cell].T, traits_at(planes, any_cell), places_of(any_cell, place)))
+    marked, classes, shares, columns, *sample = map(np.concatenate, zip(*parts, strict=True))
     if is_strokes and shares.size:
         shares *= STROKES_WEIGHT / shares.sum()
-    return Lesson(picture, marked, classes, shares, columns, is_strokes, anywhere, traits)
+    return Lesson(picture, marked, classes, shares, columns, is_strokes, *sample)
 
 
 def fit(lessons: Sequence[Lesson], reduction: int, metal_quantile: float, uncertainty: float) -> Taught:
@@ -126,7 +135,7 @@ def _fit(
     usual, lessons = [], lessons[:real]
     for lesson in lessons:
         odds = np.maximum(lesson.anywhere @ hidden[:, 1:].T + hidden[:, 0], 0) @ output[1:] + output[0]
-        usual.append(usual_traits(lesson.traits, odds > 0))
+        usual.append(usual_traits(Sample(lesson.traits, odds > 0, lesson.places)))
     ranges = []
     for kind, margin in enumerate((METAL_MARGIN, RELIEF_MARGIN)):
         seen = [own for both in usual if (own := both[kind]) is not None]
