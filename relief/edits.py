@@ -1,8 +1,9 @@
 """An operator's corrections to the automatic measurement. Coordinates are pixels from the top left."""
 
+from pathlib import PureWindowsPath
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 # No quantity of a study lies outside these, and arithmetic on one that did could overflow.
 SMALLEST, LARGEST = 1e-12, 1e12
@@ -42,6 +43,22 @@ class GridCount(_Record):
     use_as_D: bool = False
 
 
+class MaskFile(_Record):
+    """A person's mask, which stands in for the automatic one. `file` is relative to the study."""
+
+    file: str = Field(min_length=1)
+    sha256: str = ""
+    white_relief: bool = False
+
+    @field_validator("file")
+    @classmethod
+    def _lies_in_the_study(cls, file: str) -> str:
+        path = PureWindowsPath(file)
+        if path.anchor or ".." in path.parts:
+            raise ValueError("give a path inside the study's folder, such as S1/20000/mask.png")
+        return path.as_posix()
+
+
 class ImageEdit(_Record):
     """`sha256` is of the image that was edited. `threshold` is a share of the clear metal's brightness."""
 
@@ -49,6 +66,7 @@ class ImageEdit(_Record):
     threshold: float | None = Field(default=None, gt=0, lt=1, strict=True)
     region: Shape | None = None
     exclusions: tuple[Shape, ...] = ()
+    mask: MaskFile | None = None
     painted: tuple[Stroke, ...] = ()  # in order
     no_crack: bool = False  # a person has dismissed its possible crack
     grid: GridCount | None = None
@@ -69,6 +87,6 @@ class ImageEdit(_Record):
 class Edits(_Record):
     """All edits of one study. `images` is keyed by path, relative to the study's folder."""
 
-    format_version: Literal[1, 2] = 1
+    format_version: Literal[1, 2, 3] = 1
     model: str | None = None
     images: dict[str, ImageEdit] = Field(default_factory=dict)

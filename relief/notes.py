@@ -88,6 +88,10 @@ class Flag(StrEnum):
     """The file was measured, but the path of its pictures could not be written."""
     EDITED = "edited", FILE, INFORMS
     """The image was corrected in review."""
+    MASK_SET_ASIDE = "mask_set_aside", FILE, INFORMS, Message(
+        "To use it in place of the automatic mask, accept it in `relief review`.",
+        "To use it in place of the automatic mask, choose Use this mask.")
+    """A mask lies beside this picture. It is not counted as a field."""
     REJECTED = "rejected", FILE, WITHHOLDS
     """The image was rejected in review."""
     STALE_EDIT = "stale_edit", FILE, HOLDS, (

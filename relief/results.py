@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from relief.agreement import ValidationRecord
+from relief.edits import MaskFile
 from relief.inputs.records import HeldDefinition
 from relief.life.models.definitions import common_definition
 from relief.life.models.model import LifeModel
@@ -33,6 +34,7 @@ class ImageResult:
     overlay: str | None = None
     edited: tuple[str, ...] = ()  # what was changed in review
     D_automatic: float | None = None  # of an edited image: D without the edits
+    offered_mask: MaskFile | None = None  # one that lies beside it; as an edit's `mask`, it is accepted
 
 
 @dataclass(frozen=True)
@@ -103,7 +105,7 @@ class Study:
     images: tuple[ImageResult, ...]
     messages: tuple[str, ...] = ()
     surfaces: tuple[SurfaceResult, ...] = ()
-    passed_over: tuple[str, ...] = ()  # files of the folder that are neither images nor height maps
+    passed_over: tuple[str, ...] = ()  # files of the folder that were not measured
     lab: str = ""
     operator: str = ""
     changes: tuple[LoggedChange, ...] = ()

@@ -13,6 +13,7 @@ from relief.batch.find.discover import find_files
 from relief.batch.find.manifest import listed_entries
 from relief.batch.find.plan import Entry, plan_entries
 from relief.batch.find.unused import unused_manifests
+from relief.batch.measure.beside import aside_message, set_aside
 from relief.batch.measure.measurer import Measurer, Progress, Stamp
 from relief.batch.options import Options
 from relief.batch.remembering import store_options
@@ -123,6 +124,7 @@ class Session:
         self.options = options
         self.measurer = Measurer(options)
         self.entries: list[Entry] = []
+        self._aside: list[str] = []  # masks that lie beside their pictures
         self.edits, self._log = Edits(), load_log(options.folder)
         self._tables = Tables()
         self.assembler = Assembler(options, options.life_settings, {})
@@ -180,6 +182,9 @@ class Session:
         self.entries = self.measurer.update(
             entries, stamps, self.edits, recipes, save, progress, regions, hashes
         )
+        self.entries, self._aside = set_aside(self.entries, self.measurer.outcomes)
+        kept = {entry.file for entry in self.entries}
+        entries = [entry for entry in entries if entry.file in kept]
         hashes = {file: outcome.sha256 for file, outcome in self.measurer.outcomes.items()}
         self.identity, self._memory = identity, remembering(self._memory, entries, hashes, stored, identity)
         self._choices = self._chosen(list(recipes))
@@ -190,7 +195,8 @@ class Session:
     ) -> Study:
         """Estimate every sensor from what has been measured, leaving out the files in `without`."""
         entries = [entry for entry in self.entries if entry.file not in without]
-        messages = [*self._news(), *messages, *self.identity.messages]
+        messages = [*self._news(), *messages, *self.identity.messages, *aside_message(self._aside)]
+        passed_over = sorted((*passed_over, *self._aside))
         study = self.assembler.study(entries, self.measurer.outcomes, messages)
         stored = self.options.stored
         validations, unread = validations_of(replace(self.measurer.loaded, recipe=study.recipe), self.options)
@@ -264,4 +270,4 @@ def run_study(
         session.measure(entries, {}, progress)
         study = session.study(messages, passed_over)
         session.write(study)
-    return study, len(session.measurer.measured)
+    return study, len({entry.file for entry in session.entries}.intersection(session.measurer.measured))

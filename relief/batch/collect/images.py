@@ -56,6 +56,7 @@ def image_result(entry: Entry, outcome: MeasuredFile, pixel_size_um: float | Non
         overlay=None if Flag.NO_PICTURES in notes else overlay_path(entry.file),
         edited=edited,
         D_automatic=automatic_D,
+        offered_mask=entry.offered_mask,
     )
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from relief.batch.find.naming import identify
-from relief.edits import ImageEdit
+from relief.edits import ImageEdit, MaskFile
 from relief.grouping import group
 from relief.inputs.columns import sensor_key
 from relief.inputs.records import Reading
@@ -27,6 +27,7 @@ class Entry:
     notes: tuple[Note, ...] = ()
     edit: ImageEdit | None = None
     seen: Mapping[str, Any] = field(default_factory=dict)  # of a crack or a break, as keywords of `Reading`
+    offered_mask: MaskFile | None = None
 
     def reading(self, measured: Mapping[str, float | None], **more: Any) -> Reading:
         """What is known of the file, with the values that were measured on it."""

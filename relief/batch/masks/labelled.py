@@ -9,7 +9,7 @@ from relief.batch.masks.polarity import seem_inverted, signs_of_inversion
 from relief.errors import InputError
 from relief.grouping import group
 from relief.io.images import Picture, decode_image
-from relief.io.images.masks import Tones, is_drawn, mask_tones
+from relief.io.images.masks import is_drawn, tones_for
 from relief.io.text import read_bytes
 from relief.messages import about
 from relief.micrograph.records import Mask
@@ -52,7 +52,7 @@ def read_labelled(images: Path, masks: Path, white_relief: bool) -> tuple[list[L
         except InputError as error:
             messages.append(f"{error} It and its mask were not used.")
             continue
-        tones = read_mask(drawn[pairs[name]], picture, name)
+        tones = tones_for(read_picture(drawn[pairs[name]]), str(drawn[pairs[name]]), picture, name)
         if tones.judged.any():
             examples.append(Labelled(name, picture, tones.relief(white_relief), tones.judged))
         else:
@@ -80,19 +80,6 @@ def list_pictures(path: Path, messages: list[str]) -> dict[str, Path]:
 
 def read_picture(path: Path) -> Picture:
     return decode_image(read_bytes(path), str(path))
-
-
-def read_mask(path: Path, picture: Picture, name: str) -> Tones:
-    """The mask of the picture that is called `name`. Raises InputError if it cannot be that."""
-    mask = read_picture(path)
-    if mask.grey.shape != picture.grey.shape:
-        sizes = ["{1} × {0}".format(*one.grey.shape) for one in (mask, picture)]
-        cause = f"this mask is {sizes[0]} pixels, but its picture {name} is {sizes[1]}."
-        raise InputError(about(path, f"{cause} Save the mask at the size of the picture."))
-    if mask.colour is not None or (tones := mask_tones(mask)) is None:
-        advice = "Paint relief black, metal white, and what is not judged in one grey."
-        raise InputError(about(path, f"this is not a mask: it has colours or many shades of grey. {advice}"))
-    return tones
 
 
 def is_mask(path: Path) -> bool:

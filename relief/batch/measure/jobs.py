@@ -16,7 +16,7 @@ from relief.recipe import Recipe
 from relief.surface.records import Roughness, Texture
 
 # Raise it with any change to the code that measures or draws images.
-METHOD_VERSION = 4
+METHOD_VERSION = 5
 LONGEST_NAME = 251  # bytes; file systems allow 255
 MOST_BASELINES = 4  # tried for one image, and kept ready in a worker
 # Settings that are applied after measuring, or that name a file whose content is keyed instead.
@@ -112,6 +112,7 @@ class MeasuredFile:
     texture: Texture | None = None
     shows_relief: bool = False  # and not only dust
     signature: Signature | None = None
+    black_share: float | None = None  # of its judged area, if the file is a mask
 
 
 def mask_path(file: str) -> str:

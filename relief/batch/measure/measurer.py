@@ -9,6 +9,7 @@ from pathlib import Path
 
 from relief.batch.find.plan import Entry
 from relief.batch.measure.baselines import Baselines
+from relief.batch.measure.beside import masks_beside
 from relief.batch.measure.cache import Cache, sweep
 from relief.batch.measure.executor import Workers, cores
 from relief.batch.measure.jobs import Job, LoadedRecipe, MeasuredFile
@@ -70,7 +71,7 @@ class Measurer:
         if hashes is None:
             hashes = self.hashes([entry.file for entry in entries], stamps) if must_hash else {}
         finder = EditFinder(edits, {entry.file for entry in entries})
-        own = [with_edit(entry, finder, hashes.get(entry.file)) for entry in entries]
+        own = [_with_mask(with_edit(entry, finder, hashes.get(entry.file)), hashes) for entry in entries]
         entries = [self._with_region(e, regions.get(e.sensor), hashes.get(e.file)) for e in own]
         self.measured = []
         self._measure(entries, stamps, hashes, recipes, save, progress, cache)
@@ -145,7 +146,8 @@ class Measurer:
     ) -> list[Job]:
         folder, out = self._options.folder, self._options.out if save else None
         wanted = self._options.recipe.exclude.baseline_marks
-        baselines = Baselines(folder, earlier if wanted else (), self.outcomes)
+        aside = masks_beside(earlier, self.outcomes)
+        baselines = Baselines(folder, [e for e in earlier if wanted and e.file not in aside], self.outcomes)
         return [
             Job(folder, e.file, out, by_sensor[e.sensor], baselines.of(e), e.edit and e.edit.of_the_mask())
             for e in stage
@@ -216,3 +218,15 @@ def with_edit(entry: Entry, finder: EditFinder, sha256: str | None) -> Entry:
     if finder.is_stale(entry.file, sha256):
         return replace(entry, notes=(*entry.notes, Flag.STALE_EDIT.note()))
     return entry
+
+
+def _with_mask(entry: Entry, hashes: Mapping[str, str | None]) -> Entry:
+    """Tie an accepted mask to its file's content, or drop it if that is no longer what was accepted."""
+    if not (entry.edit and (mask := entry.edit.mask)):
+        return entry
+    if (sha256 := hashes.get(mask.file)) and mask.sha256 in ("", sha256):
+        tied = mask.model_copy(update={"sha256": sha256})
+        return replace(entry, edit=entry.edit.model_copy(update={"mask": tied}))
+    text = f"Its mask {mask.file} is missing or has changed since it was accepted, so it was not used."
+    notes = (*entry.notes, Flag.STALE_EDIT.note(text, "Review the image again."))
+    return replace(entry, edit=entry.edit.model_copy(update={"mask": None}), notes=notes)

@@ -3,6 +3,7 @@
 Each is loaded once in a process, and again when its bytes change.
 """
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -14,7 +15,7 @@ from relief.io.images import Picture, decode_image
 from relief.io.text import read_bytes
 from relief.micrograph.exclude.baseline import Baseline
 from relief.micrograph.measure import make_baseline
-from relief.micrograph.prepare.eight_bits import flat_field_gain
+from relief.micrograph.prepare.eight_bits import flat_field_gain, require_same_size
 from relief.micrograph.records import Mask
 from relief.micrograph.segment.dark_area import ImageContext
 
@@ -38,6 +39,15 @@ def context_of(picture: Picture, loaded: LoadedRecipe) -> ImageContext:
     return ImageContext(
         picture.colour, picture.data_bar_rows, _gain(loaded.flat_field), _left_out(loaded.mask)
     )
+
+
+def leaving_out(context: ImageContext, area: Mask | None) -> ImageContext:
+    """The context with a further area left out."""
+    if area is None or not area.any():
+        return context
+    if context.left_out is not None:
+        require_same_size(context.left_out, area, "exclusion mask")
+    return replace(context, left_out=area if context.left_out is None else area | context.left_out)
 
 
 @lru_cache(MOST_BASELINES)

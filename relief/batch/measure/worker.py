@@ -9,6 +9,7 @@ from pathlib import PurePath
 
 from PIL.JpegImagePlugin import JpegImageFile
 
+from relief.batch.measure.accepted import measure_by_mask
 from relief.batch.measure.jobs import Job, MeasuredFile, picture_paths
 from relief.batch.measure.reference_images import context_of, load_baseline
 from relief.errors import DataError, InputError, OutputError
@@ -16,6 +17,7 @@ from relief.io.atomic import write_bytes
 from relief.io.heights import Hints, decode_height_map, is_height_tiff
 from relief.io.heights.recognise import HEIGHT_SUFFIXES, SNIFFED_SUFFIXES
 from relief.io.images import Picture, decode_image
+from relief.io.images.masks import black_share
 from relief.io.text import read_bytes
 from relief.messages import Message, about
 from relief.micrograph.features.dust import HARMLESS_D, is_more_than_dust
@@ -77,7 +79,7 @@ def inspect_image(
     if job.edit and automatic is None:
         with suppress(DataError):
             automatic = measure(*given)[0]
-    measurement, masks = measure(*given, job.edit)
+    measurement, masks = measure_by_mask(picture, job) or measure(*given, job.edit)
     # A region or an exclusion can hide a possible crack, but does not answer it.
     is_open = job.edit and not job.edit.no_crack and automatic and Flag.POSSIBLE_CRACK in automatic.flags
     if is_open and Flag.POSSIBLE_CRACK not in measurement.flags:
@@ -110,7 +112,8 @@ def _measure_image(data: bytes, outcome: MeasuredFile, job: Job) -> tuple[Measur
     overlay = overlay_jpeg(shown, masks.relief, masks.inspected, masks.dark, masks.crack)
     pictures = [mask_png(masks.relief, masks.inspected), overlay]
     signature = sign(to_grey(picture.grey, picture.white, True), _jpeg_steps(data))
-    return replace(measured, sha256=outcome.sha256, signature=signature), pictures
+    measured = replace(measured, sha256=outcome.sha256, signature=signature, black_share=black_share(picture))
+    return measured, pictures
 
 
 def _jpeg_steps(data: bytes) -> tuple[int, ...]:

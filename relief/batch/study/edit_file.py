@@ -62,6 +62,7 @@ def save_edits(folder: Path, edits: Edits) -> None:
 def edits_bytes(edits: Edits) -> bytes:
     """The file's content, in the oldest format that holds these edits."""
     version = 2 if any(edit.painted or edit.no_crack for edit in edits.images.values()) else 1
+    version = 3 if any(edit.mask for edit in edits.images.values()) else version
     table = {"format_version": version, **edits.model_dump(exclude_defaults=True, exclude={"format_version"})}
     # A file name that is not valid Unicode becomes a JSON escape, which reads back as the same name.
     text = json.dumps(table, ensure_ascii=False, indent=2).encode(errors="backslashreplace").decode()

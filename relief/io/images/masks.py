@@ -6,7 +6,9 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from relief.errors import InputError
 from relief.io.images.picture import Picture
+from relief.messages import about
 
 MOST_LABEL = 2  # segmenting programs write their two classes as 0 and 1, or as 1 and 2
 BLACK, WHITE = 50, 205  # the greys of paint programs lie between
@@ -46,6 +48,27 @@ def mask_tones(picture: Picture) -> Tones | None:
             return None
     judged = ~is_grey if picture.transparent is None else ~(is_grey | picture.transparent)
     return Tones((grey < 128) & judged, judged)
+
+
+def tones_for(mask: Picture, called: str, picture: Picture, name: str) -> Tones:
+    """The tones of the mask of a picture. Raises InputError, with their names, if it cannot be that."""
+    if mask.grey.shape != picture.grey.shape:
+        sizes = ["{1} × {0}".format(*one.grey.shape) for one in (mask, picture)]
+        cause = f"this mask is {sizes[0]} pixels, but its picture {name} is {sizes[1]}."
+        raise InputError(about(called, f"{cause} Save the mask at the size of the picture."))
+    if mask.colour is not None or (tones := mask_tones(mask)) is None:
+        advice = "Paint relief black, metal white, and what is not judged in one grey."
+        raise InputError(
+            about(called, f"this is not a mask: it has colours or many shades of grey. {advice}")
+        )
+    return tones
+
+
+def black_share(picture: Picture) -> float | None:
+    """The black share of a mask's judged area. None for a picture that is not surely a mask."""
+    if not (is_drawn(picture) and (tones := mask_tones(picture)) and tones.judged.any()):
+        return None
+    return int(np.count_nonzero(tones.black)) / int(np.count_nonzero(tones.judged))
 
 
 def is_drawn(picture: Picture) -> bool:

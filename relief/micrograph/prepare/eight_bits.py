@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 from relief.errors import DataError
 from relief.micrograph.levels import histogram
 from relief.micrograph.prepare import lighting
-from relief.micrograph.records import Grey
+from relief.micrograph.records import Grey, Mask
 
+MASK_TONES = {0, 127, 128, 255}  # paint programs have either grey
 HEADROOM = 1.1  # above the brightest samples, for noise that the sampling missed
 FLAT_FIELD_BLUR_PX = 1.0  # keeps the blank's noise out, and the shadows of dust in
 MIN_FLAT_LIGHT = 0.1  # of its brightest part; dividing by less would make noise into relief
@@ -54,3 +55,11 @@ def is_two_tone(grey: Grey) -> bool:
     if tones.size == 1:
         return tones[0] in (0, 255)
     return tones.size == 2 and tones[0] < tones[1] / 2
+
+
+def unjudged_part(grey: Grey) -> Mask | None:
+    """The grey of a mask in black, grey and white, as we write it. None for any other image."""
+    if not set(grey[grey.shape[0] // 2].tobytes()) <= MASK_TONES:
+        return None
+    tones = set(np.flatnonzero(histogram(grey)).tolist())
+    return (grey > 0) & (grey < 255) if 255 in tones and tones - {0, 255} and tones <= MASK_TONES else None

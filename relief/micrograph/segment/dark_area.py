@@ -84,6 +84,8 @@ def segment(image: NDArray, white: float, recipe: Recipe, context: ImageContext 
     keep_scale = dark_field or not recipe.lighting.correct
     grey = eight_bits.to_grey(image, white, keep_scale)
     inspected = _chosen_area(grey, recipe, context)
+    if (unjudged := eight_bits.unjudged_part(grey)) is not None:
+        inspected, grey = leave_out(inspected, unjudged), np.where(unjudged, np.uint8(255), grey)
     if eight_bits.is_two_tone(grey):
         relief = _within(grey > grey.min() if dark_field else grey < max(int(grey.max()), 1), inspected)
         return Segmentation(relief, inspected, grey, histogram(grey, inspected))
