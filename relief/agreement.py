@@ -25,7 +25,6 @@ class ComparedImage:
     both_px: int  # relief for the recipe and in the mask
     either_px: int
     flags: tuple[str, ...] = ()  # those that warn
-    taught_on: bool = False
     differences: bytes = field(default=b"", repr=False)  # a JPEG
 
     @property
@@ -51,7 +50,7 @@ class ValidationRecord:
     at: str  # local time, in ISO form with its offset
     program_version: str
     images: int
-    taught_on: int
+    is_taught: bool
     mean_error: float
     worst_error: float
     bias: float
@@ -97,8 +96,9 @@ class Validation:
         return fmean(one.is_covered for one in self.compared)
 
     @property
-    def taught_on(self) -> int:
-        return sum(one.taught_on for one in self.compared)
+    def is_taught(self) -> bool:
+        """Whether the recipe was taught, and so may have seen these pictures."""
+        return self.recipe.taught is not None
 
 
 @dataclass(frozen=True)

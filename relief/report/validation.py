@@ -38,7 +38,7 @@ def render_validation(found: Validation | Repeatability) -> str:
 def validation_table(found: Validation | Repeatability) -> dict[str, Any]:
     """What `--json` prints. Both kinds have every key, and what was not checked is null or empty."""
     against, steady = (found, None) if isinstance(found, Validation) else (None, found)
-    figures = ("mean_error", "worst_error", "bias", "overlap", "coverage", "taught_on")
+    figures = ("mean_error", "worst_error", "bias", "overlap", "coverage")
     of_image = ("file", "D", "D_mask", "error", "D_uncertainty", "overlap", "judged_fraction", "flags")
     of_drift = ("name", "D", "change", "per_30_days", "limit", "has_drifted")
     return {
@@ -46,7 +46,7 @@ def validation_table(found: Validation | Repeatability) -> dict[str, Any]:
         "recipe": found.recipe.name,
         "images": found.images,
         **{name: against and getattr(against, name) for name in figures},
-        "compared": [_values(one, *of_image, "taught_on") for one in (against.compared if against else ())],
+        "compared": [_values(one, *of_image) for one in (against.compared if against else ())],
         "repeatability": steady and steady.deviation,
         "repeatability_limit": steady and steady.limit,
         "repeats": [_values(one, "files", "D", "deviation") for one in (steady.repeats if steady else ())],

@@ -15,10 +15,8 @@ def validation_sentence(records: Sequence[ValidationRecord]) -> str:
         f"{last.mean_error:.3f}, worst error {last.worst_error:.3f}, bias {last.bias:+.3f}, and "
         f"{100 * last.coverage:.0f} % within twice the uncertainty."
     )
-    if last.taught_on:
-        text += (
-            f" The recipe was taught on {last.taught_on} of them, so its error on new pictures may be larger."
-        )
+    if last.is_taught:
+        text += " The recipe was taught, so this holds only if it was taught on other pictures."
     worst = max(earlier, key=lambda one: one.mean_error, default=last)
     if worst.mean_error > last.mean_error + 0.001:
         text += f" On {worst.at[:10]}, {_pictures(worst.images)} gave a mean error of {worst.mean_error:.3f}."

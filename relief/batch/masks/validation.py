@@ -146,12 +146,8 @@ def _compare(example: Labelled, loaded: LoadedRecipe) -> ComparedImage:
 
 
 def _findings(found: Validation) -> Iterator[str]:
-    if taught := [one.file for one in found.compared if one.taught_on]:
-        others = [abs(one.error) for one in found.compared if not one.taught_on]
-        rest = (
-            f"On the others its mean error is {np.mean(others):.3f}." if others else "Validate it on others."
-        )
-        yield f"The recipe was taught on {', '.join(taught)}, so it reads these too well. {rest}"
+    if found.is_taught:
+        yield "A taught recipe reads the pictures that it was taught on too well. Use only others here."
     if found.bias < -NOTABLE_BIAS:
         text = f"D reads low by {-found.bias:.3f} on average, so lives would come out too long."
         yield Message(f"{text} Teach a recipe with `relief teach`.", f"{text} Use Teach to correct this.")

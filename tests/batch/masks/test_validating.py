@@ -15,10 +15,13 @@ from PIL import Image
 import relief
 from relief.batch.masks.labelled import read_labelled
 from relief.batch.store import validations
+from relief.batch.study.edit_file import edits_bytes, load_edits
 from relief.cli import cli
 
 SIDE = 160
-DARK = "dark-area"
+# Solid squares would be taken for scale bars or holes.
+DARK = relief.Recipe(format_version=1, exclude={"bars": False, "edges": False})
+DARK_TEXT = "format_version = 1\n[exclude]\nbars = false\nedges = false\n"
 SAMPLES = Path(__file__).parents[2] / "formats" / "v3"
 
 
@@ -121,13 +124,15 @@ def lab(tmp_path):
     for at, mask in enumerate([drawn(squares()), drawn(squares(0, 16)), half]):
         save(tmp_path / f"study/S1/20000/{at}&lt.png", photo(squares(), at))
         save(tmp_path / f"masks/{at}&lt.png", mask)
-    (tmp_path / "lab.toml").write_text('format_version = 1\nname = "lab"\n')
+    (tmp_path / "lab.toml").write_text(DARK_TEXT)
     return tmp_path
 
 
 def test_the_figures_are_those_counted_by_hand(lab):
     found = json.loads(
-        run("validate", lab / "study", "--masks", lab / "masks", "--pipeline", DARK, "--json").stdout
+        run(
+            "validate", lab / "study", "--masks", lab / "masks", "--pipeline", lab / "lab.toml", "--json"
+        ).stdout
     )
     assert (found["format_version"], found["images"]) == (1, 3)
     figures = [found[key] for key in ("mean_error", "worst_error", "bias", "coverage")]
@@ -156,7 +161,7 @@ def test_the_test_record_cites_only_this_recipes_validation(lab):
     relief.validate(study, lab / "masks", pipeline=recipe)
     assert said(study, pipeline=recipe) and said(lab / "other", pipeline=recipe)
     assert not relief.analyze(study, pipeline=recipe).passed_over
-    recipe.write_text("format_version = 1\n[clusters]\nmin_area_px = 9\n")
+    recipe.write_text(DARK_TEXT + "[clusters]\nmin_area_px = 9\n")
     assert not said(study, pipeline=recipe)
 
 
@@ -194,7 +199,8 @@ def test_repeatability_and_drift(tmp_path):
     assert found.images == 3 and found.deviation == pytest.approx(0.01 / 2**0.5)
     assert (drift.change, drift.per_30_days) == pytest.approx((0.045, 0.045)) and drift.has_drifted
     assert all(name in " ".join(found.messages) for name in ("other.png", "copy.png"))
-    assert "has drifted" in run("validate", tmp_path, "--pipeline", DARK).stdout
+    (tmp_path / "lab.toml").write_text(DARK_TEXT)
+    assert "has drifted" in run("validate", tmp_path, "--pipeline", tmp_path / "lab.toml").stdout
 
 
 def test_growth_under_load_is_no_repeat(tmp_path):
@@ -245,7 +251,7 @@ def test_a_mask_without_a_picture_and_a_failed_frame_stay(tmp_path):
 @pytest.mark.parametrize("count", [0, 10])
 def test_an_exported_mask_reads_back_to_its_D(tmp_path, count):
     save(tmp_path / "study/S1/20000/a.png", photo(squares(0, count)))
-    (tmp_path / "part.toml").write_text("format_version = 1\n[image]\nregion_px = [0, 0, 128, 160]\n")
+    (tmp_path / "part.toml").write_text(DARK_TEXT + "[image]\nregion_px = [0, 0, 128, 160]\n")
     (first,) = relief.analyze(tmp_path / "study", tmp_path / "out", pipeline=tmp_path / "part.toml").images
     (again,) = relief.analyze(tmp_path / "out/masks", tmp_path / "again").images
     for found in (first.measurement, again.measurement, relief.measure_image(tmp_path / "out" / first.mask)):
@@ -287,3 +293,9 @@ def test_an_array_of_any_type_gives_its_mask():
 def test_what_is_no_image_gets_a_clear_error(image):
     with pytest.raises(relief.ReliefError, match="The array: "):
         relief.measure_array(image)
+
+
+def test_an_accepted_mask_is_stored_as_in_the_sample():
+    edits = load_edits(SAMPLES)
+    assert edits.images["S1/20000/a.png"].mask.white_relief
+    assert edits_bytes(edits) == (SAMPLES / "relief-edits.json").read_bytes().replace(b"\r", b"")
