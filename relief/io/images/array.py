@@ -43,7 +43,7 @@ def array_picture(
         samples, white = samples * np.uint8(255), None
     elif not np.isfinite(samples).all():
         raise InputError(about(name, "some pixels are NaN or infinite. Hide them with np.ma.masked_invalid."))
-    elif samples.min() >= 0 and 1 < (top := samples.max()) < 2**16 and not (samples % 1).any():
+    elif samples.min() >= 0 and 1 < (top := float(samples.max())) < 2**16 and not (samples % 1).any():
         # Whole numbers are a camera's counts, and must measure as they do in a file.
         samples = samples.astype(np.uint8 if top < 2**8 and (white or 0) < 2**8 else np.uint16)
     channels = samples.shape[2]

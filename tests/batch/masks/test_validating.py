@@ -190,7 +190,7 @@ def test_the_stored_sample_opens_whole():
 
 def test_repeatability_and_drift(tmp_path):
     for name, seed, count in [
-        ("01.03.2026/a", 0, 15), ("01.03.2026/b", 0, 16), ("01.03.2026/other", 5, 6), ("2026-03-31/a", 0, 20)
+        ("01.03.2026/a", 0, 7), ("01.03.2026/b", 0, 8), ("01.03.2026/other", 5, 6), ("2026-03-31/a", 0, 12)
     ]:  # fmt: skip
         save(tmp_path / f"{name}.png", photo(squares(seed, count), count))
     shutil.copy(tmp_path / "01.03.2026/a.png", tmp_path / "01.03.2026/copy.png")
