@@ -1,6 +1,5 @@
 """An operator's corrections to the automatic measurement. Coordinates are pixels from the top left."""
 
-from pathlib import PureWindowsPath
 from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
@@ -53,10 +52,10 @@ class MaskFile(_Record):
     @field_validator("file")
     @classmethod
     def _lies_in_the_study(cls, file: str) -> str:
-        path = PureWindowsPath(file)
-        if path.anchor or ".." in path.parts:
+        path = file.replace("\\", "/")
+        if path.startswith("/") or path[1:2] == ":" or ".." in path.split("/"):
             raise ValueError("give a path inside the study's folder, such as S1/20000/mask.png")
-        return path.as_posix()
+        return path
 
 
 class ImageEdit(_Record):

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -89,7 +90,7 @@ def measure_array(
     """
     picture, hidden = array_picture(image, ARRAY, white)
     found, masks = _measure(picture, ARRAY, pipeline, hidden)
-    values = vars(found) | {"flags": (*(note.flag for note in picture.notes), *found.flags)}
+    values: dict[str, Any] = vars(found) | {"flags": (*(note.flag for note in picture.notes), *found.flags)}
     inspected = np.ones_like(masks.relief) if masks.inspected is None else masks.inspected
     return MeasuredArray(**values, mask=masks.relief, inspected=inspected)
 

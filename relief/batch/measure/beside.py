@@ -22,7 +22,7 @@ def masks_beside(entries: Sequence[Entry], outcomes: Mapping[str, MeasuredFile])
     masks = [entry for entry in entries if outcomes[entry.file].black_share is not None]
     if not masks:
         return {}
-    photos = [e for e in entries if (found := outcomes[e.file]).measurement and found.black_share is None]
+    photos = [e for e in entries if outcomes[e.file].measurement and outcomes[e.file].black_share is None]
     by_file, names = {e.file: e for e in photos}, PictureNames(e.file for e in photos)
     by_visit, by_home = (
         group(photos, lambda e: (e.sensor, e.cycles)),
@@ -88,7 +88,8 @@ def _offering(entry: Entry, mask: str, outcomes: Mapping[str, MeasuredFile]) -> 
 
 
 def _size(outcome: MeasuredFile) -> tuple[int, int] | None:
-    return outcome.measurement and (outcome.measurement.width_px, outcome.measurement.height_px)
+    found = outcome.measurement
+    return (found.width_px, found.height_px) if found else None
 
 
 def _is_alike(mask: MeasuredFile, photo: MeasuredFile) -> bool:

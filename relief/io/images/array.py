@@ -33,7 +33,9 @@ def array_picture(
         advice = "Give one image as (rows, columns), or as (rows, columns, 3) for RGB."
         raise InputError(about(name, f"has the shape {samples.shape}. {advice}"))
     check_size(samples.shape[1], samples.shape[0], name)
-    hidden = np.atleast_3d(np.ma.getmaskarray(image)).any(axis=2) if np.ma.is_masked(image) else None
+    hidden = None
+    if isinstance(image, np.ma.MaskedArray):
+        hidden = np.asarray(np.atleast_3d(np.ma.getmaskarray(image)).any(axis=2))
     samples = np.atleast_3d(samples).copy()
     if hidden is not None:
         samples[hidden] = 0 if hidden.all() else np.median(samples[~hidden], axis=0)

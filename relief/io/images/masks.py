@@ -76,7 +76,7 @@ def is_drawn(picture: Picture) -> bool:
     sample = _full_range(picture, SAMPLE_STEP)
     counts = np.bincount(sample.ravel(), minlength=256)
     if np.count_nonzero(counts) <= 3 and counts[0] + counts[255]:
-        return np.count_nonzero(cv2.calcHist([_full_range(picture)], [0], None, [256], [0, 256])) <= 3
+        return int(np.count_nonzero(cv2.calcHist([_full_range(picture)], [0], None, [256], [0, 256]))) <= 3
     middle = BLACK + 1 + int(counts[BLACK + 1 : WHITE].argmax())
     black, white = counts[: BLACK + 1].sum(), counts[WHITE:].sum()
     is_exact = counts[:2].sum() > LEAST_EXACT * black and counts[-2:].sum() > LEAST_EXACT * white
@@ -88,7 +88,7 @@ def is_drawn(picture: Picture) -> bool:
 def _full_range(picture: Picture, step: int = 1) -> NDArray[np.uint8]:
     grey = np.ascontiguousarray(picture.grey[::step, ::step])
     shown = grey if picture.transparent is None else grey[~picture.transparent[::step, ::step]]
-    low, top = (float(shown.min()), float(shown.max())) if shown.size else (0, 0)
+    low, top = (float(shown.min()), float(shown.max())) if shown.size else (0.0, 0.0)
     if 0 < top <= MOST_LABEL and top - low <= 1 and top.is_integer():
         return np.rint(np.clip(grey.astype(np.float32) - (top - 1), 0, 1) * 255).astype(np.uint8)
     return np.asarray(cv2.convertScaleAbs(grey, alpha=255 / picture.white), np.uint8)

@@ -32,6 +32,12 @@ def squares(seed=0, count=10):
     return np.kron(cells.reshape(5, 5), np.pad(np.ones((16, 16), bool), 8))
 
 
+def blobs(seed, percent):
+    """Without the squares' lattice, by which all fields look alike."""
+    hills = cv2.GaussianBlur(np.random.default_rng(seed).normal(size=(SIDE, SIDE)), (0, 0), 4)
+    return hills < np.percentile(hills, percent)
+
+
 def photo(truth, seed=0):
     return np.clip(
         np.where(truth, 60, 190) + np.random.default_rng(seed).normal(0, 3, truth.shape), 0, 255
@@ -192,12 +198,12 @@ def test_repeatability_and_drift(tmp_path):
     for name, seed, count in [
         ("01.03.2026/a", 0, 7), ("01.03.2026/b", 0, 8), ("01.03.2026/other", 5, 6), ("2026-03-31/a", 0, 12)
     ]:  # fmt: skip
-        save(tmp_path / f"{name}.png", photo(squares(seed, count), count))
+        save(tmp_path / f"{name}.png", photo(blobs(seed, count), count))
     shutil.copy(tmp_path / "01.03.2026/a.png", tmp_path / "01.03.2026/copy.png")
     found = relief.validate(tmp_path, pipeline=DARK)
     (drift,) = found.drifts
-    assert found.images == 3 and found.deviation == pytest.approx(0.01 / 2**0.5)
-    assert (drift.change, drift.per_30_days) == pytest.approx((0.045, 0.045)) and drift.has_drifted
+    assert found.images == 3 and found.deviation == pytest.approx(0.01 / 2**0.5, abs=3e-4)
+    assert (drift.change, drift.per_30_days) == pytest.approx((0.045, 0.045), abs=3e-4) and drift.has_drifted
     assert all(name in " ".join(found.messages) for name in ("other.png", "copy.png"))
     (tmp_path / "lab.toml").write_text(DARK_TEXT)
     assert "has drifted" in run("validate", tmp_path, "--pipeline", tmp_path / "lab.toml").stdout
@@ -205,7 +211,7 @@ def test_repeatability_and_drift(tmp_path):
 
 def test_growth_under_load_is_no_repeat(tmp_path):
     for count in (15, 16):
-        save(tmp_path / f"S1/{count}000/a.png", photo(squares(0, count), count))
+        save(tmp_path / f"S1/{count}000/a.png", photo(blobs(0, count), count))
     with pytest.raises(relief.DataError, match="no two pictures"):
         relief.validate(tmp_path, pipeline=DARK)
 
