@@ -67,7 +67,7 @@ def check_repeats(images: Path, recipe: Recipe) -> Repeatability:
     if any(not shot.is_dated for own in series for shot in own):
         messages.append("Some days were taken from the files' times. To be sure, put the date in the name.")
     found = Repeatability(recipe, len(used), repeats)
-    drifts = tuple(_drift(own, max(found.limit or 0, LEAST_DRIFT)) for own in series)
+    drifts = tuple(_drift(own, found) for own in series)
     advice = "Check the lamp, the focus, the camera's settings and the specimen."
     drifted = [f"D of {d.name} has drifted by {d.change:+.3f}. {advice}" for d in drifts if d.has_drifted]
     return replace(found, drifts=drifts, messages=(*drifted, *messages))
@@ -123,7 +123,11 @@ def _by_day(shots: Sequence[_Shot]) -> dict[date, list[_Shot]]:
     return group(sorted(shots, key=lambda shot: shot.day), lambda shot: shot.day)
 
 
-def _drift(shots: Sequence[_Shot], limit: float) -> Drift:
+def _drift(shots: Sequence[_Shot], found: Repeatability) -> Drift:
+    # Only its own repeats set its limit, or one unsteady field would hide the drift of all.
+    files = {shot.file for shot in shots}
+    own = replace(found, repeats=tuple(one for one in found.repeats if one.files[0] in files))
+    limit = max(own.limit or 0, LEAST_DRIFT)
     days = _by_day(shots)
     means = tuple(fmean(shot.D for shot in visit) for visit in days.values())
     return Drift(days[min(days)][0].file, tuple(days), means, limit)

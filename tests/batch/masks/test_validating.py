@@ -209,6 +209,13 @@ def test_repeatability_and_drift(tmp_path):
     assert "has drifted" in run("validate", tmp_path, "--pipeline", tmp_path / "lab.toml").stdout
 
 
+def test_an_unsteady_field_does_not_hide_the_drift_of_another(tmp_path):
+    for name, seed, percent in [("01 a", 0, 8), ("20 a", 0, 11), ("01 b", 5, 8), ("01 c", 5, 12)]:
+        save(tmp_path / f"2026-03-{name}.png", photo(blobs(seed, percent), percent))
+    found = relief.validate(tmp_path, pipeline=DARK)
+    assert found.limit > 0.07 and [drift.has_drifted for drift in found.drifts] == [True]
+
+
 def test_growth_under_load_is_no_repeat(tmp_path):
     for count in (15, 16):
         save(tmp_path / f"S1/{count}000/a.png", photo(blobs(0, count), count))
