@@ -17,7 +17,9 @@ from relief.simulate.waves import Objective
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 SIDE, STEP = 320, 20_000
 LIVES = {"Обр 1": 70_000, "Обр 2": 90_000, "Обр 3": 110_000, "Обр 4": 75_000}
-DROP = """([target, name, encoded]) => {
+# The row is found and dropped on in one step: a new measurement replaces it, and the old one hears nothing.
+DROP = """([sensor, name, encoded]) => {
+  const target = document.querySelector(`.sensor-row[title="${sensor}"]`);
   const dataTransfer = new DataTransfer();
   dataTransfer.items.add(new File([Uint8Array.from(atob(encoded), (letter) => letter.charCodeAt(0))], name));
   target.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
@@ -95,8 +97,9 @@ def add_and_sort(day):
     for cycles in (STEP, 2 * STEP):
         day.add("Крыло", cycles, photo(9, cycles / 100_000))
     latest = photo(9, 0.6)
-    row = day.row("Крыло").element_handle()
-    page.evaluate(DROP, [row, "IMG.png", base64.b64encode(latest).decode()])
+    expect(day.row("Крыло")).to_be_visible()
+    page.evaluate(DROP, ["Крыло", "IMG.png", base64.b64encode(latest).decode()])
+    expect(page.locator("#adding")).to_be_visible()
     expect(page.locator("#adding [name=sensor]")).to_have_value("Крыло")
     day.desk.submit("adding", cycles="40k")  # the wrong count, and a name that is taken there
     assert (day.folder / "Крыло/40000/IMG (2).png").read_bytes() == latest

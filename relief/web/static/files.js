@@ -3,6 +3,7 @@
 import { call } from "./api.js";
 import { ask, formOf, noticing } from "./dialogs.js";
 import { $, make } from "./dom.js";
+import { fill } from "./lists.js";
 import { chosenSensor, on, state } from "./state.js";
 
 const MOST_ROWS = 500;
@@ -64,7 +65,8 @@ function showWaiting() {
   $("waiting-count").textContent = waiting.length;
   const button = ({ id, file, why }) =>
     make("button", { title: `${file}: ${why}`, onclick: () => moveFiles(id) }, make("span", { className: "name" }, file));
-  $("waiting-files").replaceChildren(...waiting.slice(0, MOST_ROWS).map(button));
+  // A button that is replaced between press and release loses its click.
+  fill($("waiting-files"), waiting.slice(0, MOST_ROWS), button);
   const names = sensors.filter((one) => one.id !== "strays").map((one) => make("option", { value: one.name }));
   $("sensor-names").replaceChildren(...names);
 }

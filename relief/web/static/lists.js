@@ -15,7 +15,7 @@ function shortened(tag, className, name) {
 }
 
 /** Rows that have not changed stay in place, which keeps long lists quick and their scrolling still. */
-function fill(list, items, build) {
+export function fill(list, items, build) {
   const wanted = new Map(items.map((item) => [JSON.stringify(item), item]));
   const kept = new Map();
   for (const row of [...list.children]) {
