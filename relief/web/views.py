@@ -13,18 +13,20 @@ from relief.batch.study.changes import Change
 from relief.batch.study.placing import Draft, Keys
 from relief.errors import InputError
 from relief.library import DEFAULT_MODEL
+from relief.life.concern import is_calmer
 from relief.life.records import Verdict
 from relief.messages import cause_of, joined, on_page
 from relief.micrograph.levels import EDGES, METAL, cumulative
 from relief.notes import Flag
 from relief.report.figures import growth_figure
 from relief.report.numbers import due_at, fixed, is_number, percent, plain
-from relief.results import ImageResult, SensorResult, SurfaceResult
+from relief.results import ImageResult, SensorResult, Study, SurfaceResult
 from relief.web.catalogue import Catalogue, Group, id_of
 from relief.web.fragments import render
 from relief.web.layers import mask_uri
 
 Json = dict[str, Any]
+MOST_COMPARED = 50
 
 
 def status(review: Review) -> Json:
@@ -44,6 +46,23 @@ def status(review: Review) -> Json:
 def change_of(review: Review, draft: Draft, asked: Keys) -> Change:
     """The change to a draft. The log names only what was `asked` for, and not the fingerprints."""
     return replace(review.setting(draft.keys() | asked), what=review.setting(asked).what)
+
+
+def differences(now: Study, then: Study) -> Json:
+    """The sensors whose verdict or residual life a change would move."""
+    after = {sensor.name: sensor.latest for sensor in then.sensors}
+    pairs = [(s.name, s.latest, after[s.name]) for s in now.sensors if s.name in after]
+    changed = [
+        (name, a, b)
+        for name, a, b in pairs
+        if (a.verdict, a.residual_cycles) != (b.verdict, b.residual_cycles)
+    ]
+    return {
+        "changed": changed[:MOST_COMPARED],
+        "more": max(len(changed) - MOST_COMPARED, 0),
+        "has_sensors": bool(pairs),
+        "calmer": sum(is_calmer(b.verdict, a.verdict) for _, a, b in changed),
+    }
 
 
 def study(review: Review, catalogue: Catalogue) -> Json:
@@ -127,6 +146,7 @@ def image(now: Snapshot, result: ImageResult) -> Json:
         "edit": now.edit_of(result.file).model_dump(),
         "baselines": [source.sha256 for source in now.jobs[result.file].baselines],
         "method": now.jobs[result.file].loaded.recipe.threshold.method,
+        "recipe": now.jobs[result.file].loaded.fingerprint,
         "is_stale": Flag.STALE_EDIT in result.flags,
         "error": None if found else joined(*result.messages).on_page,
         "html": _image_html(now, result),

@@ -24,6 +24,7 @@ from relief.io.images import Picture, decode_image
 from relief.io.text import read_bytes
 from relief.micrograph.records import Measurement
 from relief.micrograph.segment.dark_area import Segmentation
+from relief.recipe import Recipe
 from relief.results import ImageResult, SensorResult, Study
 
 # At 20 megapixels each of these holds some 60 MB.
@@ -127,6 +128,15 @@ class Previewer:
         study = copy.copy(now.assembler).study(list(entries.values()), {**now.outcomes, file: outcome})
         sensor = next(sensor for sensor in study.sensors if sensor.name == entries[file].sensor)
         return Preview(next(image for image in sensor.images if image.file == file), sensor, masks)
+
+    def by_recipe(self, now: Snapshot, file: str, recipe: Recipe) -> tuple[Measurement | None, Segmentation]:
+        """What another recipe finds by itself, within the image's region and without its exclusions."""
+        sha256, job, edit = now.content_of(file), now.jobs[file], now.edit_of(file)
+        where = ImageEdit(region=edit.region, exclusions=edit.exclusions).of_the_mask()
+        job = replace(job, out=None, edit=where, loaded=replace(job.loaded, recipe=recipe))
+        with self._measuring:
+            outcome, masks = self._measured(job, sha256, now.outcomes[file].measurement)
+        return outcome.measurement, masks
 
     def _picture(self, job: Job, sha256: str) -> Picture:
         with self._decoding:

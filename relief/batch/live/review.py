@@ -19,7 +19,7 @@ from relief.batch.study.study_changes import Changes
 from relief.edits import ImageEdit
 from relief.errors import InputError, ReliefError
 from relief.inputs.sensors.study_file import spellings
-from relief.library import DEFAULT_MODEL, load_model, published_models
+from relief.library import DEFAULT_MODEL, DEFAULT_RECIPE, load_model, published_models
 from relief.life.models.model import LifeModel
 
 UNDO_STEPS = 500
@@ -184,8 +184,11 @@ class Review:
         after = options if change.given is None else replace(options, given=change.given)
         try:
             self._refuse_taking_out_used_files(change)
+            # A recipe that comes with the change is not in the folder yet.
+            is_coming = change.keys.get(("pipeline",)) in (*change.files, *change.undone)
+            tried = replace(after, given={**after.given, "pipeline": DEFAULT_RECIPE}) if is_coming else after
             reverse = store(
-                change, options.folder, lambda new: check_options(after.with_study_file(new)), step
+                change, options.folder, lambda new: check_options(tried.with_study_file(new)), step
             )
         except ConflictError:
             with self._noting_problems():  # so that the page shows what stood in the way
@@ -205,8 +208,9 @@ class Review:
         if change.made:
             self._session.follow()
             used = {Path(path).resolve() for path in self._watcher.named_files()}
+            released = self.options.stored.settings.get("pipeline") if ("pipeline",) in change.keys else None
             for name in change.made:
-                if (self.options.folder / name).resolve() in used:
+                if name != released and (self.options.folder / name).resolve() in used:
                     raise InputError(f"The study now uses {name}. Choose another in its place first.")
 
     def _update(self) -> None:

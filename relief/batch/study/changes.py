@@ -12,6 +12,7 @@ from relief.batch.find.discover import OUTPUT_FILES
 from relief.batch.study.change_log import LOG_FILE, log_change
 from relief.batch.study.comparing import ConflictError, changed_values, in_words, merged
 from relief.batch.study.edit_file import EDITS_FILE, edits_bytes, parse_edits
+from relief.batch.study.stroke_file import STROKES_FILE, StrokeChange, change_strokes
 from relief.batch.study.study_changes import Changes, Key, as_written, values_in, with_changes
 from relief.batch.study.study_file import StudyFile, parse_study_file, read_if_there
 from relief.batch.study.transaction import OutdatedError, Transaction, locked, sha256_of, undone_place
@@ -23,7 +24,7 @@ from relief.results import ChangedValue
 
 Check = Callable[[StudyFile], object]
 NOTEPAD_WAITS_S = (0.02, 0.05, 0.1, 0.2)  # before each new try, after a save that took no lock
-_OWN_NAMES = {STUDY_FILE, EDITS_FILE, LOG_FILE, *OUTPUT_FILES}
+_OWN_NAMES = {STUDY_FILE, EDITS_FILE, LOG_FILE, STROKES_FILE, *OUTPUT_FILES}
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class Change:
     file: str | None = None  # the image that the user was working on
     # What its author took each image or key to hold. A value that is no longer so is not overwritten.
     seen: Mapping[str | Key, Any] = field(default_factory=dict)
+    strokes: Mapping[str, StrokeChange] = field(default_factory=dict)  # for teaching, by the image's hash
 
     @property
     def targets(self) -> dict[str | Key, Any]:
@@ -101,7 +103,8 @@ def _store(change: Change, folder: Path, check: Check | None, step: str, needs_f
 
     back = _edit(change, folder, writes, values)
     made, undone = _place_files(change, folder, writes, values)
-    is_changed = keys or back.images or back.edits or made or undone
+    back = replace(back, strokes=change_strokes(change.strokes, folder, writes, values))
+    is_changed = keys or back.images or back.edits or back.strokes or made or undone
     if is_changed:
         # One who types their name as the operator makes that change; one who takes it away was the operator.
         operator = before.operator if step == "Undid" else after.operator or before.operator

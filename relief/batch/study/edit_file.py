@@ -5,8 +5,9 @@ import re
 from collections import Counter
 from collections.abc import Collection
 from pathlib import Path
+from typing import TypeVar
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from relief.batch.study.study_file import read_if_there
 from relief.batch.study.transaction import settle
@@ -17,6 +18,7 @@ from relief.io.text import decode_text
 
 EDITS_FILE = "relief-edits.json"
 _WAY_OUT = "Correct it, or move the file away to do without the edits."
+_Record = TypeVar("_Record", bound=BaseModel)
 _INDENTED_PAIR = re.compile(r"\[\n\s+([-+.e\d]+),\n\s+([-+.e\d]+)\n\s+\]")
 
 
@@ -28,22 +30,26 @@ def load_edits(folder: Path) -> Edits:
 
 def parse_edits(folder: Path, data: bytes | None) -> Edits:
     """The edits in a file of this content, or in none."""
-    path = folder / EDITS_FILE
+    return parse_record(Edits, folder / EDITS_FILE, data, _WAY_OUT)
+
+
+def parse_record(kind: type[_Record], path: Path, data: bytes | None, way_out: str) -> _Record:
+    """Read a versioned JSON file of this content, or none. `way_out` ends the message about a damaged one."""
     if data is None:
-        return Edits()
+        return kind()
     try:
         table = json.loads(decode_text(data, str(path)), object_pairs_hook=_without_repeats)
-        return Edits.model_validate(table)
+        return kind.model_validate(table)
     except json.JSONDecodeError as error:
-        raise SettingsError(f"{path}: line {error.lineno}: {error.msg}. {_WAY_OUT}") from error
+        raise SettingsError(f"{path}: line {error.lineno}: {error.msg}. {way_out}") from error
     except ValidationError as error:
         problem = error.errors()[0]
         if any(found["loc"] == ("format_version",) for found in error.errors()):
             raise SettingsError(f"{path}: was written by a newer version of relief. Update it.") from error
         where = ".".join(map(str, problem["loc"])) or "the file"
-        raise SettingsError(f"{path}: {where}: {problem['msg']}. {_WAY_OUT}") from error
+        raise SettingsError(f"{path}: {where}: {problem['msg']}. {way_out}") from error
     except (ValueError, RecursionError) as error:
-        raise SettingsError(f"{path}: {str(error).partition(';')[0]}. {_WAY_OUT}") from error
+        raise SettingsError(f"{path}: {str(error).partition(';')[0]}. {way_out}") from error
 
 
 def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
@@ -64,6 +70,11 @@ def edits_bytes(edits: Edits) -> bytes:
     version = 2 if any(edit.painted or edit.no_crack for edit in edits.images.values()) else 1
     version = 3 if any(edit.mask for edit in edits.images.values()) else version
     table = {"format_version": version, **edits.model_dump(exclude_defaults=True, exclude={"format_version"})}
+    return record_bytes(table)
+
+
+def record_bytes(table: object) -> bytes:
+    """Readable JSON, with each point on one line."""
     # A file name that is not valid Unicode becomes a JSON escape, which reads back as the same name.
     text = json.dumps(table, ensure_ascii=False, indent=2).encode(errors="backslashreplace").decode()
     return (_INDENTED_PAIR.sub(r"[\1, \2]", text) + "\n").encode()

@@ -9,14 +9,11 @@ from relief.batch.live.review import Review
 from relief.errors import InputError
 from relief.inputs.sensors.study_file import Loading
 from relief.library import load_model
-from relief.life.concern import is_calmer
 from relief.life.models.model import LifeModel
 from relief.web import forms
 from relief.web.fragments import render
 from relief.web.opened import Opened
-from relief.web.views import Json
-
-MOST_COMPARED = 50
+from relief.web.views import Json, differences
 
 
 class _Choice(forms.Form):
@@ -79,21 +76,11 @@ def _effect(review: Review, model: LifeModel, stress_mpa: float | None) -> str:
     now = review.now
     if not now.version:
         raise InputError("The folder is still being measured. Try again in a moment.")
-    then = {sensor.name: sensor.latest for sensor in study_with(now, model, stress_mpa).sensors}
-    pairs = [(s.name, s.latest, then[s.name]) for s in now.study.sensors if s.name in then]
-    changed = [
-        (name, a, b)
-        for name, a, b in pairs
-        if (a.verdict, a.residual_cycles) != (b.verdict, b.residual_cycles)
-    ]
     low, high = model.ranges.get("stress_mpa", (0, math.inf))
     return render(
         "effect.html",
         model=model,
-        changed=changed[:MOST_COMPARED],
-        more=max(len(changed) - MOST_COMPARED, 0),
-        has_sensors=bool(pairs),
-        calmer=sum(is_calmer(b.verdict, a.verdict) for _, a, b in changed),
+        **differences(now.study, study_with(now, model, stress_mpa)),
         is_outside=stress_mpa is not None and not low <= stress_mpa <= high,
         is_remeasured=review.options.recipe_for(model)
         != review.options.recipe_for(now.assembler.life_settings.model),

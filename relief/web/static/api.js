@@ -5,7 +5,11 @@ export const start = document.querySelector("meta[name=start]").content;
 const tab = String(crypto.getRandomValues(new Uint32Array(2)));
 const GONE = "relief is not running. Start it again from its shortcut.";
 
-/** `seen` is the revision at which this tab read what it now changes. A body of FormData goes as it is. */
+/**
+ * @param {string} path
+ * @param {object} [body] FormData goes as it is
+ * @param {number} [seen] the revision at which this tab read what it now changes
+ */
 export async function call(path, method = "GET", body = undefined, seen = undefined) {
   const headers = { "X-Relief-Token": token, "X-Relief-Start": start, "X-Relief-Tab": tab };
   if (seen !== undefined) headers["X-Relief-Seen"] = seen;

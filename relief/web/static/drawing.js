@@ -5,13 +5,14 @@ import { canEdit, on, state } from "./state.js";
 import { view } from "./viewer.js";
 
 const [REGION, EXCLUSION, CELL, DRAFT] = ["#3ddc84", "#7db4ff", "#ffe14d", "#00e5ff"];
+const [TAUGHT_RELIEF, TAUGHT_METAL] = ["#e0001b", "#00c853"];
 export const SMALLEST_CELL_PX = 4; // on the screen; finer lines would hide the image
 const TICK_PX = 9;
 const canvas = $("drawing");
 const context = canvas.getContext("2d");
 
-/** `shape` is being drawn or pointed at; `grid` is shown while counting. */
-export const draft = { shape: null, grid: null };
+/** `shape` is being drawn or pointed at; `grid` is shown while counting, and `strokes` while teaching. */
+export const draft = { shape: null, grid: null, strokes: /** @type {import("./teach.js").Stroke[]} */ ([]) };
 let isDue = false;
 
 export function redraw() {
@@ -34,6 +35,7 @@ function paint() {
     for (const shape of exclusions) paintShape(shape, EXCLUSION);
     if (grid?.use_as_D && !draft.grid) paintCells(grid);
   }
+  for (const stroke of draft.strokes) paintShape(stroke, stroke.is_relief ? TAUGHT_RELIEF : TAUGHT_METAL, "c0");
   if (draft.grid) {
     paintCells(draft.grid);
     paintLines(draft.grid.cell_px);
@@ -55,11 +57,11 @@ function paintRuler([[x0, y0], [x1, y1]]) {
   }
 }
 
-function paintShape({ points, width_px }, colour) {
+function paintShape({ points, width_px }, colour, opacity = "70") {
   context.beginPath();
   for (const point of [points[0], ...points]) context.lineTo(...point);
   if (!width_px) context.closePath();
-  context.strokeStyle = width_px ? `${colour}70` : colour;
+  context.strokeStyle = width_px ? `${colour}${opacity}` : colour;
   context.lineWidth = width_px ?? 2 / view.scale;
   context.stroke();
 }

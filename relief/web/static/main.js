@@ -77,6 +77,7 @@ const KEYS = {
   KeyC: compare,
   KeyG: () => chooseTool("grid"),
   KeyS: () => chooseTool("scale"),
+  KeyT: () => chooseTool("teach"),
   KeyX: askToReject,
   Slash: BUTTONS["show-keys"],
   Escape: escape,
@@ -85,7 +86,7 @@ const KEYS = {
 
 function actionOf({ target, code, key, ctrlKey, metaKey, altKey, shiftKey }) {
   if (document.querySelector("dialog[open]") || altKey) return null;
-  if (target.matches("select, input:not([type=range], [type=checkbox])")) {
+  if (target.matches("select, input:not([type=range], [type=checkbox], [type=radio])")) {
     return code === "Escape" ? () => target.blur() : null;
   }
   if (ctrlKey || metaKey) {
@@ -95,7 +96,7 @@ function actionOf({ target, code, key, ctrlKey, metaKey, altKey, shiftKey }) {
     return id && (state.unsaved || !$(id).disabled) ? BUTTONS[id] : null;
   }
   if (target.matches("input, button") && code === "Space") return null;
-  return target.matches("[type=range]") && code.startsWith("Arrow") ? null : KEYS[code];
+  return target.matches("[type=range], [type=radio]") && code.startsWith("Arrow") ? null : KEYS[code];
 }
 
 addEventListener("keydown", (event) => {
@@ -107,10 +108,11 @@ addEventListener("keydown", (event) => {
 addEventListener("keyup", (event) => event.code === "Space" && (held.space = false));
 addEventListener("blur", () => (held.space = false));
 // A control used with the mouse gives the keys back, or an arrow would edit and not step to the next image.
-addEventListener("click", ({ target, detail }) => detail && target.closest("button, [type=range], [type=checkbox]")?.blur());
+addEventListener("click", ({ target, detail }) => detail && target.closest("button, [type=range], [type=checkbox], [type=radio]")?.blur());
 addEventListener("change", ({ target }) => target.matches("select:not(dialog *)") && target.blur());
 addEventListener("click", ({ target }) => target.matches("#menu > summary") || ($("menu").open = false));
-for (const dialog of document.querySelectorAll("dialog")) dialog.onclose = () => document.activeElement.blur();
+// The event comes late, when another dialog may already be open and typed in.
+for (const dialog of document.querySelectorAll("dialog")) dialog.onclose = () => document.querySelector("dialog[open]") || document.activeElement.blur();
 
 for (const [id, action] of Object.entries(BUTTONS)) $(id).onclick = () => action();
 for (const button of document.querySelectorAll("[data-close]")) button.onclick = () => button.closest("dialog").close();

@@ -5,7 +5,7 @@ import { $, notify, showHtml } from "./dom.js";
 import { canEdit, emit, on, state } from "./state.js";
 
 let shown = null;
-const question = () => JSON.stringify([state.imageId, state.edit, state.image?.baselines, state.image?.method]);
+const question = () => JSON.stringify([state.imageId, state.edit, state.image?.baselines, state.image?.recipe]);
 
 export const requestPreview = coalesced(async () => {
   if (!canEdit() || (question() === shown && !state.isSliding)) return;

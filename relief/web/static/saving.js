@@ -51,7 +51,7 @@ function step(route) {
   });
 }
 
-function enqueue(send) {
+export function enqueue(send) {
   lastUnsent = null;
   state.turn++;
   state.unsaved++;

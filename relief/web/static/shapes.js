@@ -12,7 +12,7 @@ const MOST_POINTS = 10000;
 const BRUSH_SHARE = 1 / 50; // of the image's longer side, until the user sets a width
 const tidy = (point) => point.map((value) => Math.round(10 * value) / 10);
 
-function gesture(kind, start, keep, brush = $("brush")) {
+export function gesture(kind, start, keep, brush = $("brush")) {
   const isStroke = kind === "brush" || kind === "line";
   if (isStroke && !brush.reportValidity()) return null;
   const [x0, y0] = tidy(start);
@@ -60,7 +60,9 @@ export const paint = {
   },
 };
 
+export const brushWidth = () => Math.ceil(BRUSH_SHARE * Math.max(...state.image.size));
+
 // A default value shows only while the field has not been typed in.
 on("image", () => {
-  if (canEdit()) $("brush").defaultValue = $("paint-brush").defaultValue = Math.ceil(BRUSH_SHARE * Math.max(...state.image.size));
+  if (canEdit()) $("brush").defaultValue = $("paint-brush").defaultValue = brushWidth();
 });

@@ -6,7 +6,7 @@ export const state = {
   sensorId: null,
   imageId: null,
   image: null, // what the server knows of the chosen image; null while that is on its way
-  edit: null, // the image's edit, which runs ahead of the saved one while a change is being sent
+  edit: /** @type {{sha256: string} | null} */ (null), // the image's edit, which runs ahead of the saved one while a change is being sent
   slider: null,
   isSliding: false,
   unsaved: 0, // changes on their way to the server

@@ -22,7 +22,7 @@ function show() {
 
 async function loadLevels() {
   const { sha256, region, exclusions } = state.edit;
-  const key = JSON.stringify([state.imageId, state.image.method, sha256, region, exclusions]);
+  const key = JSON.stringify([state.imageId, state.image.recipe, sha256, region, exclusions]);
   if (levels.key === key) return;
   const mine = (levels = { key, pixels: null });
   const response = await fetch(`/api/images/${state.imageId}/levels`);

@@ -5,10 +5,11 @@ import { draft, redraw } from "./drawing.js";
 import { grid } from "./grid.js";
 import { scale } from "./scale.js";
 import { exclude, paint, region } from "./shapes.js";
-import { canEdit, on } from "./state.js";
+import { canEdit, emit, on } from "./state.js";
+import { teach } from "./teach.js";
 import { pan, toImage } from "./viewer.js";
 
-const TOOLS = { move: {}, region, exclude, paint, grid, scale };
+const TOOLS = { move: {}, region, exclude, paint, grid, scale, teach };
 const stage = $("stage");
 export const held = { space: false };
 let tool = TOOLS.move;
@@ -21,6 +22,7 @@ export function chooseTool(name) {
   for (const button of $("tools").children) button.ariaPressed = button.dataset.tool === name;
   for (const options of $("options").children) options.hidden = options.dataset.for !== name;
   drop();
+  emit("tool");
 }
 
 export const escape = () => (gesture ? drop() : chooseTool("move"));
