@@ -13,7 +13,7 @@ import tomli_w
 from relief._version import __version__
 from relief.batch.definitions import definition_of, measuring_by
 from relief.batch.options import PathLike, choose_recipe
-from relief.batch.store.earlier_run import find_readings, frame_side_px, recorded_recipe
+from relief.batch.store.earlier_run import find_readings, frame_side_px, recorded_network, recorded_recipe
 from relief.errors import DataError, InputError, OutputError
 from relief.grouping import group
 from relief.inputs.columns import SURFACE_FEATURES
@@ -31,6 +31,7 @@ from relief.life.models.validity import CALIBRATED_PIXEL_RATIO, FROM_IMAGES
 from relief.life.witness.stress import as_seen
 from relief.messages import Message, joined
 from relief.micrograph.records import Definition
+from relief.micrograph.segment.network import NAME as NETWORK
 from relief.notes import Flag
 from relief.recipe import Recipe
 from relief.report.calibration import render_calibration
@@ -122,7 +123,9 @@ def run_calibration(
     if len(units := stated | ({unit} if unit else set())) > 1:
         raise InputError(f"{table}: its counts would be in {' and in '.join(sorted(units))}. Use one unit.")
     unit = next(iter(units), "cycles")
-    tests = LabTests(table, typed, warnings, recipe, pixel_size_um, side_px, unit, loading)
+    tests = LabTests(
+        table, typed, warnings, recipe, pixel_size_um, side_px, unit, loading, recorded_network(table)
+    )
     found = fit_model(tests, names, model_file.stem)
     for path, text in model_files(found, model_file).items():
         write_text(path, text)
@@ -141,6 +144,7 @@ class LabTests:
     side_px: float | None
     unit: str
     loading: str
+    network: str = NETWORK  # that measured the readings, or is taken to
 
 
 def fit_model(tests: LabTests, features: Sequence[str], name: str) -> Calibration:
@@ -165,6 +169,7 @@ def fit_model(tests: LabTests, features: Sequence[str], name: str) -> Calibratio
             pixel_size_um=size_um,
             field_size_um=float(f"{tests.side_px * size_um:.4g}") if tests.side_px and size_um else None,
             D_definition=definition,
+            network=tests.network if definition == "footprint" else None,
             recipe=tests.recipe and measuring_by(tests.recipe, definition).measuring(),
         )
     except DataError as error:

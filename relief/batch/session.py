@@ -210,7 +210,7 @@ class Session:
         options, edits = self.assembler.options, self.options.folder / EDITS_FILE
         inputs = {result.file: result.sha256 for result in study.files}
         inputs |= {source.path.name: source.sha256 for source in self.measurer.loaded.sources}
-        inputs |= file_hashes(options.manifest, edits if edits.exists() else None)
+        inputs |= file_hashes(options.manifest, options.readings, edits if edits.exists() else None)
         if options.stored.sha256:
             inputs[STUDY_FILE] = options.stored.sha256
         report: Report = "skip" if not with_report else "write" if self.measurer.measured else "if changed"

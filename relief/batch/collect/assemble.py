@@ -25,7 +25,9 @@ from relief.life.judge import urgency
 from relief.life.models.definitions import WORDS
 from relief.life.models.model import LifeModel
 from relief.life.models.related import height_map_models
+from relief.life.models.validity import FROM_IMAGES
 from relief.life.sensor import judge_sensor
+from relief.micrograph.segment import network
 from relief.notes import Flag, Note
 from relief.recipe import Recipe
 from relief.results import ImageResult, SensorResult, Study, SurfaceResult
@@ -150,7 +152,7 @@ class Assembler:
         fields, pairs = past.joined(list(map(_with_unit, fields)), typed)
         if facts.crack_at is not None:
             fields.append(Field(Reading(name, facts.crack_at, facts.conditions, crack=True), 0.0))
-        if warnings := _other_recipe(model, recipe):
+        if warnings := [*_other_recipe(model, recipe), *(_older_network(model, recipe) if photos else ())]:
             fields = [replace(field, notes=(*field.notes, *warnings)) for field in fields]
         # An inspection without a usable image has the sensor's own loading too.
         conditions = {**self.life_settings.conditions, **facts.conditions}
@@ -165,6 +167,13 @@ def _with_unit(field: Field) -> Field:
     """The field with the unit that its path states, unless the manifest has stated one."""
     unit = None if field.reading.unit else unit_in_name(field.name)
     return replace(field, reading=replace(field.reading, unit=unit)) if unit else field
+
+
+def _older_network(model: LifeModel, recipe: Recipe) -> list[Note]:
+    """A note if the model's pictures were measured by another network than these are."""
+    is_other = recipe.threshold.method == "footprint" and model.network not in (None, network.NAME)
+    text = f"{model.name} was calibrated with an earlier version of relief."
+    return [Flag.OLDER_NETWORK.note(text)] if is_other and not FROM_IMAGES.isdisjoint(model.features) else []
 
 
 def _other_recipe(model: LifeModel, recipe: Recipe) -> list[Note]:

@@ -17,6 +17,7 @@ from relief.notes import Flag, of_measuring
 _OF_THE_RUN = (
     Flag.OUT_OF_DATE,
     Flag.OTHER_RECIPE,
+    Flag.OLDER_NETWORK,
     Flag.CALMED_BY_EDIT,
     Flag.IMPOSSIBLE_VALUE,
     Flag.LOAD_CHANGED,

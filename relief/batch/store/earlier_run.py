@@ -19,8 +19,9 @@ from relief.inputs.columns import sensor_name
 from relief.io.images import IMAGE_SUFFIXES
 from relief.io.tables import read_table
 from relief.io.text import read_bytes
-from relief.life.models.model import LifeModel
+from relief.life.models.model import FIRST_NETWORK, LifeModel
 from relief.life.witness.pairs import Pairs
+from relief.micrograph.segment import network
 from relief.recipe import Recipe
 
 READINGS = "inspections.csv"
@@ -40,6 +41,15 @@ def find_readings(path: Path) -> Path:
 def recorded_recipe(table: Path) -> Recipe | None:
     """The recipe of the run that wrote this table, if a run did."""
     return _recorded(table, "recipe", "--pipeline", lambda run: Recipe.model_validate(run["recipe"]))
+
+
+def recorded_network(table: Path) -> str:
+    """The network that measured this table's pictures. For typed readings, today's is assumed."""
+
+    def read(run: Any) -> str | None:
+        return run.get("network", FIRST_NETWORK)
+
+    return _recorded(table, "network", "--pipeline", read) or network.NAME
 
 
 def recorded_models(table: Path) -> dict[str, LifeModel]:

@@ -19,6 +19,7 @@ from relief.errors import OutputError
 from relief.io.atomic import write_together
 from relief.io.text import read_bytes
 from relief.life.evidence import LifeSettings
+from relief.micrograph.segment import network
 from relief.report.tables import Tables
 from relief.results import Study
 
@@ -117,6 +118,7 @@ def _run_record(
         "program": "relief",
         "program_version": __version__,
         "D_definition": study.D_definition,
+        "network": network.NAME if study.images else None,
         "confidence": life_settings.confidence,
         "conditions": dict(life_settings.conditions),
         **{name: value for name in CONVERSIONS if (value := getattr(life_settings, name))},

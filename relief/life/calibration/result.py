@@ -52,7 +52,7 @@ def calibrate_specimens(specimens: Sequence[Specimen], features: Sequence[str], 
     }
     doubts = {name: median(r.uncertainties.get(name, 0.0) for r in readings) for name in features}
     table = {
-        "format_version": 2,
+        "format_version": 3,
         "name": "calibrated",
         "title": f"Calibrated on {cracked} cracked and {uncracked} uncracked specimens",
         "scatter": f"From these specimens. Held out, {chosen.coverage:.0%} of 90 % intervals covered.",

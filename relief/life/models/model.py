@@ -17,6 +17,7 @@ from relief.recipe import Section
 
 # Stands in for zero life when plotting, where a logarithm has no value.
 SMALLEST_LIFE = 1e-12
+FIRST_NETWORK = "footprint-1"  # that of format 2, whose files do not name it
 
 
 def _in_order(span: tuple[float, float]) -> tuple[float, float]:
@@ -38,7 +39,7 @@ def normal_z(confidence: float) -> float:
 class LifeModel(Section):
     """The contents of a model file. `docs/life-models.md` explains the keys."""
 
-    format_version: Literal[1, 2]
+    format_version: Literal[1, 2, 3]
     name: str = Field(min_length=1)
     title: str = ""
     source: str = ""
@@ -55,6 +56,7 @@ class LifeModel(Section):
     D_definition: Definition | None = None  # of the readings that it was fitted to; None takes either
     # What a calibration found: its recipe, its noise in D, and the uncertainties that its scatter includes.
     recipe: dict[str, dict[str, bool | int | float | str]] | None = None
+    network: str | None = None  # that found the relief in its pictures
     reading_noise_D: float | None = Field(default=None, ge=0)
     usual_uncertainty: dict[str, float] = Field(default_factory=dict)
     curve: Curve
@@ -71,6 +73,16 @@ class LifeModel(Section):
         return (
             {**table, "D_definition": "dark_area"} if form == "calibrated" or table.get("recipe") else table
         )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _format_2_was_calibrated_with_the_first_network(cls, table: object) -> object:
+        if not isinstance(table, dict) or table.get("format_version") != 2 or table.get("network"):
+            return table
+        curve = table.get("curve")
+        form = curve.get("form") if isinstance(curve, dict) else getattr(curve, "form", None)
+        is_measured = form == "calibrated" and table.get("D_definition") == "footprint"
+        return {**table, "network": FIRST_NETWORK} if is_measured else table
 
     @property
     def features(self) -> tuple[str, ...]:
