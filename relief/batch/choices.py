@@ -145,7 +145,8 @@ def _word(text: str) -> str:
 
 def _settings(recipe: Recipe) -> dict[str, Any]:
     """Every key that can change a result."""
-    tables = recipe.model_dump(exclude={"format_version", "name", "description", "output"})
+    tables = recipe.model_dump(exclude={"format_version", "name", "description", "output", "taught"})
+    tables["threshold"]["taught"] = recipe.taught and recipe.taught.digest()
     return {f"{name}.{key}": value for name, table in tables.items() for key, value in table.items()}
 
 

@@ -166,6 +166,8 @@ def test_the_command_writes_a_recipe_for_a_study(run, rows, folders, tmp_path, t
     cv2.imwrite(str(study / "A_50000.png"), UNSEEN)
     assert run("analyze", study, "--pipeline", out, "--out", tmp_path / "results").exit_code == 0
     assert float(rows(tmp_path / "results" / "inspections.csv")[0]["D"]) == pytest.approx(0.3, abs=0.015)
+    back = run("analyze", study, "--out", tmp_path / "results")
+    assert f"threshold.taught {teaching.recipe.taught.digest()}" in " ".join(back.output.split())
 
 
 def test_no_other_file_is_replaced(folders):
