@@ -15,8 +15,13 @@ import relief.stats
 from relief.cli import cli
 
 PINNED = Path(__file__).with_name("public_surface.txt")
-# The report's own use of a height map.
+# For the reports and the stored records alone.
 INTERNAL_FIELDS = {"profile_um", "profile_step_um", "colour_limit_um", "crack_files", "fields"}
+INTERNAL_OF = {
+    "ValidationRecord": {"key", "program_version", "is_taught"},
+    "Validation": {"key"},
+    "ComparedImage": {"both_px", "either_px", "differences"},
+}
 STATS_RUNS = {
     "fit": "lives.csv",
     "sn": "sn-tests.csv",
@@ -122,6 +127,13 @@ def test_every_type_of_a_public_call_has_its_fields_documented_or_pinned(project
     documented = dict(re.findall(r"^\| `(\w+)` \| (.*?) \|", page, re.M))
     for kind in types:
         listed = set(re.findall(r"`(\w+)`", documented.get(kind.__name__, "")))
+        listed |= {
+            field.name for base in kind.__bases__ if base in types for field in dataclasses.fields(base)
+        }
         listed |= pinned().get(f"type {kind.__name__}", set())
         fields = {field.name for field in dataclasses.fields(kind)}
-        assert fields - INTERNAL_FIELDS <= listed <= fields | set(dir(kind)), kind.__name__
+        assert (
+            fields - INTERNAL_FIELDS - INTERNAL_OF.get(kind.__name__, set())
+            <= listed
+            <= fields | set(dir(kind))
+        ), kind.__name__

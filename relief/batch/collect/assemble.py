@@ -171,7 +171,11 @@ def _with_unit(field: Field) -> Field:
 
 def _older_network(model: LifeModel, recipe: Recipe) -> list[Note]:
     """A note if the model's pictures were measured by another network than these are."""
-    is_other = recipe.threshold.method == "footprint" and model.network not in (None, network.NAME)
+    is_other = (
+        recipe.threshold.method == "footprint"
+        and not recipe.taught
+        and model.network not in (None, network.NAME)
+    )
     text = f"{model.name} was calibrated with an earlier version of relief."
     return [Flag.OLDER_NETWORK.note(text)] if is_other and not FROM_IMAGES.isdisjoint(model.features) else []
 

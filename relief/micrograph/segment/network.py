@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from relief.micrograph.levels import METAL
 from relief.micrograph.records import Grey
 
+NAME = "footprint-2"  # calibrated models record it, so new weights need a new name
 WEIGHTS = "footprint.onnx"
 STRIDE = 4  # the network answers for each square of this side
 COARSEST = 16  # its input's sides are multiples of this
