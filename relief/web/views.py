@@ -147,6 +147,7 @@ def image(now: Snapshot, result: ImageResult) -> Json:
         "baselines": [source.sha256 for source in now.jobs[result.file].baselines],
         "method": now.jobs[result.file].loaded.recipe.threshold.method,
         "recipe": now.jobs[result.file].loaded.fingerprint,
+        "offered_mask": result.offered_mask and result.offered_mask.model_dump(),
         "is_stale": Flag.STALE_EDIT in result.flags,
         "error": None if found else joined(*result.messages).on_page,
         "html": _image_html(now, result),

@@ -167,3 +167,20 @@ def test_teach_apply_and_go_back_in_a_browser(desk, folder):
     page.click("#teach-default")
     desk.submit("recipe-change")
     expect(page.locator("#D")).to_have_text(f"{untaught:.3f}")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+def test_a_mask_that_was_set_aside_is_used_and_checks_the_recipe(desk, folder):
+    mask = np.full((SIDE, SIDE), 255, np.uint8)
+    mask[:, :50] = 0
+    (folder / "A_3000_mask.png").write_bytes(cv2.imencode(".png", mask)[1].tobytes())
+    page = desk.open(str(folder))
+    page.click("#mask-offer >> text=Use this mask")
+    expect(page.locator("#D")).to_have_text("0.250")
+    page.click("#mask-offer >> text=Swap")
+    expect(page.locator("#D")).to_have_text("0.750")
+    desk.shot("mask")
+    page.click("#menu summary")
+    page.click("#check")
+    expect(page.locator("#checking")).to_contain_text("On 1 corrected image")
+    expect(page.locator("#checking")).not_to_contain_text("flatters")

@@ -18,8 +18,8 @@ def _usable(now: Snapshot) -> list[str]:
 
 
 def corrected_files(now: Snapshot) -> list[str]:
-    """The images whose mask was corrected with Paint."""
-    return [file for file in _usable(now) if now.edit_of(file).painted]
+    """The images whose mask was corrected with Paint, or replaced."""
+    return [file for file in _usable(now) if now.edit_of(file).painted or now.edit_of(file).mask]
 
 
 def stroked_files(now: Snapshot, strokes: Strokes) -> list[str]:

@@ -19,7 +19,7 @@ function item(label, without, shape = null) {
   return make("li", pointing, make("span", { className: "name" }, label), remove);
 }
 
-function items({ threshold, region, exclusions, painted, no_crack, grid, pixel_size_um, rejected }) {
+function items({ threshold, region, exclusions, mask, painted, no_crack, grid, pixel_size_um, rejected }) {
   const cells = grid?.cells.length;
   return [
     state.image.is_stale && item("Edits of the earlier image", {}),
@@ -28,6 +28,7 @@ function items({ threshold, region, exclusions, painted, no_crack, grid, pixel_s
     region && item("Region", { region: null }, region),
     ...exclusions.map((shape, index) =>
       item(`Exclusion ${index + 1}`, { exclusions: exclusions.filter((other) => other !== shape) }, shape)),
+    mask && item(`Mask ${mask.file}`, { mask: null }),
     painted.length && item(`Paint, ${painted.length} stroke${painted.length === 1 ? "" : "s"}`, { painted: [] }),
     no_crack && item("No crack", { no_crack: false }),
     grid && item(`Grid, ${cells} cell${cells === 1 ? "" : "s"}${grid.use_as_D ? ", as D" : ""}`, { grid: null }),
@@ -41,6 +42,16 @@ function spreading(kind, label) {
   return state.edit?.[kind] ? [make("p", { id: `spread-${kind}` }, make("span", {}, `Use this ${label} for the whole`), button("sensor"), button("study"))] : [];
 }
 
+/** Offer the mask that was set aside beside this image, or to read the accepted one the other way round. */
+function masking() {
+  const [own, offered] = [state.edit?.mask, state.edit && state.image?.offered_mask];
+  if (!own && !offered) return [];
+  const mask = own ? { ...own, white_relief: !own.white_relief } : offered;
+  const words = own ? `${own.white_relief ? "White" : "Black"} is relief in its mask` : `${mask.file} was set aside`;
+  const button = make("button", { onclick: () => changeEdit({ mask }) }, own ? "Swap" : "Use this mask");
+  return [make("p", { id: "mask-offer" }, make("span", {}, words), button)];
+}
+
 let askedOf = null;
 
 export function askToReject() {
@@ -52,4 +63,4 @@ export function askToReject() {
 
 $("rejection").onsubmit = () => askedOf === state.imageId && changeEdit({ rejected: $("reason").value.trim() });
 on("edit", () => $("edits").replaceChildren(...(state.edit ? items(state.edit) : [])));
-on("edit", () => $("spread").replaceChildren(...spreading("region", "region"), ...spreading("pixel_size_um", "scale")));
+on("edit", () => $("spread").replaceChildren(...masking(), ...spreading("region", "region"), ...spreading("pixel_size_um", "scale")));
