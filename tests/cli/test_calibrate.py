@@ -105,7 +105,7 @@ def test_the_results_of_a_newer_version_are_refused(tmp_path):
         relief.calibrate(tmp_path, tmp_path / "ours.toml")
 
 
-@pytest.mark.parametrize("wrong", [{"unit": "hours"}, {"loading": "tensile"}])
+@pytest.mark.parametrize("wrong", [{"unit": "days"}, {"loading": "tensile"}])
 def test_a_wrong_choice_from_python_gets_our_own_error(tmp_path, wrong):
     with pytest.raises(relief.InputError, match=next(iter(wrong))):
         relief.calibrate(write_readings(tmp_path / "tests.csv"), tmp_path / "ours.toml", **wrong)
@@ -133,7 +133,7 @@ def test_the_model_records_the_definition_of_its_readings(
     table = with_column(write_readings(tmp_path / "tests.csv"), column, lambda _: cell)
     relief.calibrate(table, tmp_path / "ours.toml", pipeline=pipeline)
     model = relief.load_model(tmp_path / "ours.toml")
-    assert (model.format_version, model.D_definition) == (2, definition)
+    assert (model.format_version, model.D_definition) == (3, definition)
     assert (model.recipe and model.recipe["threshold"]["method"]) == method
     assert "footprint" not in model.notes
 
