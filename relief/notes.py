@@ -254,6 +254,10 @@ class Flag(StrEnum):
         "Some readings hold the footprint of the relief and others its dark area, which is smaller, so they "
         "do not compare. Measure all the images with one recipe; if a threshold was set, remove it, and use "
         "Paint.")
+    MODEL_CONTRADICTED = "model_contradicted", LIFE, HOLDS, Message(
+        "Calibrate a model on your own specimens with `relief calibrate`.",
+        "Calibrate a model on your own specimens, under Study.")
+    """The study's own cracks came sooner than its model allows. The due count rests on those cracks."""
     OTHER_UNIT = "other_unit", LIFE, HOLDS, Message(
         "Choose a model in the study's unit, or give --cycles-per-flight or --cycles-per-hour.",
         f"Choose a model in the study's unit, or give the cycles per flight or per hour {SET_UP}.")

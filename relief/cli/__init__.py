@@ -21,6 +21,7 @@ COMMANDS = {
     "life": "Estimate residual life from a table of readings.",
     "validate": "Check the measurement of D against your own masks.",
     "teach": "Teach a recipe what relief looks like, from your own masks.",
+    "score": "Judge a life model by your own specimens that cracked.",
     "calibrate": "Fit a life model to your own fatigue tests.",
     "models": "List and explain the life models.",
     "reconstruct": "Turn a stack of interferograms into a height map.",

@@ -57,6 +57,7 @@ class LifeModel(Section):
     # What a calibration found: its recipe, its noise in D, and the uncertainties that its scatter includes.
     recipe: dict[str, dict[str, bool | int | float | str]] | None = None
     network: str | None = None  # that found the relief in its pictures
+    specimens: dict[str, float] = Field(default_factory=dict)  # that it was fitted on, with their lives
     reading_noise_D: float | None = Field(default=None, ge=0)
     usual_uncertainty: dict[str, float] = Field(default_factory=dict)
     curve: Curve

@@ -1,0 +1,1 @@
+"""Judges a model by the specimens that have cracked under it."""
