@@ -22,6 +22,7 @@ from relief.inputs.sensors.specimens import TypedSpecimen, feature_names, read_s
 from relief.inputs.sensors.study_file import Loading
 from relief.io.atomic import write_text
 from relief.library import published_models
+from relief.life.calibration import forms
 from relief.life.calibration.data import Specimen
 from relief.life.calibration.result import Calibration, calibrate_specimens
 from relief.life.estimate.fields import combine
@@ -38,6 +39,7 @@ from relief.report.calibration import render_calibration
 from relief.surface.growth import SAME_STEP
 
 LOADINGS = get_args(Loading)
+FORMS: tuple[str, ...] = tuple(form.name for form in forms.FORMS)
 _ASSUMED = joined(
     "The readings do not say how D was measured, so the model takes it for the footprint.",
     Message("If it came from a threshold, calibrate with --pipeline dark-area.", ""),
@@ -54,6 +56,8 @@ def calibrate(
     pixel_size_um: float | None = None,
     unit: CountUnit | None = None,
     loading: str = "",
+    exclude: str | Sequence[str] = (),
+    form: str | None = None,
 ) -> LifeModel:
     """Fit a life model to a lab's fatigue tests, and write it with its report, as `relief calibrate` does.
 
@@ -79,6 +83,10 @@ def calibrate(
         What the counts and the lives are in.
     loading : {"", "tension", "random", "bending"}, default ""
         The kind of loading, to be recorded in the model.
+    exclude : str or sequence of str, optional
+        The specimens to leave out, as a list or as text with commas. The model records them.
+    form : {"linear", "logarithmic", "power", "monotone", "monotone-log"}, optional
+        The form of the curve. By default, the simplest that predicts held-out specimens well.
 
     Returns
     -------
@@ -94,7 +102,9 @@ def calibrate(
     OutputError
         If `out` is no `.toml` file, has a published model's name, is the recipe, or cannot be written.
     """
-    return run_calibration(readings, out, features, lives, pipeline, pixel_size_um, unit, loading).model
+    return run_calibration(
+        readings, out, features, lives, pipeline, pixel_size_um, unit, loading, exclude, form
+    ).model
 
 
 def run_calibration(
@@ -106,6 +116,8 @@ def run_calibration(
     pixel_size_um: float | None,
     unit: str | None,
     loading: str,
+    exclude: str | Sequence[str] = (),
+    form: str | None = None,
 ) -> Calibration:
     """Write the model to `out`, and its report beside it."""
     table, model_file, names = find_readings(Path(readings)), Path(out), feature_names(features)
@@ -126,7 +138,7 @@ def run_calibration(
     tests = LabTests(
         table, typed, warnings, recipe, pixel_size_um, side_px, unit, loading, recorded_network(table)
     )
-    found = fit_model(tests, names, model_file.stem)
+    found = fit_model(tests, names, model_file.stem, [exclude] if isinstance(exclude, str) else exclude, form)
     for path, text in model_files(found, model_file).items():
         write_text(path, text)
     return found
@@ -147,9 +159,14 @@ class LabTests:
     network: str = NETWORK  # that measured the readings, or is taken to
 
 
-def fit_model(tests: LabTests, features: Sequence[str], name: str) -> Calibration:
-    """Raises DataError if the tests cannot support a model."""
-    specimens, warnings = [_combined(specimen) for specimen in tests.specimens], list(tests.warnings)
+def fit_model(
+    tests: LabTests, features: Sequence[str], name: str, exclude: Sequence[str] = (), form: str | None = None
+) -> Calibration:
+    """Raises DataError if the tests cannot support a model, InputError for an unknown form or name."""
+    if form not in (None, *FORMS):
+        raise InputError(f'The form is "{form}". Give one of {", ".join(FORMS)}, or none.')
+    excluded, warnings = _excluded(tests, exclude), list(tests.warnings)
+    specimens = [_combined(specimen) for specimen in tests.specimens if specimen.name not in excluded]
     definition, doubt = _definition(specimens, tests.recipe)
     if doubt and not FROM_IMAGES.isdisjoint(features):
         warnings.append(doubt)
@@ -161,7 +178,9 @@ def fit_model(tests: LabTests, features: Sequence[str], name: str) -> Calibratio
         found = calibrate_specimens(
             specimens,
             features,
+            form,
             name=name,
+            excluded=excluded or None,
             source=f"Fitted to {tests.source.name} by relief {__version__}",
             crack=_crack_meant(specimens),
             unit=tests.unit,
@@ -197,6 +216,18 @@ def _check_target(model_file: Path, pipeline: PathLike | Recipe | None) -> None:
         raise OutputError(f"{model_file}: results would confuse it with the published model. Rename it.")
     if pipeline and not isinstance(pipeline, Recipe) and Path(pipeline).resolve() == model_file.resolve():
         raise OutputError(f"{model_file}: the model would overwrite the recipe. Choose another name.")
+
+
+def _excluded(tests: LabTests, exclude: Sequence[str]) -> list[str]:
+    """Commas separate names, except in a specimen's own name."""
+    known = [specimen.name for specimen in tests.specimens]
+    names = {part.strip() for text in exclude for part in ([text] if text in known else text.split(","))}
+    if unknown := sorted(names - {"", *known}):
+        raise InputError(
+            f"{tests.source}: there is no specimen {', '.join(unknown)} to exclude. "
+            f"Its specimens are {', '.join(known[:30])}{' and more' if known[30:] else ''}."
+        )
+    return [name for name in known if name in names]
 
 
 def _combined(typed: TypedSpecimen) -> Specimen:

@@ -7,7 +7,7 @@ import click
 from rich import box
 from rich.table import Table
 
-from relief.batch.calibrating import LOADINGS, report_path, run_calibration
+from relief.batch.calibrating import FORMS, LOADINGS, report_path, run_calibration
 from relief.cli._columns import columns_said
 from relief.cli._options import PATH
 from relief.cli._screen import console
@@ -31,6 +31,8 @@ from relief.life.calibration.result import Calibration
     help="Of lives.  [default: as the table says]",
 )
 @click.option("--loading", type=click.Choice(LOADINGS), help="Of the tests.")
+@click.option("--exclude", multiple=True, metavar="SENSOR", help="Leave it out. Repeat, or use commas.")
+@click.option("--form", type=click.Choice(FORMS), help="Of the curve.  [default: the simplest that fits]")
 def command(readings: Path, out: Path, loading: str | None, **rest: Any) -> None:
     """Fit a life model to your own fatigue tests.
 

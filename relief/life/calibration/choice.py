@@ -107,11 +107,12 @@ def cross_validate(rows: Rows) -> list[Trial]:
     return sorted(trials, key=lambda trial: trial.with_cycles)
 
 
-def choose(trials: list[Trial]) -> Trial:
-    """The simplest form that no other clearly beats, with the cycle count if that clearly helps.
+def choose(trials: list[Trial], form: str | None = None) -> Trial:
+    """The given form, or the simplest that no other clearly beats; with the count if that clearly helps.
 
     The form is judged alone, since a sensor without a usable count relies on it.
     """
+    trials = [trial for trial in trials if form in (None, trial.form.name)]
     best = min(trial.score for trial in trials if not trial.with_cycles)
     plain = next(t for t in trials if not t.with_cycles and t.score <= best * (1 + GAIN_FOR_FORM))
     counted = next((trial for trial in trials if trial.with_cycles and trial.form == plain.form), None)

@@ -28,14 +28,17 @@ class Calibration:
     trials: tuple[Trial, ...]
     chosen: Trial
     warnings: tuple[str, ...]
+    misfits: tuple[str, ...] = ()
 
 
-def calibrate_specimens(specimens: Sequence[Specimen], features: Sequence[str], **about: Any) -> Calibration:
+def calibrate_specimens(
+    specimens: Sequence[Specimen], features: Sequence[str], form: str | None = None, **about: Any
+) -> Calibration:
     """`about` holds further keys of the model file, such as `name` and `unit`. Raises DataError."""
     rows, warnings = gather(specimens, features)
     rows = with_likely_lives(rows)
     trials = cross_validate(rows)
-    chosen, sample = choose(trials), fill_in(rows)
+    chosen, sample = choose(trials, form), fill_in(rows)
     curve = sample.fit(chosen.form)
     if chosen.with_cycles:
         curve = corrected_by_cycles(curve, sample)
@@ -58,6 +61,8 @@ def calibrate_specimens(specimens: Sequence[Specimen], features: Sequence[str], 
         "scatter": f"From these specimens. Held out, {chosen.coverage:.0%} of 90 % intervals covered.",
         "notes": " ".join(warnings),
         **about,
+        "fixed_form": form,
+        "specimens": {specimens[number].name: specimens[number].life for number in np.unique(rows.specimen)},
         "reading_noise_D": _rounded(_reading_noise(rows)),
         "usual_uncertainty": _rounded({name: doubt for name, doubt in doubts.items() if doubt > 0}),
         "ranges": {name: [min(values), max(values)] for name, values in known.items() if values},

@@ -58,6 +58,8 @@ class LifeModel(Section):
     recipe: dict[str, dict[str, bool | int | float | str]] | None = None
     network: str | None = None  # that found the relief in its pictures
     specimens: dict[str, float] = Field(default_factory=dict)  # that it was fitted on, with their lives
+    excluded: list[str] | None = None  # specimens that the user left out
+    fixed_form: str | None = None  # if the user, and not the comparison, chose the form
     reading_noise_D: float | None = Field(default=None, ge=0)
     usual_uncertainty: dict[str, float] = Field(default_factory=dict)
     curve: Curve
