@@ -56,6 +56,7 @@ class ValidationRecord:
     bias: float
     overlap: float | None
     coverage: float
+    from_corrections: bool = False
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,7 @@ class Validation:
     key: str
     compared: tuple[ComparedImage, ...]
     messages: tuple[str, ...] = ()
+    from_corrections: bool = False  # the masks began as the recipe's own
 
     @property
     def images(self) -> int:

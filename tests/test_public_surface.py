@@ -18,8 +18,8 @@ PINNED = Path(__file__).with_name("public_surface.txt")
 # For the reports and the stored records alone.
 INTERNAL_FIELDS = {"profile_um", "profile_step_um", "colour_limit_um", "crack_files", "fields"}
 INTERNAL_OF = {
-    "ValidationRecord": {"key", "program_version", "is_taught"},
-    "Validation": {"key"},
+    "ValidationRecord": {"key", "program_version", "is_taught", "from_corrections"},
+    "Validation": {"key", "from_corrections"},
     "ComparedImage": {"both_px", "either_px", "differences"},
 }
 STATS_RUNS = {

@@ -26,6 +26,7 @@ from relief.batch.study.edit_file import EDITS_FILE, load_edits
 from relief.batch.study.identity import Identity, identify_study, remembering
 from relief.batch.study.memory import Memory, load_memory, save_memory
 from relief.batch.study.other_studies import with_other_studies
+from relief.batch.study.stroke_file import STROKES_FILE
 from relief.batch.study.study_file import as_stored, load_study_file
 from relief.edits import Edits
 from relief.errors import InputError
@@ -55,7 +56,9 @@ def find_inputs(options: Options) -> Found:
     named = (*options.settings.values(), *options.stored.sensor_models().values())
     files = _without(options.folder, files, aids)
     others = _without(
-        options.folder, [f for f in others if f not in (STUDY_FILE, EDITS_FILE, LOG_FILE)], (*aids, *named)
+        options.folder,
+        [f for f in others if f not in (STUDY_FILE, EDITS_FILE, LOG_FILE, STROKES_FILE)],
+        (*aids, *named),
     )
     return Found(files, unused_manifests(options.folder, files, options.manifest), others)
 

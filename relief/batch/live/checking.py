@@ -26,14 +26,14 @@ def check_corrected(review: Review) -> Validation:
     examples = [example_of(now, review.previewer, file, Strokes(), is_whole=True) for file in files]
     found = validate_recipe(examples, now.study.recipe)
     is_fair = all(now.edit_of(file).mask for file in files)
-    return found if is_fair else replace(found, messages=(FLATTERS, *found.messages))
+    return found if is_fair else replace(found, messages=(FLATTERS, *found.messages), from_corrections=True)
 
 
 def record_check(review: Review, found: Validation) -> None:
     """Keep the result for the test record, and log what its masks were. Undo does not take it back."""
     folder, files = review.options.folder, ", ".join(one.file for one in found.compared)
     what = f"Validated the recipe {found.recipe.name} against the corrected masks of {files}."
-    what += f" {FLATTERS}" if FLATTERS in found.messages else ""
+    what += f" {FLATTERS}" if found.from_corrections else ""
     with locked(folder):
         writes = Transaction(folder)
         log_change(writes, folder, review.options.stored.operator, what, [])

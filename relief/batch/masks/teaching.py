@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import tomlkit
+from threadpoolctl import threadpool_limits
 
 from relief.batch.masks.labelled import Labelled, read_labelled
 from relief.batch.measure.jobs import LoadedRecipe
@@ -37,6 +38,9 @@ UNTRIED_UNCERTAINTY = 0.02  # added where outlines, or whole pictures, could not
 LARGE_ERROR = 0.03  # a tenth of a life
 WORSE = 0.001
 _RULES = {"edges": "holes and edges", "bars": "scale bars"}
+
+# On a busy computer, the threads of these small matrix products mostly wait for each other.
+_ONE_THREAD = threadpool_limits.wrap(limits=1)
 
 
 @dataclass(frozen=True)
@@ -135,12 +139,14 @@ def _is_taught(path: Path) -> bool:
         return False
 
 
+@_ONE_THREAD
 def quick_recipe(examples: Sequence[Labelled], base: Recipe, name: str) -> Recipe:
     """The fit alone, for a preview. It finds the same relief as `teach_recipe`, but its error is untried."""
     course = _course(examples, base, name)
     return course.recipe(course.lessons)
 
 
+@_ONE_THREAD
 def teach_recipe(examples: Sequence[Labelled], base: Recipe, name: str) -> Teaching:
     """Teach a recipe that keeps the other settings of `base`. Raises DataError if a class is not marked."""
     course = _course(examples, base, name)

@@ -36,7 +36,16 @@ def recipe_key(loaded: LoadedRecipe) -> str:
 
 def record_validation(folder: Path, found: Validation) -> Path:
     """Add a validation to those kept in a folder: a study's, its results' or a recipe's. Returns the file."""
-    figures = ("images", "is_taught", "mean_error", "worst_error", "bias", "overlap", "coverage")
+    figures = (
+        "images",
+        "is_taught",
+        "mean_error",
+        "worst_error",
+        "bias",
+        "overlap",
+        "coverage",
+        "from_corrections",
+    )
     at = datetime.now().astimezone().isoformat(timespec="seconds")
     new = ValidationRecord(
         found.key, found.recipe.name, at, __version__, *(getattr(found, f) for f in figures)
