@@ -16,7 +16,7 @@ from relief.life.evidence import LifeSettings
 from relief.life.judge import urgency
 from relief.life.models.model import LifeModel
 from relief.life.models.related import height_map_models
-from relief.life.sensor import judge_sensor
+from relief.life.study import Sensor, judge_study
 from relief.recipe import Recipe
 from relief.results import SensorResult, Study
 
@@ -34,17 +34,20 @@ def study_from_readings(
     )
     models = {} if model_given else _named_models(table, path)
     typed = typed_readings(table, path, life_settings.model, models, life_settings.conditions)
-    sensors = [
-        SensorResult(name, judge_sensor(fields, models.get(name, life_settings.model), life_settings))
-        for name, fields in typed.fields.items()
-    ]
+    histories, of_cracks = judge_study(
+        {
+            name: Sensor(own, models.get(name, life_settings.model), life_settings)
+            for name, own in typed.fields.items()
+        }
+    )
+    sensors = [SensorResult(name, history) for name, history in histories.items()]
     return Study(
         name=path.name,
         recipe=recipe,
         models=models_used(sensors, (life_settings.model, *models.values())),
         sensors=tuple(sorted(sensors, key=lambda sensor: urgency(sensor.latest))),
         images=(),
-        messages=typed.messages,
+        messages=(*of_cracks, *typed.messages),
     )
 
 

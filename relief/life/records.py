@@ -11,7 +11,7 @@ from relief.notes import Flag
 # With these, the residual life is not what the model's curve gives for the latest mean.
 OVERRULING = frozenset(
     {Flag.CRACK_SEEN, Flag.LOAD_CHANGED, Flag.HISTORY_INCONSISTENT, Flag.GROWTH_STOPPED}
-    | {Flag.WORST_FIELD, Flag.GOVERNED_BY_D}
+    | {Flag.WORST_FIELD, Flag.GOVERNED_BY_D, Flag.MODEL_CONTRADICTED}
 )
 
 

@@ -26,7 +26,8 @@ from relief.life.models.definitions import WORDS
 from relief.life.models.model import LifeModel
 from relief.life.models.related import height_map_models
 from relief.life.models.validity import FROM_IMAGES
-from relief.life.sensor import judge_sensor
+from relief.life.records import Estimate
+from relief.life.study import Sensor, judge_study
 from relief.micrograph.segment import network
 from relief.notes import Flag, Note
 from relief.recipe import Recipe
@@ -35,7 +36,7 @@ from relief.results import ImageResult, SensorResult, Study, SurfaceResult
 _NO_FACTS = SensorFacts()
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Part:
     """One sensor's results, and what they were made from."""
 
@@ -45,8 +46,9 @@ class _Part:
     scale: Scale | None
     images: list[ImageResult]
     surfaces: list[SurfaceResult]
-    sensor: SensorResult | None
+    sensor: Sensor | None
     pairs: list[tuple[float, float]]  # of a typed and a measured D
+    result: SensorResult | None = None
 
 
 class Assembler:
@@ -100,7 +102,11 @@ class Assembler:
         table = self.options.readings.name if self.options.readings else ""
         messages = [*messages, *self.options.past.messages, *past.relation(table, pairs)]
         self._parts = parts
-        sensors = [part.sensor for part in parts.values() if part.sensor]
+        histories, of_cracks = judge_study({name: part.sensor for name, part in parts.items() if part.sensor})
+        sensors, messages = (
+            [self._result(name, history) for name, history in histories.items()],
+            [*of_cracks, *messages],
+        )
         by_file, own_models = attrgetter("file"), {**self._past_models, **self.models}.values()
         return Study(
             name=self.options.folder.resolve().name,
@@ -111,6 +117,14 @@ class Assembler:
             messages=(*messages, *self._followed_models(name for name in parts if parts[name].images)),
             surfaces=tuple(sorted((one for part in parts.values() for one in part.surfaces), key=by_file)),
         )
+
+    def _result(self, name: str, history: tuple[Estimate, ...]) -> SensorResult:
+        """The same object for as long as nothing changes, which spares formatting it again."""
+        part, facts = self._parts[name], self.options.stored.sensors.get(name, _NO_FACTS)
+        if part.result is None or part.result.history is not history:
+            files = tuple(part.images), tuple(part.surfaces)
+            part.result = SensorResult(name, history, *files, facts.part, facts.note)
+        return part.result
 
     def _followed_models(self, sensors: Iterable[str]) -> list[str]:
         """A sentence for each model that had its sensors measured otherwise than the default recipe does."""
@@ -130,7 +144,7 @@ class Assembler:
         outcomes: Mapping[str, MeasuredFile],
         typed: Sequence[Field],
         scale: Scale | None,
-    ) -> tuple[list[ImageResult], list[SurfaceResult], SensorResult | None, list[tuple[float, float]]]:
+    ) -> tuple[list[ImageResult], list[SurfaceResult], Sensor | None, list[tuple[float, float]]]:
         model = self.models.get(name) or self._past_models.get(name, self.life_settings.model)
         recipe = self.options.recipe_for(model)
         photos = [entry for entry in entries if not outcomes[entry.file].is_surface]
@@ -158,9 +172,7 @@ class Assembler:
         conditions = {**self.life_settings.conditions, **facts.conditions}
         changes = [StatedChange(change.after, change.conditions) for change in facts.load_changes]
         settings = replace(self.life_settings, conditions=conditions, load_changes=changes)
-        history = judge_sensor(fields, model, settings)
-        sensor = SensorResult(name, history, tuple(images), tuple(surfaces), facts.part, facts.note)
-        return images, surfaces, sensor, pairs
+        return images, surfaces, Sensor(fields, model, settings), pairs
 
 
 def _with_unit(field: Field) -> Field:

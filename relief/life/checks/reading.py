@@ -17,6 +17,7 @@ GAP_REASON = "Under a published model, the due count is at most twice the presen
 OF_THE_HISTORY = (
     *(Flag.D_FELL, Flag.LIMIT_EARLIER, Flag.NEAR_LIMIT_EARLIER, Flag.WORST_FIELD_EARLIER),
     *(Flag.LOAD_CHANGED, Flag.HISTORY_INCONSISTENT, Flag.FOLLOWS_OTHER_MODEL, Flag.GROWTH_STOPPED),
+    Flag.MODEL_CONTRADICTED,
 )
 
 
