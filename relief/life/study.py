@@ -5,7 +5,7 @@ from functools import cached_property, partial
 
 from relief.grouping import group
 from relief.inputs.records import Field
-from relief.life.checks import CHECKS
+from relief.life.checks import CHECKS, Check
 from relief.life.checks.own_cracks import contradicted_model
 from relief.life.evidence import LifeSettings, cracked_by
 from relief.life.models.model import LifeModel
@@ -31,21 +31,21 @@ class Sensor:
     def replay(self) -> Replay | None:
         """The sensor as a test of its model."""
         specimen = specimen_of(self.alone[-1].reading.sensor, [estimate.reading for estimate in self.alone])
-        return specimen and replay(specimen, self.model, self.settings)
+        return replay(specimen, self.model, self.settings) if specimen else None
 
     def under(self, found: Contradiction | None) -> History:
         """The history, given what the study's cracks say of the model."""
         if found is None or self.alone[-1].verdict is Verdict.CRACKED:
             return self.alone
         if found != self._last[0]:
-            checks = (*CHECKS, partial(contradicted_model, found))
+            checks: list[Check] = [*CHECKS, partial(contradicted_model, found)]
             self._last = found, judge_sensor(self.fields, self.model, self.settings, checks)
         return self._last[1]
 
 
 def judge_study(sensors: Mapping[str, Sensor]) -> tuple[dict[str, History], list[str]]:
     """Each sensor's history, and what the cracks say of each model that has any."""
-    histories, messages = {}, []
+    histories, messages = dict[str, History](), []
     for model, names in group(sorted(sensors), lambda name: sensors[name].model.name).items():
         own = [sensors[name] for name in names]
         replays = [one.replay for one in own if one.replay] if any(one.has_cracked for one in own) else []

@@ -101,4 +101,5 @@ def _ln_ratio(one: Replay, life_used: float) -> float:
     seen = sorted((p.cycles / p.middle, math.log(life / p.middle)) for p in one.estimates)
     if not seen:
         return math.log(life / one.predictions[-1].low)
-    return float(np.interp(life_used, *zip(*seen, strict=True)))
+    stages, ratios = np.array(seen).T
+    return float(np.interp(life_used, stages, ratios))
