@@ -10,6 +10,7 @@ from relief.life.models.model import LifeModel
 from relief.life.records import Estimate, Verdict
 from relief.life.witness.stress import sensor_stress_mpa
 from relief.report import numbers, pictures
+from relief.report.campaign.records import Campaign
 from relief.report.comparison import Comparison, compare
 from relief.report.figures import Figure, box_count_figure, growth_figure
 from relief.report.headline import study_feature
@@ -42,13 +43,15 @@ class SensorView:
     comparison: Comparison | None = None
 
 
-def render_report(study: Study, read_picture: pictures.ReadPicture) -> str:
+def render_report(study: Study, read_picture: pictures.ReadPicture, campaign: Campaign | None = None) -> str:
     """The whole page. `read_picture` gives the bytes at a path in the output folder, or None."""
     linked = len(study.files) > MOST_EMBEDDED_IMAGES
     verdicts = Counter(sensor.latest.verdict for sensor in study.sensors)
     return render(
         "report.html",
         study=study,
+        campaign=campaign,
+        picture_uri=pictures.data_uri,
         date=date.today().isoformat(),
         validation=validation_sentence(study.validations),
         sensors=_views(study, every_profile=not linked),

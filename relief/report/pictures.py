@@ -21,7 +21,7 @@ def embed(path: str, read_picture: ReadPicture) -> str | None:
 
 
 def data_uri(content: bytes) -> str:
-    """A PNG or JPEG as the source of an image."""
-    kind = "png" if content.startswith(b"\x89PNG") else "jpeg"
+    """A PNG, SVG or JPEG as the source of an image."""
+    kind = "png" if content.startswith(b"\x89PNG") else "svg+xml" if content.startswith(b"<?xml") else "jpeg"
     # Base64 holds nothing to escape, and scanning megabytes of it takes time.
     return Markup(f"data:image/{kind};base64,{base64.b64encode(content).decode('ascii')}")

@@ -2,6 +2,7 @@
 
 import io
 import math
+import struct
 from collections.abc import Callable, Iterable, Sequence
 from datetime import date, datetime, time
 from numbers import Real
@@ -11,12 +12,14 @@ import xlsxwriter
 
 from relief._version import __version__
 from relief.life.records import Verdict
+from relief.report.campaign.records import Campaign
 from relief.report.tables import table_values
 from relief.report.validation_record import validation_sentence
 from relief.results import SensorResult, Study
 
 SEAL = "relief"  # the document property that marks a workbook as ours
 MOST_LETTERS = 32_767  # in one cell
+_FIGURE_WIDTH_ROWS = 31.2  # 6.5 inches, in rows of 15 points
 _COUNT, _SHARE = "#,##0", "0%"
 # Text and ground, as in the report.
 _COLOURS = {
@@ -60,7 +63,7 @@ _SUMMARY = (
 )
 
 
-def render_workbook(study: Study, seal: str) -> bytes:
+def render_workbook(study: Study, seal: str, campaign: Campaign | None = None) -> bytes:
     """The whole file. `seal` is kept as a property, to tell later whether it is up to date."""
     stream = io.BytesIO()
     with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
@@ -70,6 +73,8 @@ def render_workbook(study: Study, seal: str) -> bytes:
         heading = book.add_format({"bold": True, "bottom": 1})
         for name, (columns, rows) in table_values(study).items():
             _table(book.add_worksheet(name), columns, (map(row.get, columns) for row in rows), heading)
+        if campaign:
+            _campaign(book, campaign, heading)
         record = book.add_worksheet("Record")
         _table(record, ("What", "Value", "Who"), _record(study), heading)
         record.set_column(0, 0, 26)
@@ -98,6 +103,31 @@ def _summary(book: Any, study: Study) -> None:
     sheet.autofilter(0, 0, len(study.sensors), len(_SUMMARY) - 1)
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
+
+
+def _campaign(book: Any, campaign: Campaign, heading: Any) -> None:
+    """A sheet with the method and the pictures, and then one with the numbers of each."""
+    sheet = book.add_worksheet("Campaign")
+    wrapped = book.add_format({"text_wrap": True, "valign": "top"})
+    sheet.set_column(0, 0, 110)
+    parts = [("Specimens", campaign.summary, b""), ("Method", campaign.method, b"")]
+    parts += [
+        (p.title, f'{p.caption} The numbers are on the sheet "{p.name}".', p.png) for p in campaign.plots
+    ]
+    row = 0
+    for title, text, png in parts:
+        _put(sheet, row, 0, title, heading)
+        _put(sheet, row + 1, 0, text, wrapped)
+        row += 3
+        if png:
+            options = {"image_data": io.BytesIO(png), "description": title, "object_position": 2}
+            sheet.insert_image(row - 1, 0, "figure.png", options)
+            width_px, height_px = struct.unpack(">II", png[16:24])
+            row += math.ceil(_FIGURE_WIDTH_ROWS * height_px / width_px)
+    sheet.fit_to_pages(1, 0)
+    for plot in campaign.plots:
+        columns = plot.columns
+        _table(book.add_worksheet(plot.name), columns, (map(one.get, columns) for one in plot.rows), heading)
 
 
 def _table(sheet: Any, columns: Sequence[str], rows: Iterable[Iterable[object]], heading: Any) -> None:

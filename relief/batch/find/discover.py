@@ -15,12 +15,13 @@ DEFAULT_OUTPUT = "relief-results"
 STATE_FOLDER = ".relief"
 MASK_FOLDER = "masks"
 OVERLAY_FOLDER = "overlays"
+FIGURE_FOLDER = "campaign-figures"
 REPORT = "report.html"
 RUN_RECORD = "run.json"
 OUTPUT_FILES = ("images.csv", "surfaces.csv", "inspections.csv", "sensors.csv", REPORT, RUN_RECORD)
 # The second name serves where the user has a workbook of their own under the first.
 WORKBOOKS = ("results.xlsx", "relief-results.xlsx")
-_OURS = {*WORKBOOKS, STATE_FOLDER, MASK_FOLDER, OVERLAY_FOLDER, *OUTPUT_FILES}
+_OURS = {*WORKBOOKS, STATE_FOLDER, MASK_FOLDER, OVERLAY_FOLDER, FIGURE_FOLDER, *OUTPUT_FILES}
 VALIDATIONS, VALIDATION_REPORT = "relief-validation.json", "relief-validation.html"
 REPEATABILITY_REPORT = "relief-repeatability.html"
 _OURS_ANYWHERE = (VALIDATIONS, VALIDATION_REPORT, REPEATABILITY_REPORT, TEMPORARY_SUFFIX)

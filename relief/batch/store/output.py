@@ -14,12 +14,14 @@ from typing import Literal
 
 from relief._version import __version__
 from relief.batch.choices import Choices
-from relief.batch.find.discover import OUTPUT_FILES, REPORT, RUN_RECORD, WORKBOOKS
+from relief.batch.find.discover import FIGURE_FOLDER, OUTPUT_FILES, REPORT, RUN_RECORD, WORKBOOKS
+from relief.batch.store.figures import figure_files, remove_stale, with_pictures
 from relief.errors import OutputError
 from relief.io.atomic import write_together
 from relief.io.text import read_bytes
-from relief.life.evidence import LifeSettings
+from relief.life.evidence import LifeSettings, cracked_by
 from relief.micrograph.segment import network
+from relief.report.campaign.records import Campaign
 from relief.report.tables import Tables
 from relief.results import Study
 
@@ -52,17 +54,32 @@ def write_study(
     texts[RUN_RECORD] = json.dumps(record, ensure_ascii=False, indent=1)
     files = {out / name: text.encode("utf-8", "replace") for name, text in texts.items()}
     seal = _seal(study, files.values())
+    folder = out / FIGURE_FOLDER
+    if campaign := None if report == "skip" else _campaign(study, life_settings, folder):
+        files |= figure_files(campaign, folder, study.recipe.output.decimal_comma)
+        seal = _seal(study, [seal.encode(), campaign.method.encode("utf-8", "replace")])
     ending = f"\n<!-- {seal} -->\n".encode()
     if report == "write" or (report == "if changed" and not _ends_with(out / REPORT, ending)):
         # Imported here, since the templates take a good part of an unchanged rerun to load.
         from relief.report.page import render_report
 
-        files[out / REPORT] = render_report(study, partial(_read_picture, out)).encode() + ending
+        files[out / REPORT] = render_report(study, partial(_read_picture, out), campaign).encode() + ending
     if report != "skip" and seal not in (_properties(workbook := workbook_path(out)) or ""):
         from relief.report.workbook import render_workbook
 
-        files[workbook] = render_workbook(study, seal)
+        files[workbook] = render_workbook(study, seal, campaign)
+    if report != "skip":
+        remove_stale(campaign, folder)
     write_together(files)
+
+
+def _campaign(study: Study, life_settings: LifeSettings, folder: Path) -> Campaign | None:
+    if all(cracked_by([one.reading for one in sensor.history]) is None for sensor in study.sensors):
+        return None
+    from relief.report.campaign.build import campaign_of  # a study without cracks never loads it
+
+    campaign = campaign_of(study, life_settings)
+    return campaign and with_pictures(campaign, folder)
 
 
 def workbook_path(out: Path) -> Path:
