@@ -166,7 +166,7 @@ def _name(axes: Axes, layer: Layer, taken: list[Bbox]) -> None:
             text.get_window_extent()  # this places it
             box = Text.get_window_extent(text)  # without its pointer
             if not box.count_overlaps(taken) and all(axes.bbox.contains(*c) for c in box.corners()):
-                taken.append(box)
+                taken.append(box.padded(3))
                 return
             text.remove()
 
