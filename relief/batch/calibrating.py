@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import count
 from pathlib import Path
 from statistics import median
 from typing import get_args
@@ -20,7 +21,7 @@ from relief.inputs.columns import SURFACE_FEATURES
 from relief.inputs.records import MAP_STEP, CountUnit
 from relief.inputs.sensors.specimens import TypedSpecimen, feature_names, read_specimens
 from relief.inputs.sensors.study_file import Loading
-from relief.io.atomic import write_text
+from relief.io.atomic import naming, write_text, write_together
 from relief.library import published_models
 from relief.life.calibration import forms
 from relief.life.calibration.data import Specimen
@@ -68,7 +69,7 @@ def calibrate(
         measured, or its results folder.
     out : str or Path
         The model file to write, ending in `.toml`. Its stem names the model, and the report goes beside
-        it as `.html`.
+        it as `.html`. A model that is already there is kept beside it, as `NAME.old-1.toml` and so on.
     features : str or sequence of str, default ("D",)
         The columns that the model reads, as a list or as text with commas.
     lives : str or Path, optional
@@ -139,9 +140,22 @@ def run_calibration(
         table, typed, warnings, recipe, pixel_size_um, side_px, unit, loading, recorded_network(table)
     )
     found = fit_model(tests, names, model_file.stem, [exclude] if isinstance(exclude, str) else exclude, form)
-    for path, text in model_files(found, model_file).items():
+    files, kept = model_files(found, model_file), _keep_old(model_file)
+    for path, text in files.items():
         write_text(path, text)
-    return found
+    return replace(found, kept=kept)
+
+
+def _keep_old(model_file: Path) -> Path | None:
+    """Copy an existing model and its report to the first free name. Earlier results may rest on it."""
+    with naming(model_file):
+        if not model_file.is_file():
+            return None
+        names = (model_file.with_stem(f"{model_file.stem}.old-{number}") for number in count(1))
+        kept = next(name for name in names if not name.exists() and not report_path(name).exists())
+        pairs = {kept: model_file, report_path(kept): report_path(model_file)}
+        write_together({new: old.read_bytes() for new, old in pairs.items() if old.is_file()})
+    return kept
 
 
 @dataclass(frozen=True)

@@ -45,7 +45,16 @@ def command(readings: Path, out: Path, loading: str | None, **rest: Any) -> None
     screen = console()
     screen.print(f"{found.model.title}. Each form, on specimens held out of its fit:", soft_wrap=True)
     screen.print(_comparison(found))
-    screen.print(f"Chosen: {found.chosen.name}, {found.model.formula()}", soft_wrap=True)
+    model = found.model
+    how = "Fixed by --form" if model.fixed_form else "Chosen"
+    screen.print(f"{how}: {found.chosen.name}, {model.formula()}", soft_wrap=True)
+    for name, one in (model.parameters or {}).items():
+        screen.print(f"  {name}: {one.value:.4g} (standard error {one.standard_error:.2g})", soft_wrap=True)
+    screen.print(f"  R²: {model.r_squared:.3f}")
+    if model.excluded:
+        screen.print(f"Excluded: {', '.join(model.excluded)}", soft_wrap=True)
+    if model.stress_finding not in found.warnings:
+        screen.print(model.stress_finding, soft_wrap=True)
     screen.print(f"Coverage of its {CONFIDENCE:.0%} intervals (slightly optimistic):")
     coverage = found.chosen.coverage_by_stage()
     for stage in STAGES:
@@ -56,6 +65,12 @@ def command(readings: Path, out: Path, loading: str | None, **rest: Any) -> None
         screen.print(text, soft_wrap=True)
     for warning in (*notes, *found.warnings):
         screen.print(f"Warning: {warning}", style="yellow", soft_wrap=True)
+    if found.misfits:
+        screen.print(
+            f'To leave out what does not fit, add --exclude "{",".join(found.misfits)}".', soft_wrap=True
+        )
+    if found.kept:
+        click.echo(f"{out} already existed. The old model is kept as {found.kept}.")
     click.echo(f"Model: {out}\nReport: {report_path(out)}")
 
 

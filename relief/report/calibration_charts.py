@@ -3,13 +3,13 @@
 import numpy as np
 from markupsafe import Markup
 
-from relief.life.calibration.choice import CONFIDENCE, Trial
+from relief.life.calibration.choice import CONFIDENCE
 from relief.life.calibration.data import STAGES, Rows
 from relief.life.calibration.result import Calibration
 from relief.life.models.calibrated import Array, CalibratedCurve, student
 from relief.life.models.model import normal_z
 from relief.report.axes import Axis
-from relief.report.chart import BLUE, INK, ORANGE, Band, Line, Points, Series, chart
+from relief.report.chart import BLUE, INK, ORANGE, Band, Line, Names, Points, Series, chart
 
 GREY = "#8a96a3"
 MOST_POINTS = 400  # more would merge into a blot and hide the curve
@@ -39,7 +39,7 @@ def fit_chart(found: Calibration) -> Markup:
     if not rows.cracked.all():
         x, y = _thinned(100 * rows.life_used[~rows.cracked], values[~rows.cracked])
         series.insert(1, Points(x, y, "not cracked", ORANGE, marker="square"))
-    return chart(f"{name} against life used", LIFE_USED, Axis(name), series)
+    return chart(f"{name} against life used", LIFE_USED, Axis(name), series, _names(found, rows, values))
 
 
 def residual_chart(found: Calibration) -> Markup:
@@ -57,28 +57,38 @@ def residual_chart(found: Calibration) -> Markup:
         Band(across, (-reach).tolist(), reach.tolist(), BAND),
         Line([0, 100], [0, 0]),
     ]
-    return chart("Residuals against life used", LIFE_USED, Axis(f"{name}, reading less curve"), series)
+    up = Axis(f"{name}, reading less curve")
+    return chart("Residuals against life used", LIFE_USED, up, series, _names(found, rows, off / sign))
 
 
-def error_chart(trial: Trial) -> Markup:
+def error_chart(found: Calibration) -> Markup:
     """The predicted life as a multiple of the actual one, for held-out readings."""
-    series: list[Series] = [_points(trial.rows, trial.rows.life_used / trial.middle), Line([0, 100], [1, 1])]
-    return chart("Error of held-out predictions", LIFE_USED, Axis("Predicted / actual life"), series)
+    rows = found.chosen.rows
+    ratios = rows.life_used / found.chosen.middle
+    series: list[Series] = [_points(rows, ratios), Line([0, 100], [1, 1])]
+    return chart(
+        "Error of held-out predictions",
+        LIFE_USED,
+        Axis("Predicted / actual life"),
+        series,
+        _names(found, rows, ratios),
+    )
 
 
-def life_charts(trial: Trial, unit: str) -> dict[str, Markup]:
+def life_charts(found: Calibration) -> dict[str, Markup]:
     """For each stage, predicted against actual life, from one reading of each specimen."""
-    rows, charts = trial.rows, {}
+    rows, charts = found.chosen.rows, {}
     for stage, (start, end) in STAGES.items():
         here = np.flatnonzero((start < rows.life_used) & (rows.life_used <= end))
         # The reading nearest the stage's middle: the last would flatter the model.
         nearest_last = here[np.argsort(-np.abs(rows.life_used[here] - (start + end) / 2))]
         if picks := {rows.specimen[row]: row for row in nearest_last}:
-            charts[stage] = _life_chart(trial, np.array(list(picks.values())), stage, unit)
+            charts[stage] = _life_chart(found, np.array(list(picks.values())), stage)
     return charts
 
 
-def _life_chart(trial: Trial, picks: np.ndarray, stage: str, unit: str) -> Markup:
+def _life_chart(found: Calibration, picks: np.ndarray, stage: str) -> Markup:
+    trial, unit = found.chosen, str(found.model.unit)
     actual, cycles, held = trial.rows.life[picks], trial.rows.cycles[picks], trial.covered[picks] > 0.5
     if actual.max() >= LONG_LIFE:
         actual, cycles, unit = actual / 1000, cycles / 1000, f"thousand {unit}"
@@ -95,7 +105,22 @@ def _life_chart(trial: Trial, picks: np.ndarray, stage: str, unit: str) -> Marku
     ]
     # Only where an interval spans more than a decade would a linear axis flatten the rest.
     up = Axis(f"Predicted life, {unit}", log=bool(longest.max() > 10 * shortest.min()))
-    return chart(f"Predicted against actual life, {stage}", Axis(f"Actual life, {unit}"), up, series)
+    # Both axes are of one kind, or the line of exact prediction would not be straight.
+    across = Axis(f"Actual life, {unit}", log=up.log)
+    names = _names(found, trial.rows.take(picks), predicted, actual)
+    return chart(f"Predicted against actual life, {stage}", across, up, series, names)
+
+
+def _names(found: Calibration, rows: Rows, y: Array, x: Array | None = None) -> Names:
+    """Each specimen's name stands at its last reading. Misfits get the first pick of the room."""
+    picks = np.concatenate(
+        [np.sort(own[_sample(y[own])]) for own in map(np.flatnonzero, (rows.cracked, ~rows.cracked))]
+    )
+    names = [found.specimens[number].name for number in rows.specimen[picks]]
+    last = {name: at for at, name in enumerate(names)}
+    written = [last[name] for name in sorted(last, key=lambda name: name not in found.misfits)]
+    across = 100 * rows.life_used if x is None else x
+    return Names(across[picks].tolist(), y[picks].tolist(), names, written, found.misfits)
 
 
 def _curve(found: Calibration) -> CalibratedCurve:
@@ -114,6 +139,10 @@ def _points(rows: Rows, values: Array, label: str = "") -> Points:
 
 
 def _thinned(x: Array, y: Array) -> tuple[list[float], list[float]]:
-    """An even sample by rank of `y`, which keeps the highest and the lowest."""
-    picks = np.argsort(y)[np.linspace(0, len(y) - 1, min(len(y), MOST_POINTS)).round().astype(int)]
+    picks = _sample(y)
     return x[picks].tolist(), y[picks].tolist()
+
+
+def _sample(y: Array) -> np.ndarray:
+    """An even sample by rank of `y`, which keeps the highest and the lowest."""
+    return np.argsort(y)[np.linspace(0, len(y) - 1, min(len(y), MOST_POINTS)).round().astype(int)]

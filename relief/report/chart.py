@@ -1,6 +1,6 @@
 """Small inline SVG charts: lines, bands and points on linear or logarithmic axes."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -51,14 +51,30 @@ class Points:
     marker: Literal["dot", "square"] = "dot"
 
 
+@dataclass(frozen=True)
+class Names:
+    """Names of points, shown under the mouse. Those at the places in `written` are written out, in
+    that order, where there is room.
+    """
+
+    x: Sequence[float]
+    y: Sequence[float]
+    names: Sequence[str]
+    written: Sequence[int]
+    marked: Collection[str] = ()
+
+
 Series = Line | Band | Points
 
 
-def chart(title: str, x_axis: Axis, y_axis: Axis, series: Sequence[Series]) -> Markup:
+def chart(
+    title: str, x_axis: Axis, y_axis: Axis, series: Sequence[Series], names: Names | None = None
+) -> Markup:
     """Draw the series in order. Values that an axis cannot show, such as NaN, are left out."""
     data = [(x, y) for one in series for x, y in _extent(one, y_axis) if x_axis.shows(x) and y_axis.shows(y)]
     frame = _Frame(x_axis, y_axis, x_axis.ticks(x for x, _ in data), y_axis.ticks(y for _, y in data))
     parts = [*frame.grid(), *(_draw(one, frame) for one in series), *_legend(series)]
+    parts += _names(names, frame) if names else ()
     return Markup(
         f'<svg class="chart" viewBox="0 0 {WIDTH} {HEIGHT}" role="img" aria-label="{escape(title)}" '
         f'font-size="11" fill="#52606d">{"".join(parts)}</svg>'
@@ -133,6 +149,29 @@ def _shape(series: Series, places: list[str]) -> str:
         return f'<polyline points="{outline}" fill="none" stroke="{colour}" stroke-width="1.5"{dashes}/>'
     marker = "m-3,0a3,3 0 1 0 6,0a3,3 0 1 0 -6,0" if series.marker == "dot" else "m-2.5,-2.5h5v5h-5z"
     return f'<path d="{"".join(f"M{place}{marker}" for place in places)}" fill="{colour}"/>'
+
+
+def _names(names: Names, frame: _Frame) -> Iterator[str]:
+    places = {
+        at: (frame.across(x), frame.down(y))
+        for at, (x, y) in enumerate(zip(names.x, names.y, strict=True))
+        if frame.x_axis.shows(x) and frame.y_axis.shows(y)
+    }
+    taken: list[tuple[float, float, float]] = []
+    for at in (at for at in names.written if at in places):
+        (x, y), name = places[at], names.names[at]
+        half = GLYPH_WIDTH * len(name) / 2
+        for across, down in ((x + half + 4, y + 3), (x - half - 4, y + 3), (x, y - 6), (x, y + 12)):
+            is_free = all(abs(across - a) > half + h or abs(down - d) > 9 for a, d, h in taken)
+            if is_free and LEFT + half <= across <= WIDTH - half:
+                taken.append((across, down, half))
+                colour = ORANGE if name in names.marked else INK
+                yield f'<g font-size="9" fill="{colour}">{_text(across, down, name)}</g>'
+                break
+    for at, (x, y) in places.items():
+        ring = f' stroke="{ORANGE}"' if names.names[at] in names.marked else ""
+        title = f"<title>{escape(names.names[at])}</title>"
+        yield f'<circle cx="{x:.1f}" cy="{y:.1f}" r="4" fill-opacity="0"{ring}>{title}</circle>'
 
 
 def _legend(series: Sequence[Series]) -> Iterator[str]:

@@ -56,6 +56,7 @@ def test_run_record(folder):
     [
         (V1, "dark_area", "80000,0.13", (0.330092, 0.401589, 0.48857)),
         (V2, "footprint", "40000,0.26", (0.33896, 0.401502, 0.475578)),
+        (V3, "footprint", "40000,0.21", (0.341009, 0.399007, 0.467896)),
     ],
 )
 def test_calibrated_model(tmp_path, folder, definition, reading, when_written):

@@ -131,7 +131,7 @@ def gather(specimens: Sequence[Specimen], features: Sequence[str]) -> tuple[Rows
         *warnings,
         *_check_count(cracked, warnings),
         *_check_stages(cracked),
-        *_check_features(cracked),
+        *_check_features(cracked, specimens),
     ]
 
 
@@ -172,7 +172,7 @@ def _check_stages(cracked: Rows) -> list[str]:
     ]
 
 
-def _check_features(cracked: Rows) -> list[str]:
+def _check_features(cracked: Rows, specimens: Sequence[Specimen]) -> list[str]:
     features, warnings = cracked.features, []
     for name, column in features.items():
         if np.ptp(column) == 0:
@@ -193,9 +193,12 @@ def _check_features(cracked: Rows) -> list[str]:
             warnings.append(text)
     ranks = [np.unique(column, return_inverse=True)[1] for column in features.values()]
     if _correlation(cracked.life_used, ranks) < WEAKEST_LINK:
+        read_on = cracked.specimen[cracked.life_used > NARROWEST_LIFE_SPAN]
+        doubtful = ", ".join(specimens[number].name for number in np.setdiff1d(cracked.specimen, read_on))
         raise DataError(
             f"{', '.join(features)} hardly changes with the life used in these tests. Choose other "
             "features, and check that each specimen has its own cycles_to_crack."
+            + (f" The life of {doubtful} may be too long: the readings end very early." if doubtful else "")
         )
     return warnings[:1]
 

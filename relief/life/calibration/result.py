@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from statistics import median
 from typing import Any
 
@@ -11,6 +12,8 @@ from relief.life.calibration.censoring import fill_in, with_likely_lives
 from relief.life.calibration.choice import Trial, choose, cross_validate
 from relief.life.calibration.cycles import corrected_by_cycles
 from relief.life.calibration.data import Rows, Specimen, gather
+from relief.life.calibration.evidence import Residual, parameters, r_squared, residuals, stress_finding
+from relief.life.calibration.misfits import find_misfits
 from relief.life.models.model import LifeModel
 
 DIGITS = 7  # keeps the model file readable
@@ -28,7 +31,9 @@ class Calibration:
     trials: tuple[Trial, ...]
     chosen: Trial
     warnings: tuple[str, ...]
-    misfits: tuple[str, ...] = ()
+    misfits: tuple[str, ...] = ()  # they stay in the fit until the user excludes them
+    residuals: tuple[Residual, ...] = ()
+    kept: Path | None = None  # where the model that this one replaced now is
 
 
 def calibrate_specimens(
@@ -37,6 +42,9 @@ def calibrate_specimens(
     """`about` holds further keys of the model file, such as `name` and `unit`. Raises DataError."""
     rows, warnings = gather(specimens, features)
     rows = with_likely_lives(rows)
+    misfits = find_misfits(specimens, rows)
+    stress, is_pooled_wrongly = stress_finding(specimens, rows, misfits)
+    warnings += [*misfits.values(), *[stress] * is_pooled_wrongly]
     trials = cross_validate(rows)
     chosen, sample = choose(trials, form), fill_in(rows)
     curve = sample.fit(chosen.form)
@@ -63,13 +71,23 @@ def calibrate_specimens(
         **about,
         "fixed_form": form,
         "specimens": {specimens[number].name: specimens[number].life for number in np.unique(rows.specimen)},
+        "r_squared": round(r_squared(rows, curve), 4),
+        "parameters": parameters(sample, chosen.form),
+        "stress_finding": stress,
         "reading_noise_D": _rounded(_reading_noise(rows)),
         "usual_uncertainty": _rounded({name: doubt for name, doubt in doubts.items() if doubt > 0}),
         "ranges": {name: [min(values), max(values)] for name, values in known.items() if values},
         "curve": _rounded(curve.model_dump()),
     }
     return Calibration(
-        LifeModel.model_validate(table), tuple(specimens), rows, tuple(trials), chosen, tuple(warnings)
+        LifeModel.model_validate(table),
+        tuple(specimens),
+        rows,
+        tuple(trials),
+        chosen,
+        tuple(warnings),
+        tuple(specimens[number].name for number in misfits),
+        residuals(specimens, rows, curve),
     )
 
 

@@ -36,6 +36,13 @@ def normal_z(confidence: float) -> float:
     return -NormalDist().inv_cdf((1 - confidence) / 2)
 
 
+class Parameter(Section):
+    """A fitted number, for the reader: estimates use the curve's tables."""
+
+    value: float
+    standard_error: float = Field(ge=0)
+
+
 class LifeModel(Section):
     """The contents of a model file. `docs/life-models.md` explains the keys."""
 
@@ -60,6 +67,8 @@ class LifeModel(Section):
     specimens: dict[str, float] = Field(default_factory=dict)  # that it was fitted on, with their lives
     excluded: list[str] | None = None  # specimens that the user left out
     fixed_form: str | None = None  # if the user, and not the comparison, chose the form
+    parameters: dict[str, Parameter] | None = None
+    stress_finding: str | None = None
     reading_noise_D: float | None = Field(default=None, ge=0)
     usual_uncertainty: dict[str, float] = Field(default_factory=dict)
     curve: Curve
@@ -116,7 +125,8 @@ class LifeModel(Section):
             means = {"implied_mean": table.implied_mean, "life_mean": table.life_mean}
             shifted = {name: [mean - math.log(factor) for mean in own] for name, own in means.items()}
             curve = curve.model_copy(update={"cycles": table.model_copy(update=shifted)})
-        return self.model_copy(update={"unit": unit, "curve": curve})
+        lives = {name: life / factor for name, life in self.specimens.items()}
+        return self.model_copy(update={"unit": unit, "curve": curve, "specimens": lives})
 
     def formula(self) -> str:
         """The equation in plain text; n is the fraction of life used."""

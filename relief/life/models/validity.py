@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import replace
+from statistics import pstdev
 
 from relief.inputs.records import Reading
 from relief.life.models.calibrated import CalibratedCurve
-from relief.life.models.model import LifeModel
+from relief.life.models.model import LifeModel, normal_z
 from relief.messages import Message
 from relief.notes import Flag, Note
 
@@ -17,6 +18,8 @@ FROM_IMAGES = DIMENSIONS | {"D"}
 MAX_PIXEL_RATIO = 2.0
 CALIBRATED_PIXEL_RATIO = 1.05  # a calibration holds for the objective that it was made with
 EXTRAPOLATION = 0.5  # of a feature's calibrated span
+LIFE_MARGIN = 1.5  # a few specimens do not show the shortest and longest lives of their kind
+JUDGED_FROM = 0.1  # of the shortest life; before that, little relief is no sign of a long life
 
 
 def is_possible(name: str, value: float) -> bool:
@@ -94,7 +97,26 @@ def beyond_calibration(reading: Reading, model: LifeModel) -> list[Note]:
             "not compared with theirs, and the interval may not hold."
         )
         notes.append(Flag.OUTSIDE_CALIBRATION.note(text))
+    elif unlike := _unlike_life(reading, model, curve):
+        notes.append(Flag.OUTSIDE_CALIBRATION.note(unlike))
     return notes
+
+
+def _unlike_life(reading: Reading, model: LifeModel, curve: CalibratedCurve) -> str | None:
+    """Says so if the whole interval of the sensor's life lies well outside the specimens' lives."""
+    lives, cycles = [life for life in model.specimens.values() if 0 < life < math.inf], reading.cycles
+    if len(lives) < 2 or not cycles:
+        return None
+    margin = max(LIFE_MARGIN, math.exp(pstdev(map(math.log, lives))))
+    # By the curve alone: the count would pull the life towards the specimens'.
+    least, most = (min(n, 1) for n in curve.bounds({**reading.features, "cycles": 0.0}, normal_z(0.9)))
+    is_long = cycles / most > margin * max(lives) and cycles > JUDGED_FROM * min(lives)
+    if not is_long and cycles / least >= min(lives) / margin:
+        return None
+    return (
+        f"This sensor ages much {'slower' if is_long else 'faster'} than the calibration's specimens, which "
+        f"lasted {min(lives):.0f} to {max(lives):.0f} {model.unit}, so the interval may not hold."
+    )
 
 
 def missing(reading: Reading, model: LifeModel) -> list[Note]:
