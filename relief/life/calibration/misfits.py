@@ -14,6 +14,7 @@ from relief.life.models.calibrated import Array, CalibratedCurve
 FALSE_ALARMS = 0.01  # the share of clean labs in which the t tests may point at a specimen
 GROSS_RATIO, GROSS_DEVIATIONS = 4.0, 3.5  # of the life; such an error needs no t test, which few could pass
 LEAST_RATIO = 1.3  # a smaller departure does no harm, however certain it is
+LEAST_DRIFT = 1.15  # likewise, for the change of the implied life during the test
 TRIMMED = 0.25  # of the specimens stay out of the first curve, so that two misfits cannot hide each other
 FEWEST_OTHERS = 3
 LATE_RATIO = 2.0  # tests may go on after the crack, but hardly for as long again
@@ -24,12 +25,12 @@ OTHER_STRESS = 1.05
 class Departure:
     """How one specimen's readings lie about a curve.
 
-    `level` is their mean distance, in deviations, and `drift` that of the later half less the earlier.
-    `ln_life` is ln(the life that they imply / the given life), and `ln_drift` is its change likewise.
+    `level` is their mean distance, in deviations, and `bend` is 0 if there are too few to show one.
+    `ln_life` is ln(the life that they imply / the given life), and `ln_drift` is late less early.
     """
 
     level: float
-    drift: float
+    bend: float
     ln_life: float
     ln_drift: float
 
@@ -42,7 +43,9 @@ def departures(rows: Rows, curve: CalibratedCurve) -> dict[int, Departure]:
     off, ln_life = (index - middle) / sd, ln_used - np.minimum(np.interp(index, curve.index, grid), 0)
     owns = {int(number): rows.specimen == number for number in np.unique(rows.specimen)}
     return {
-        number: Departure(off[own].mean(), _drift(off[own]), np.median(ln_life[own]), _drift(ln_life[own]))
+        number: Departure(
+            off[own].mean(), _bend(middle[own], index[own]), np.median(ln_life[own]), _drift(ln_life[own])
+        )
         for number, own in owns.items()
     }
 
@@ -70,6 +73,16 @@ def find_misfits(specimens: Sequence[Specimen], rows: Rows) -> dict[int, str]:
         "Check its life, its counts and its load. Correct them, or exclude it."
         for number, cause in sorted(causes.items())
     }
+
+
+def _bend(expected: Array, found: Array) -> float:
+    """How much steeper than the curve the later readings rise, less the same for the earlier: an angle."""
+    half = len(found) // 2
+    if half < 2:
+        return 0.0
+    parts = (slice(half + 1), slice(half, None) if len(found) % 2 else slice(half - 1, None))
+    early, late = (np.arctan2(*np.cov(found[part], expected[part])[:, 1]) for part in parts)
+    return float(late - early)
 
 
 def _drift(values: Array) -> float:
@@ -111,24 +124,31 @@ def _gross(rows: Rows, cracked: list[int]) -> dict[int, str]:
     }
 
 
+def _stands_out(value: float, others: list[float], chance: float) -> bool:
+    if (count := len(others)) < FEWEST_OTHERS:
+        return False
+    limit = -stdtrit(count - 1, chance / 2) * math.sqrt(1 + 1 / count)
+    return bool(abs(value - np.mean(others)) > limit * np.std(others, ddof=1))
+
+
 def _beyond_chance(rows: Rows, cracked: list[int]) -> dict[int, str]:
-    """Student's t test of each specimen's level and drift against the others', with Bonferroni's limit."""
-    count, causes = len(cracked) - 1, {}
-    if count < FEWEST_OTHERS:
+    """Student's t test of each specimen's level and bend against the others', with Bonferroni's limit."""
+    causes = {}
+    if len(cracked) <= FEWEST_OTHERS:
         return {}
-    limit = -stdtrit(count - 2, FALSE_ALARMS / (4 * len(cracked))) * math.sqrt(1 + 1 / count)
     # Only those furthest from the common curve are worth a curve without them.
     common = departures(rows, bending_curve(rows, cracked))
     suspects = {
         max(cracked, key=lambda n: abs(common[n].level)),
-        max(cracked, key=lambda n: abs(common[n].drift)),
+        max(cracked, key=lambda n: abs(common[n].bend)),
     }
     for number in suspects:
         others = [other for other in cracked if other != number]
         found = departures(rows, bending_curve(rows, others))
-        own, rest = found[number], np.array([(found[other].level, found[other].drift) for other in others])
-        level, drift = abs((own.level, own.drift) - rest.mean(axis=0)) > limit * rest.std(axis=0, ddof=1)
-        if drift and abs(own.ln_drift) > math.log(LEAST_RATIO):
+        own, chance = found[number], FALSE_ALARMS / (2 * len(cracked))
+        level = _stands_out(own.level, [found[other].level for other in others], chance)
+        bend = own.bend and _stands_out(own.bend, [found[n].bend for n in others if found[n].bend], chance)
+        if bend and abs(own.ln_drift) > math.log(LEAST_DRIFT):
             causes[number] = "its pace of ageing changed unlike the others', as when the load is changed"
         elif level and abs(own.ln_life) > math.log(LEAST_RATIO):
             causes[number] = _other_life(own)
