@@ -143,7 +143,7 @@ def run_calibration(
     files, kept = model_files(found, model_file), _keep_old(model_file)
     for path, text in files.items():
         write_text(path, text)
-    return replace(found, kept=kept)
+    return replace(found, kept=str(kept) if kept else None)
 
 
 def _keep_old(model_file: Path) -> Path | None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from statistics import median
 from typing import Any
 
@@ -33,7 +32,7 @@ class Calibration:
     warnings: tuple[str, ...]
     misfits: tuple[str, ...] = ()  # they stay in the fit until the user excludes them
     residuals: tuple[Residual, ...] = ()
-    kept: Path | None = None  # where the model that this one replaced now is
+    kept: str | None = None  # where the model that this one replaced now is
 
 
 def calibrate_specimens(
