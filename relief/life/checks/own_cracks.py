@@ -6,7 +6,6 @@ from functools import partial
 from relief.life.concern import Concern, noted
 from relief.life.estimate.by_model import verdict_at
 from relief.life.evidence import Evidence
-from relief.life.models.model import normal_z
 from relief.life.score.contradiction import Contradiction
 from relief.life.score.replay import SLIGHT_SPREAD, prediction_of
 from relief.notes import Flag
@@ -16,7 +15,7 @@ def contradicted_model(found: Contradiction, evidence: Evidence) -> Iterator[Con
     """Only the latest inspection is judged anew: the earlier ones stay as they were known then."""
     if len(evidence.sound) < len(evidence.inspections):
         return
-    one, z = evidence.sound[-1], normal_z(evidence.settings.confidence)
+    one = evidence.sound[-1]
     text = f"The cracks in this study came sooner than {evidence.model.name} allows: {found.sentence}"
     yield noted(one.at, Flag.MODEL_CONTRADICTED.note(text))
     # If the latest inspection gave no estimate, the last that did is the one to correct.
@@ -29,7 +28,7 @@ def contradicted_model(found: Contradiction, evidence: Evidence) -> Iterator[Con
         crack_at = partial(found.life, foreseen.cycles, foreseen.cycles / life, spread)
         yield Concern(
             one.at,
-            verdict_at(foreseen.cycles / crack_at(z), evidence.limits),
+            verdict_at(foreseen.cycles / crack_at(0), evidence.limits),
             crack_at=crack_at,
             shortens_life=not one.load.change,
             due_reason="The due count rests on the cracks in this study, and not on the model.",

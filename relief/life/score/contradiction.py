@@ -39,10 +39,10 @@ class Contradiction:
     def life(self, cycles: float, life_used: float, spread: float, z: float) -> float:
         """A sensor's life, `z` deviations toward the unfavourable side, by the cracks at a like reading.
 
-        `life_used` is the model's, and `spread` the deviation of its logarithm. A crack that was only found
-        at an inspection counts from the one before, and run-outs do not count. Both err on the safe side.
+        `life_used` is the model's, and `spread` the deviation of its logarithm. For the due count, a crack
+        that was found at an inspection counts from the one before. Run-outs do not count. Both are cautious.
         """
-        ratios = [_ln_ratio(one, life_used) for one in self.cracked]
+        ratios = [_ln_ratio(one, life_used, is_unfavourable=z > 0) for one in self.cracked]
         count = len(ratios)
         spread = max(spread, stdev(ratios) if count > 1 else 0.0) * math.sqrt(1 + 1 / count)
         return (
@@ -95,9 +95,10 @@ def _tail_chance(bounds: Sequence[Sequence[float]], z: float) -> float:
     return float(gammainc(early, expected)) if early else 1.0
 
 
-def _ln_ratio(one: Replay, life_used: float) -> float:
+def _ln_ratio(one: Replay, life_used: float, is_unfavourable: bool) -> float:
     """The logarithm of a specimen's life over the one foreseen, when its reading was like this."""
-    life = max(one.specimen.bounds[0], one.predictions[-1].cycles)
+    first, last = max(one.specimen.bounds[0], one.predictions[-1].cycles), one.specimen.life
+    life = first if is_unfavourable else (first + last) / 2
     seen = sorted((p.cycles / p.middle, math.log(life / p.middle)) for p in one.estimates)
     if not seen:
         return math.log(life / one.predictions[-1].low)
