@@ -5,6 +5,7 @@ import pkgutil
 from pathlib import Path
 
 import cv2
+import numpy as np
 import pytest
 from click.testing import CliRunner
 from hypothesis import settings
@@ -27,6 +28,16 @@ def own_settings(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("XDG_CONFIG_HOME", folder)
         patch.setenv("APPDATA", folder)
+        yield
+
+
+@pytest.fixture(scope="module", autouse=True)
+def quick_campaign_figures(request):
+    """Drawing takes seconds for each study with a crack, so only the campaign's own tests do it."""
+    with pytest.MonkeyPatch.context() as patch:
+        if request.path.name != "test_campaign.py":
+            pixel = cv2.imencode(".png", np.zeros((1, 1), np.uint8))[1].tobytes()
+            patch.setattr("relief.report.campaign.draw.draw", lambda *_: (b"<svg/>", pixel))
         yield
 
 

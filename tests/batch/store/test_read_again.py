@@ -13,7 +13,7 @@ lost/1.png,lost,30000,,
 load/1.png,load,30000,70,no
 load/2.png,load,33000,140,no
 seen/1.png,seen,30000,,no
-seen/2.png,seen,50000,,yes
+seen/2.png,seen,150000,,yes
 """
 SCENES = {
     "late/1": 0.08,
@@ -47,7 +47,7 @@ def test_verdicts_and_flags_come_back(run, rows, results, tmp_path, table):
     assert first["late", "20000"] == ("watch", {"out_of_date", "unreadable_file"})
     assert first["dim", "30000"] == ("watch", {"underexposed"})
     assert first["field", "30000"] == ("inspect for a crack", {"worst_field"})
-    assert first["seen", "50000"][0] == "cracked" and "load_changed" in first["load", "33000"][1]
+    assert first["seen", "150000"][0] == "cracked" and "load_changed" in first["load", "33000"][1]
     assert run("life", results / table, "--out", tmp_path).exit_code == 0
     assert said(rows(tmp_path / table)) == first
     for old, new in zip(rows(results / "sensors.csv"), rows(tmp_path / "sensors.csv"), strict=True):

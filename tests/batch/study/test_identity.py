@@ -13,7 +13,7 @@ from relief.batch.study.study_file import load_study_file
 from relief.web.app import create_app
 from relief.web.catalogue import id_of
 
-CRACK = "[sensors.S1]\ncrack_at = 30000\n"
+CRACK = "[sensors.S1]\ncrack_at = 130000\n"
 HELD = "held"
 BOX = {"points": [[0, 0], [128, 0], [128, 256], [0, 256]]}
 
@@ -88,7 +88,7 @@ class Page:
 )
 def test_a_crack_follows_its_pictures(folder, recorded, moves, expected):
     if recorded == "on the page":
-        Page(folder).put(f"sensors/{id_of('S1')}/facts", crack_at="30000")
+        Page(folder).put(f"sensors/{id_of('S1')}/facts", crack_at="130000")
         shutil.rmtree(folder / "relief-results")
     else:
         type_in(folder, CRACK)
@@ -118,7 +118,7 @@ def test_a_crack_without_pictures_holds_whoever_may_have_it(folder, shoot):
     shoot("exported/10000/a.png")
     study = relief.analyze(folder)
     assert said(study) == {"exported": HELD, "S2": "ok"}
-    assert "crack at 30000" in " ".join(study.messages)
+    assert "crack at 130000" in " ".join(study.messages)
     assert Page(folder).put("unplaced", sensors={"S1": None}) == {"exported": "ok", "S2": "ok"}
 
 
@@ -137,7 +137,7 @@ def test_rename_holds_for_later_images_and_can_be_taken_back(folder, shoot, name
     type_in(folder, CRACK)
     page = Page(folder)
     page.put(f"sensors/{id_of('S1')}/name", name=name)
-    shoot("S1/20000/a.png")
+    shoot("S1/20000/a.png", 0.087)
     assert page.look() == analyze(folder) == {name: "cracked", "S2": "ok"}
     assert page.client.put(f"/api/sensors/{id_of(name)}/name", json={"name": "s2"}).status_code == 422
     assert page.put(f"sensors/{id_of(name)}/name", name="S1") == {"S1": "cracked", "S2": "ok"}
