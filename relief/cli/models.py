@@ -5,6 +5,7 @@ import textwrap
 
 import click
 
+from relief.batch.lab_library import Library
 from relief.library import DEFAULT_MODEL, load_model, published_models
 from relief.life.models.definitions import WORDS
 from relief.life.models.model import LifeModel
@@ -22,7 +23,7 @@ CAUTION = (
 @click.command()
 @click.argument("name", required=False, metavar="[NAME|FILE]")
 def command(name: str | None) -> None:
-    """List the published life models, or explain the one named."""
+    """List the published life models and the lab's library, or explain the one named."""
     if name is None:
         _list(published_models())
     else:
@@ -38,7 +39,17 @@ def _list(models: tuple[LifeModel, ...]) -> None:
                 text = f"{model.title}{default}. Needs {', '.join(model.features)}."
                 _entry(f"  {model.name}", text, max(len(other.name) for other in models) + 4)
         click.echo()
+    _list_library(Library.of_user(click.get_app_dir("relief")))
     _say(f"{CAUTION} `relief models NAME` explains one; `--model NAME` uses it.")
+
+
+def _list_library(library: Library) -> None:
+    if models := library.models():
+        _say("The lab's library, for the review page, or for --model with the file's path:")
+        for name, model in models.items():
+            click.echo(f"  {library.folder / name}")
+            _say(f"{model.title or model.name}. Needs {', '.join(model.features)}.", "    ", "    ")
+        click.echo()
 
 
 def _explain(model: LifeModel) -> None:

@@ -1,6 +1,7 @@
 """A study as the page's scripts get it. Only values under `html` are markup; all others are text."""
 
 from dataclasses import replace
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -49,14 +50,11 @@ def change_of(review: Review, draft: Draft, asked: Keys) -> Change:
 
 
 def differences(now: Study, then: Study) -> Json:
-    """The sensors whose verdict or residual life a change would move."""
+    """The sensors whose verdict, residual life or due count a change would move."""
     after = {sensor.name: sensor.latest for sensor in then.sensors}
     pairs = [(s.name, s.latest, after[s.name]) for s in now.sensors if s.name in after]
-    changed = [
-        (name, a, b)
-        for name, a, b in pairs
-        if (a.verdict, a.residual_cycles) != (b.verdict, b.residual_cycles)
-    ]
+    shown = attrgetter("verdict", "residual_cycles", "next_inspection_at")
+    changed = [(name, a, b) for name, a, b in pairs if shown(a) != shown(b)]
     return {
         "changed": changed[:MOST_COMPARED],
         "more": max(len(changed) - MOST_COMPARED, 0),

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
+from relief.batch.lab_library import Library
 from relief.batch.live.review import Review
 from relief.errors import InputError, ReliefError
 from relief.io.atomic import write_text
@@ -28,6 +29,7 @@ class Desk:
         self, opener: Callable[[Path], Review] | None = None, recent_file: Path | None = None
     ) -> None:
         self._opener, self._recent_file = opener, recent_file
+        self.library = Library.of_user(recent_file.parent) if recent_file else None
         self.review: Review | None = None
         self.opening = secrets.token_hex(8)
         self._closed: list[Review] = []

@@ -5,9 +5,12 @@ from dataclasses import replace
 
 from relief.batch.collect.assemble import Assembler
 from relief.batch.live.preview import Snapshot
+from relief.batch.live.recipes import options_with, study_under
+from relief.batch.live.review import Review
 from relief.life.models.model import LifeModel
 from relief.life.sensor import estimate_history
 from relief.life.witness.stress import as_seen, at_any_stress
+from relief.recipe import Recipe
 from relief.results import Study
 
 # For each loading, the published model of D that was tested most widely and errs on the safe side.
@@ -43,10 +46,17 @@ def _answers(now: Snapshot, model: LifeModel) -> int:
     return sum(estimate.life_used is not None and estimate.life_used < 1 for estimate in estimates)
 
 
-def study_with(now: Snapshot, model: LifeModel, stress_mpa: float | None) -> Study:
-    """The study as it would be with this model and stress, from the images as they are measured now."""
-    old = now.assembler
-    conditions = {name: value for name, value in old.life_settings.conditions.items() if name != "stress_mpa"}
-    conditions |= {} if stress_mpa is None else {"stress_mpa": stress_mpa}
-    settings = replace(old.life_settings, model=model, conditions=conditions)
-    return Assembler(old.options, settings, old.models).study(list(now.entries.values()), now.outcomes)
+def study_with(
+    review: Review, model: LifeModel, stress_mpa: float | None, recipe: Recipe | None = None
+) -> tuple[Study | None, bool]:
+    """The study as it would be with this model, stress and any recipe; and whether it is measured again.
+
+    None if that would take too long for a look.
+    """
+    now, values = review.now, {"model": model, "stress_mpa": stress_mpa}
+    options = options_with(review.options, values | ({"pipeline": recipe} if recipe else {}))
+    new = Assembler(replace(options, stored=now.identity.stored), options.life_settings, now.assembler.models)
+    sensors = {entry.sensor for entry in now.entries.values()}
+    if new.recipes(sensors) != now.assembler.recipes(sensors):
+        return study_under(review, options), True
+    return new.study(list(now.entries.values()), now.outcomes), False

@@ -2,6 +2,7 @@
 
 import os
 import threading
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import count
 from typing import TYPE_CHECKING
@@ -10,7 +11,7 @@ from relief.batch.live.examples import corrected_files, example_of, stroked_file
 from relief.batch.live.review import Review
 from relief.batch.masks.labelled import Labelled
 from relief.batch.masks.polarity import seem_inverted, signs_of_inversion
-from relief.batch.options import choose_recipe
+from relief.batch.options import Options, choose_recipe
 from relief.batch.session import Session, plan_files
 from relief.batch.study.changes import Change
 from relief.batch.study.stroke_file import Strokes, load_strokes
@@ -113,15 +114,23 @@ def _without_study_settings(review: Review, recipe: Recipe) -> Recipe:
 
 def study_by(review: Review, recipe: Recipe | None) -> Study | None:
     """The study measured by this recipe, or by the default, with nothing saved. None if it is too large."""
-    now, options = review.now, review.options
+    return study_under(review, options_with(review.options, {"pipeline": recipe}))
+
+
+def options_with(options: Options, values: Mapping[str, object]) -> Options:
+    """The options as they would be with these settings. None takes a setting away."""
+    settings = {name: value for name, value in options.stored.settings.items() if name not in values}
+    given = {**options.given, **values, "jobs": 1, "force": None}
+    return replace(options, given=given).with_study_file(replace(options.stored, settings=settings))
+
+
+def study_under(review: Review, options: Options) -> Study | None:
+    """The study measured under these options, with nothing saved. None if it is too large."""
+    now = review.now
     measured = (image.measurement for image in now.study.images if image.measurement)
     if sum(one.width_px * one.height_px for one in measured) > MOST_TRIED_PX:
         return None
-    settings = {name: value for name, value in options.stored.settings.items() if name != "pipeline"}
-    given = {**options.given, "pipeline": recipe, "jobs": 1, "force": None}
-    session = Session(
-        replace(options, given=given).with_study_file(replace(options.stored, settings=settings))
-    )
+    session = Session(options)
     session.accept_choices()
     session.measure(plan_files(session.options, list(now.entries))[0], {}, save=False)
     return session.study()

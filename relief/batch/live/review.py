@@ -23,6 +23,7 @@ from relief.library import DEFAULT_MODEL, DEFAULT_RECIPE, load_model, published_
 from relief.life.models.model import LifeModel
 
 UNDO_STEPS = 500
+_DEFAULTS = {"pipeline": DEFAULT_RECIPE, "model": DEFAULT_MODEL}
 
 
 class Review:
@@ -184,9 +185,10 @@ class Review:
         after = options if change.given is None else replace(options, given=change.given)
         try:
             self._refuse_taking_out_used_files(change)
-            # A recipe that comes with the change is not in the folder yet.
-            is_coming = change.keys.get(("pipeline",)) in (*change.files, *change.undone)
-            tried = replace(after, given={**after.given, "pipeline": DEFAULT_RECIPE}) if is_coming else after
+            # A recipe or a model that comes with the change is not in the folder yet.
+            coming = (*change.files, *change.undone)
+            stand_ins = {key: name for key, name in _DEFAULTS.items() if change.keys.get((key,)) in coming}
+            tried = replace(after, given={**after.given, **stand_ins})
             reverse = store(
                 change, options.folder, lambda new: check_options(tried.with_study_file(new)), step
             )
@@ -208,9 +210,11 @@ class Review:
         if change.made:
             self._session.follow()
             used = {Path(path).resolve() for path in self._watcher.named_files()}
-            released = self.options.stored.settings.get("pipeline") if ("pipeline",) in change.keys else None
+            stored = self.options.stored
+            released = {stored.settings.get(key) for key in _DEFAULTS if (key,) in change.keys}
+            released -= {facts.model for facts in stored.sensors.values()}
             for name in change.made:
-                if name != released and (self.options.folder / name).resolve() in used:
+                if name not in released and (self.options.folder / name).resolve() in used:
                     raise InputError(f"The study now uses {name}. Choose another in its place first.")
 
     def _update(self) -> None:

@@ -7,6 +7,7 @@ import { askToReject } from "./edits.js";
 import { addImages, moveFiles } from "./files.js";
 import { follow, showNewest } from "./header.js";
 import { listedSensors } from "./lists.js";
+import { bringModel } from "./library.js";
 import { choose, chooseImage } from "./loading.js";
 import "./record.js";
 import { redo, undo } from "./saving.js";
@@ -41,6 +42,7 @@ const BUTTONS = {
   move: moveFiles,
   compare,
   calibrate,
+  "bring-model": bringModel,
   "set-up": setUp,
   "set-up-now": setUp,
   reject: askToReject,

@@ -5,14 +5,16 @@ import { ask, editFields, formOf, noticing, say } from "./dialogs.js";
 import { $, make, showHtml } from "./dom.js";
 import { on, state } from "./state.js";
 
-const { loading, stress_mpa, model } = formOf("setup").elements;
+const { loading, stress_mpa, stress_question, stress_why, model } = formOf("setup").elements;
 let offered = null;
 let hasAsked = false;
 
 const propose = coalesced(async () => {
   if (!loading.value) return showHtml({ proposal: "" });
   try {
-    const { key, html } = await call("model/proposal", "POST", { loading: loading.value, stress_mpa: stress_mpa.value });
+    const is_load_change = !stress_question.disabled && stress_why.value === "change";
+    const asked = { loading: loading.value, stress_mpa: stress_mpa.value, is_load_change };
+    const { key, html } = await call("model/proposal", "POST", asked);
     model.value = key ?? "";
     showHtml(html);
     say("setup", "");
@@ -49,8 +51,12 @@ export const calibrate = noticing(async () => {
   };
   showHtml({ calibrated: "", ...(await call("calibration")).html });
   offer("");
-  ask("calibration", async ({ elements }) => {
-    const { key, html } = await call("calibration", "POST", { with_runouts: elements.with_runouts.checked });
+  // The model on offer is no longer the one that the form describes.
+  formOf("calibration").onchange = () => offer("");
+  ask("calibration", async (form) => {
+    const data = new FormData(form);
+    const asked = { with_runouts: data.has("with_runouts"), exclude: data.getAll("exclude"), form: data.get("form") };
+    const { key, html } = await call("calibration", "POST", asked);
     showHtml(html);
     offer(key);
     return "stay";
@@ -71,7 +77,9 @@ function showModels() {
   if (!is_set_up && !sensors.length) setUp();
 }
 
-loading.onchange = stress_mpa.oninput = showProposal;
+loading.onchange = stress_question.onchange = showProposal;
+// On the form, since its own handler must first decide whether to ask about the stress.
+formOf("setup").addEventListener("input", ({ target }) => target === stress_mpa && setTimeout(showProposal));
 $("model").onchange = ({ target }) => {
   changeModel(target.value || null);
   target.value = state.study.model;
