@@ -18,6 +18,11 @@ CAUTION = (
     "Published models disagree widely, so choose the one made for your loading. "
     "Their intervals are indicative: they rest on published scatter and have not been validated."
 )
+DPS = (
+    "The published models of Dps need 0.9 to 1.5. Most of our test pictures give more, also by the dark area "
+    "and at the source's pixel sizes, so these models seldom apply. To use Dps, fit a model of your own with "
+    "`relief calibrate --features D,Dps`."
+)
 
 
 @click.command()
@@ -39,6 +44,8 @@ def _list(models: tuple[LifeModel, ...]) -> None:
                 text = f"{model.title}{default}. Needs {', '.join(model.features)}."
                 _entry(f"  {model.name}", text, max(len(other.name) for other in models) + 4)
         click.echo()
+    _say(DPS)
+    click.echo()
     _list_library(Library.of_user(click.get_app_dir("relief")))
     _say(f"{CAUTION} `relief models NAME` explains one; `--model NAME` uses it.")
 
@@ -77,6 +84,8 @@ def _explain(model: LifeModel) -> None:
         if text:
             _entry(label, str(text), LABEL_WIDTH)
     click.echo()
+    if "Dps" in model.features and not model.is_calibrated:
+        _say(DPS)
     _say(CALIBRATED if model.is_calibrated else CAUTION)
 
 

@@ -17,3 +17,10 @@ def test_an_unknown_name(run):
     result = run("models", "tension-reglar")
     assert result.exit_code == 2
     assert 'Did you mean "tension-regular"' in result.output
+
+
+def test_models_of_dps_say_that_they_seldom_apply(run):
+    def advises(*name):
+        return "calibrate --features D,Dps" in " ".join(run("models", *name).output.split())
+
+    assert advises() and advises("bending-fractal") and not advises("bending")
