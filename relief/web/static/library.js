@@ -6,8 +6,7 @@ import { ask, formOf, noticing, say } from "./dialogs.js";
 import { showHtml } from "./dom.js";
 
 const DIALOG = "lab-models";
-/** @type {HTMLFormElement} */
-const form = formOf(DIALOG);
+const form = /** @type {HTMLFormElement} */ (formOf(DIALOG));
 
 /** @param {string} name */
 const field = (name) => /** @type {HTMLInputElement} */ (form.elements.namedItem(name));
