@@ -17,6 +17,7 @@ from relief.batch.masks.teaching import recipe_text
 from relief.batch.options import open_study
 from relief.library import load_model, load_recipe
 from relief.web.app import create_app
+from relief.web.catalogue import id_of
 
 SHIPPED = Path(__file__).parents[2] / "calibration"
 
@@ -109,6 +110,16 @@ def test_the_preview_is_the_result(folder, key, facts):
     assert is_remeasured == (key == "dark.toml") == ("measured again" in words)
     client.put("/api/model", json={"key": key})
     assert outcome(promised) == outcome(client.review.now.study) != before
+
+
+def test_a_height_map_that_sets_the_due_count_is_named(folder):
+    (folder / "past.csv").write_text("sensor,cycles,D,delta_Ra_rel,stress\nH,50000,0.1,3.5,100\n")
+    (folder / "relief-study.toml").write_text('format_version = 1\nreadings = "past.csv"\n')
+    client, words = page(folder), "The height map sets the due count, by roughness-regular."
+    assert words in client.get(f"/api/sensors/{id_of('H')}").json["html"]["estimate"]
+    assert (
+        words in client.post("/api/model/preview", json={"key": "tension-log"}).json["html"]["model-effect"]
+    )
 
 
 def test_steering_a_calibration_and_keeping_its_model(desk, folder):
