@@ -117,6 +117,7 @@ def test_a_height_map_that_sets_the_due_count_is_named(folder):
     (folder / "relief-study.toml").write_text('format_version = 1\nreadings = "past.csv"\n')
     client, words = page(folder), "The height map sets the due count, by roughness-regular."
     assert words in client.get(f"/api/sensors/{id_of('H')}").json["html"]["estimate"]
+    client.put("/api/model", json={"key": "bending"})  # which has no model of height maps beside it
     assert (
         words in client.post("/api/model/preview", json={"key": "tension-log"}).json["html"]["model-effect"]
     )
