@@ -5,17 +5,20 @@ from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
+import textures
 from numpy.random import Generator
+from polish import polish
+from textures import SIDE_PX, spread
 
 from relief.simulate import marks
 from relief.simulate.noise import Streaks, smooth_noise
+from relief.simulate.scene import Optics, make_scene
 from relief.simulate.slip import RoughSurface, Slip
-from relief.simulate.surface import MARGIN_PX, Pattern, Surface, make_surface
+from relief.simulate.surface import DASHES, MARGIN_PX, Pattern, Surface, make_surface
 from relief.simulate.waves import Objective
 
-SIDE_PX = 288
 RIM_PX = 16  # wave optics wrap around the edges
-POINTS = 2  # a subject is drawn this much finer than the usual camera sees it
+POINTS = 2  # a subject with sharp detail is drawn this much finer than the usual camera sees it
 SHAPE = (SIDE_PX * POINTS,) * 2
 
 
@@ -28,11 +31,6 @@ class Subject:
     solid: np.ndarray
     crack: np.ndarray
     unpolished: float = 0.0
-
-
-def spread(rng: Generator, low: float, high: float) -> float:
-    """A number whose logarithm is uniform."""
-    return math.exp(rng.uniform(math.log(low), math.log(high)))
 
 
 def rough_relief(rng: Generator) -> Subject:
@@ -80,13 +78,96 @@ def solid_relief(rng: Generator) -> Subject:
     )
 
 
+def plain_scene(rng: Generator) -> Subject:
+    """Solid relief as the product simulates it. Young, it is a swarm of marks, which is not yet a patch."""
+    none = np.zeros(textures.SHAPE, np.float32)
+    if rng.random() < 0.15:  # the borders of large grains
+        net = textures.borders(textures.grains(rng, spread(rng, 22, 80))[0], rng.integers(2, 5))
+        net = textures.warp(rng, net, spread(rng, 15, 50), rng.uniform(0.03, 0.2))
+        net *= smooth_noise(rng, none.shape, 25) > rng.uniform(-2, -0.5)
+        return _paint(rng, Subject(polish(rng) ** 0.5, none, none, none), net, rng.uniform(0.3, 0.8), 0.6)
+    optics = Optics(
+        contrast=rng.uniform(0.14, 0.85),
+        texture=rng.uniform(0.04, 0.22),
+        mottle=rng.uniform(0.003, 0.028),
+        blur_px=spread(rng, 0.6, 2.6),
+        noise=0,
+    )
+    pattern = replace(DASHES, grain_weight=DASHES.grain_weight * spread(rng, 0.7, 2.5))
+    saturation = spread(rng, 0.02, 0.7)
+    scene = make_scene(
+        int(rng.integers(2**62)), saturation, none.shape, optics, rng.uniform(40, 115), pattern
+    )
+    return Subject(scene.image / np.float32(optics.brightness), none, scene.relief.astype(np.float32), none)
+
+
+def textured_patches(rng: Generator) -> Subject:
+    """Patches of any texture on any polish, stronger than the polish's own marks."""
+    ground, shapes = polish(rng), _patches(rng)
+    least = max(0.022, 1.7 * float(ground.std()))
+    inside = _shaded(rng, spread(rng, least, 0.36) if rng.random() < 0.6 else rng.uniform(least, 0.36))
+    cover = textures.blur(shapes, spread(rng, 0.4, 2))
+    if rng.random() < 0.25:  # young relief is paler
+        cover *= 1 - rng.uniform(0.2, 0.6) * (1 - cv2.blur(shapes, (25, 25))) * 1.5
+    none = np.zeros_like(ground)
+    return Subject(ground * (1 + cover * (inside - 1)), shapes, none, none)
+
+
+def marked_patches(rng: Generator) -> Subject:
+    """Patches that only thin marks tell from the metal. Marks that fill the frame count for themselves."""
+    ground, thin = polish(rng), textures.thin_marks(rng)
+    depth = rng.uniform(min(0.15 + 6 * float(ground.std()), 0.7), 0.75)
+    none = np.zeros_like(ground)
+    if rng.random() < 0.15:
+        return Subject(ground * (1 - depth * thin), none, (thin > thin.max() / 3).astype(np.float32), none)
+    shapes = _patches(rng, least_px=55)
+    inside = (1 - depth * thin) * (
+        1 - rng.choice([0, 0.04]) * (rng.random() + smooth_noise(rng, none.shape, 9) / 3)
+    )
+    return Subject(ground * (1 + textures.blur(shapes, 1) * (inside - 1)), shapes, none, none)
+
+
+def texture_everywhere(rng: Generator) -> Subject:
+    """With no clear metal to compare with, only what is dark can be counted."""
+    light = _shaded(rng, spread(rng, 0.08, 0.35))
+    light /= np.quantile(light[::4, ::4], 0.75)
+    none = np.zeros_like(light)
+    return Subject(light, none, (textures.blur(light, 0.7) < 0.7).astype(np.float32), none, 1.0)
+
+
+def _shaded(rng: Generator, contrast: float) -> np.ndarray:
+    """A texture as brightness: mostly darker than the metal, often with parts as bright or brighter."""
+    plane = textures.texture(rng)
+    share = rng.uniform(0.75, 0.995) if rng.random() < 0.8 else rng.uniform(0.45, 0.8)
+    plane = contrast * (plane - float(np.quantile(plane[::4, ::4], share)))
+    light = np.exp(plane) if rng.random() < 0.5 else 1 + plane
+    if rng.random() < 0.25:
+        light *= 1 - min(contrast * rng.uniform(0, 2.5), 0.5)
+    return light.clip(0.04, rng.uniform(1.05, 1.6))
+
+
+def _patches(rng: Generator, least_px: float = 28) -> np.ndarray:
+    shape, size_px = textures.SHAPE, spread(rng, least_px, 190)
+    kind = rng.random()
+    if kind < 0.15:
+        field = textures.per_grain(rng.standard_normal(997), textures.grains(rng, 0.6 * size_px)[0])
+    elif kind < 0.3:
+        field = textures.waves(rng, size_px, spread(rng, 1, 4), rng.uniform(0, np.pi), 0.7)
+    else:
+        field = smooth_noise(rng, shape, size_px)
+    if rng.random() < 0.4:
+        field = field + rng.uniform(0.05, 0.4) * smooth_noise(rng, shape, size_px / rng.uniform(2, 5))
+    share = np.interp(rng.random(), [0.14, 0.3, 0.9, 1], [0, 0.08, 0.6, 0.85])
+    return (field > (np.quantile(field[::4, ::4], 1 - share) if share else np.inf)).astype(np.float32)
+
+
 def other_metal(rng: Generator) -> Subject:
     """Ground, speckled or etched metal, perhaps with pores and veins in it."""
-    strength = spread(rng, 0.012, 0.3)
+    strength = spread(rng, 0.02, 0.3)
     ground = sum(rng.random() ** 2 * _GROUNDS[kind](rng) for kind in rng.integers(len(_GROUNDS), size=2))
     ground = (ground - np.median(ground)) / ground.std()
     none = np.zeros(SHAPE, np.float32)
-    unpolished = float(np.interp(strength, [0.03, 0.05], [0, 1]))
+    unpolished = float(np.interp(strength, [0.05, 0.08], [0, 1]))
     subject = Subject(np.clip(1 + strength * ground, 0.05, None), none, none, none, unpolished)
     if rng.random() < 0.35:
         return subject
@@ -98,15 +179,15 @@ def other_metal(rng: Generator) -> Subject:
 
 def soil(rng: Generator, subject: Subject) -> Subject:
     """Add some of what a lab adds: dust, stains, grinding marks, dirt, scratches, a hole, a crack."""
-    light = subject.light * (1 + spread(rng, 0.002, 0.025) * smooth_noise(rng, SHAPE, spread(rng, 40, 300)))
-    if rng.random() < 0.6:
-        light *= 1 - _dust(rng)
-    if rng.random() < 0.15:
+    shape = subject.light.shape
+    light = subject.light * (1 + spread(rng, 0.002, 0.025) * smooth_noise(rng, shape, spread(rng, 40, 300)))
+    if rng.random() < 0.4:
+        light *= 1 - _like(light, _dust(rng))
+    if rng.random() < 0.12:
         stain = (smooth_noise(rng, SHAPE, spread(rng, 100, 400)) > rng.uniform(0.5, 1.5)).astype(np.float32)
-        light *= 1 - rng.uniform(0.03, 0.18) * cv2.blur(cv2.blur(stain, (21, 21)), (21, 21))
-    if rng.random() < 0.15:
-        marks_left = _grinding(rng)
-        light *= 1 + rng.uniform(0.004, 0.02) * (marks_left - np.median(marks_left)) / marks_left.std()
+        light *= 1 - rng.uniform(0.03, 0.18) * _like(light, cv2.blur(cv2.blur(stain, (21, 21)), (21, 21)))
+    if shape == SHAPE and rng.random() < 0.3:  # the others have their polish already
+        light *= _finer(polish(rng)) ** rng.uniform(0.4, 1)
     subject = replace(subject, light=light)
     if rng.random() < 0.12:
         subject = _paint(rng, subject, _figures(rng, 2), rng.uniform(0.7, 0.98), rng.uniform(0.4, 1.5))
@@ -150,6 +231,10 @@ def _finer(plane: np.ndarray) -> np.ndarray:
     return cv2.resize(plane.astype(np.float32), None, fx=POINTS, fy=POINTS)
 
 
+def _like(other: np.ndarray, plane: np.ndarray) -> np.ndarray:
+    return cv2.resize(plane.astype(np.float32), other.shape, interpolation=cv2.INTER_AREA)
+
+
 def _without_rim(plane: np.ndarray) -> np.ndarray:
     return plane[RIM_PX * POINTS : -RIM_PX * POINTS, RIM_PX * POINTS : -RIM_PX * POINTS]
 
@@ -159,11 +244,12 @@ def _above(surface: Surface, level: float) -> np.ndarray:
 
 
 def _blur(plane: np.ndarray, sigma_px: float) -> np.ndarray:
-    return cv2.GaussianBlur(plane, (0, 0), max(sigma_px * POINTS, 0.1))
+    return cv2.GaussianBlur(plane, (0, 0), max(sigma_px * len(plane) / SIDE_PX, 0.1))
 
 
 def _paint(rng: Generator, subject: Subject, shapes: np.ndarray, darkness: float, blur_px: float) -> Subject:
-    mottle = rng.choice([0, 0.08, 0.2]) * rng.random() * smooth_noise(rng, SHAPE, spread(rng, 10, 60))
+    shapes = _like(subject.light, shapes)
+    mottle = rng.choice([0, 0.08, 0.2]) * rng.random() * smooth_noise(rng, shapes.shape, spread(rng, 10, 60))
     inside, cover = np.clip(1 - darkness * (1 + mottle), 0.01, 1), _blur(shapes, blur_px)
     return replace(
         subject,
@@ -176,7 +262,7 @@ def _paint(rng: Generator, subject: Subject, shapes: np.ndarray, darkness: float
 def _crack(rng: Generator, subject: Subject) -> Subject:
     line = np.zeros((SIDE_PX,) * 2, np.uint8)
     marks.draw_cracks(line, rng, 1)
-    shape = _finer(line) / max(line.max(), 1)
+    shape = _like(subject.light, _finer(line) / max(line.max(), 1))
     return replace(_paint(rng, subject, shape, line.max() / 255, rng.uniform(0.2, 1.1)), crack=shape)
 
 
