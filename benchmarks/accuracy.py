@@ -1,4 +1,4 @@
-"""Error in D on textured and solid scenes, the finding of cracks, and stability on real images.
+"""Error in D on simulated and real textures, the finding of cracks, and stability on real images.
 
 python -m benchmarks.accuracy [--seed N]
 
@@ -22,6 +22,7 @@ from relief.library import load_recipe
 from relief.micrograph.measure import measure
 from relief.recipe import Recipe
 
+LARGE_ERROR = 0.05
 DARK_AREA = load_recipe("dark-area")
 OTHERS = {
     "`dark-area`": lambda image: measure(image, 255, DARK_AREA)[0].D,
@@ -31,13 +32,13 @@ OTHERS = {
 
 
 def print_errors(title: str, cases: Iterable[Case]) -> None:
-    errors, views, doubts, alarms = defaultdict(list), defaultdict(list), [], []
+    errors, views, doubts, flags = defaultdict(list), defaultdict(list), [], []
     for case in cases:
         found = measure(case.image, 255, Recipe())[0]
         values = [found.D, *(method(case.image) for method in OTHERS.values())]
         errors[case.condition].append(np.abs(np.array(values) - case.D))
         views[case.surface].append(found.D)
-        alarms.append("possible_crack" in found.flags)
+        flags.append((abs(found.D - case.D) > LARGE_ERROR, found.flags))
         if case.D:
             doubts.append((abs(found.D - case.D), found.D_uncertainty))
     errors["all"] = [row for rows in errors.values() for row in rows]
@@ -49,7 +50,9 @@ def print_errors(title: str, cases: Iterable[Case]) -> None:
     print(
         f"\nOne surface's views differ by up to {max(map(np.ptp, views.values())):.3f}. Twice the "
         f"uncertainty covers {np.mean(error <= 2 * doubt):.0%}; its median is {np.median(doubt):.4f}. "
-        f"False cracks: {sum(alarms)}."
+        f"False cracks: {sum('possible_crack' in raised for _, raised in flags)}. "
+        f"Flagged: {sum(bool(raised) for _, raised in flags)}. Errors over {LARGE_ERROR} with no flag: "
+        f"{sum(large and not raised for large, raised in flags)} of {sum(large for large, _ in flags)}."
     )
 
 
@@ -60,7 +63,9 @@ def print_cracks(seed: int) -> None:
 
 
 def print_stability(folder: Path) -> None:
-    print("\n| Micrograph | D | Dark area | Largest change | When |\n|---|---|---|---|---|")
+    print(
+        "\n| Micrograph | D | Dark area | Largest change | When | At half size |\n|---|---|---|---|---|---|"
+    )
     for path in sorted((folder / "micrographs").iterdir()):
         image = decode_image(path.read_bytes(), path.name).grey
         first, dark = (measure(image, 255, recipe)[0].D for recipe in (Recipe(), DARK_AREA))
@@ -68,7 +73,8 @@ def print_stability(folder: Path) -> None:
             name: abs(measure(*form, Recipe())[0].D - first) for name, form in scenes.relit(image).items()
         }
         worst = max(moves, key=moves.__getitem__)
-        print(f"| {path.stem} | {first:.3f} | {dark:.3f} | {moves[worst]:.4f} | {worst} |")
+        half = measure(scenes.reduced(image), 255, Recipe())[0].D
+        print(f"| {path.stem} | {first:.3f} | {dark:.3f} | {moves[worst]:.4f} | {worst} | {half:.3f} |")
 
 
 if __name__ == "__main__":
@@ -88,6 +94,8 @@ if __name__ == "__main__":
             ),
         )
         print_errors("Reference, solid", scenes.reference_solid(Path(name)))
+        print_errors("Real texture, reference", scenes.reference_real_texture(Path(name)))
+        print_errors("Real texture, photographs", scenes.photographed_textures(Path(name), seed))
         print_stability(Path(name))
     print_errors("Generated, textured", scenes.generated_textured(seed))
     print_errors("Generated, solid", scenes.generated_solid(seed))

@@ -1,13 +1,15 @@
 """Scenes with a known D, for the benchmarks and tests of accuracy. None was used in training."""
 
 import csv
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import cv2
 import numpy as np
+from skimage import data
 
+from relief.simulate.noise import smooth_noise
 from relief.simulate.scene import Optics, make_scene, make_surface, render
 from relief.simulate.slip import Slip
 from relief.simulate.surface import DASHES, LONG_BANDS
@@ -36,6 +38,10 @@ def as_jpeg(image: np.ndarray, quality: int = 75) -> np.ndarray:
     return cv2.imdecode(
         cv2.imencode(".jpg", image, [cv2.IMWRITE_JPEG_QUALITY, quality])[1], cv2.IMREAD_UNCHANGED
     )
+
+
+def reduced(image: np.ndarray) -> np.ndarray:
+    return cv2.resize(image, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
 
 
 def finer(image: np.ndarray, times: float) -> np.ndarray:
@@ -68,6 +74,49 @@ def reference_textured(folder: Path) -> Iterator[Case]:
         for row in csv.DictReader(file):
             image = cv2.imread(str(folder / "textured/images" / row["file"]), cv2.IMREAD_GRAYSCALE)
             yield Case(row["view"], image, float(row["D"]), row["mask"])
+
+
+def reference_real_texture(folder: Path) -> Iterator[Case]:
+    """The labs of real texture on real polished aluminium."""
+    with (folder / "real_texture/truth.csv").open() as file:
+        for row in csv.DictReader(file):
+            if row["lab"] != "steel-patches":
+                path = folder / "real_texture" / row["lab"] / "images" / row["file"]
+                yield Case(
+                    row["lab"], cv2.imread(str(path), cv2.IMREAD_GRAYSCALE), float(row["D"]), str(path)
+                )
+
+
+def photographed_textures(folder: Path, seed: int) -> Iterator[Case]:
+    """The photographs that come with scikit-image, at two sizes, as relief on the real polished tiles."""
+    photographs = {"brick": data.brick(), "grass": data.grass(), "gravel": data.gravel(), "moon": data.moon()}
+    photographs |= {"tissue": data.immunohistochemistry()[..., 1], "fur": data.chelsea()[..., 1]}
+    halves = {f"{name}, half size": reduced(image) for name, image in photographs.items()}
+    tiles = [cv2.imread(str(path), cv2.IMREAD_GRAYSCALE) for path in sorted((folder / "polished").iterdir())]
+    return patched(photographs | halves, tiles, seed)
+
+
+def patched(textures: Mapping[str, np.ndarray], grounds: Sequence[np.ndarray], seed: int) -> Iterator[Case]:
+    """Each texture, at any strength, multiplied into polished metal inside masks of four sizes."""
+    rng, shape = np.random.default_rng(seed), (512, 512)
+
+    def filled(image: np.ndarray) -> np.ndarray:
+        whole = np.pad(np.rot90(image, rng.integers(4)), (0, 512), "symmetric").astype(np.float32)
+        top, left = (rng.integers(side - 511) for side in whole.shape)
+        return whole[top : top + 512, left : left + 512]
+
+    for name, texture in textures.items():
+        for saturation in (0.05, 0.2, 0.35, 0.55):
+            field = smooth_noise(rng, shape, rng.uniform(40, 90))
+            mask = (field > np.quantile(field, 1 - saturation)).astype(np.float32)
+            detail = filled(texture)
+            detail -= cv2.GaussianBlur(detail, (0, 0), 25)
+            depth = rng.uniform(0.06, 0.2) * (np.quantile(detail, 0.92) - detail) / detail.std()
+            light = filled(grounds[rng.integers(len(grounds))]) * (
+                1 - depth * cv2.GaussianBlur(mask, (0, 0), 1)
+            )
+            image = as_jpeg(np.rint(light).clip(0, 255).astype(np.uint8), 90)
+            yield Case(name, image, float(mask.mean()), f"{name} {saturation}")
 
 
 def generated_solid(seed: int, count: int = 200) -> Iterator[Case]:

@@ -68,6 +68,7 @@ def measure(
         masks, clusters = _without_specks(chosen, recipe)
         is_footprint, D_dark = False, _share(masks.relief, masks.inspected)
     elif seen:
+        D_dark = _share(seen.masks.dark, seen.masks.inspected) if seen.masks.dark is not None else D_dark
         is_dark_area = seen.masks.relief is masks.relief
         masks, clusters = (seen.masks, clusters) if is_dark_area else _without_specks(seen.masks, recipe)
     if edit and edit.painted:

@@ -21,6 +21,7 @@ MIN_CONTRAST = 0.16  # of the metal's brightness; below it the threshold nears i
 MIN_CONTRAST_TO_NOISE = 5.5  # below this, noise keeps the threshold from its half-way level
 MAX_BLANK_NOISE = 0.05  # of the metal's brightness; more could be a mixture of metal and faint relief
 MAX_BLUR = 3.0 / 800  # Gaussian sigma, as a share of the frame's side; 3 px in any smaller frame
+MIN_MOTTLED_CONTRAST, MOTTLED_BLUR = 0.07, 1.15  # the two limits for mottled relief; the second is a factor
 MID_BAND = 0.15  # of the contrast, each side of the threshold
 MID_BAND_SIGMAS = 0.7706  # the width of that band across an edge with a Gaussian blur
 MAX_UNCERTAINTY = 0.03  # of D, which is a tenth of a life
@@ -31,6 +32,7 @@ BRIGHT_TO_DARK = 0.2  # with more bright pixels than this for each dark one, D i
 NOISE_ONLY_D = 0.02  # a chosen threshold that finds this much more than `auto` is splitting noise
 HIDDEN_DEPTH = 0.015  # of the metal's brightness; less is left over from lighting
 HIDDEN_SHARE = 0.02  # this much darker than noise explains, yet too faint to mark, may be relief
+MOST_POLISH = 0.06  # where the network sees no relief, pits and streaks may darken this much
 
 
 def judge(
@@ -55,15 +57,20 @@ def judge(
         checks |= _sharpness(masks, masks.levels, clusters, seen, recipe)
         # Without clear metal, this flag would say the same again with the wrong advice.
         checks[Flag.UNCERTAIN] = final.uncertainty > MAX_UNCERTAINTY and not is_unpolished
-        checks |= _polarity(masks, masks.levels, seen, checks[Flag.OUT_OF_FOCUS])
+        is_lost = seen is not None and seen.look is Look.ROUGH and checks[Flag.UNCERTAIN]
+        checks |= _polarity(masks, masks.levels, seen, checks[Flag.OUT_OF_FOCUS] or is_lost)
         D_dark = clusters.total_area_px / masks.counts.sum()
         checks[Flag.THRESHOLD_IN_NOISE] = NOISE_ONLY_D + 3 * _standing_out(masks, masks.levels) < D_dark
-        looks_blank = np.count_nonzero(final.relief) < USUAL_MARKS * masks.counts.sum()
-        if looks_blank and (fault := false_blank(image, white, masks.inspected)):
+        if _looks_blank(final) and (fault := false_blank(image, white, masks.inspected)):
             checks[fault] = True
     if seen:
+        checks[Flag.PARALLEL_LINES] = seen.masks.family is not None
         checks |= {Flag.NO_CLEAR_METAL: is_unpolished, Flag.POSSIBLE_CRACK: seen.masks.crack is not None}
     return [flag for flag, raised in checks.items() if raised]
+
+
+def _looks_blank(masks: Segmentation) -> bool:
+    return bool(np.count_nonzero(masks.relief) < USUAL_MARKS * masks.counts.sum())
 
 
 def _standing_out(masks: Segmentation, levels: Levels) -> float:
@@ -76,15 +83,20 @@ def _sharpness(
 ) -> dict[Flag, bool]:
     """Whether contrast and focus are enough to tell relief by."""
     limit_px, stands_out = MAX_BLUR * max(math.sqrt(masks.even.size), 800), _standing_out(masks, levels)
-    if seen and seen.look is Look.ROUGH and seen.is_mottled:
-        # Mottled relief is pale and has no edges to measure, however good the picture.
-        return {Flag.OUT_OF_FOCUS: seen.oversampling > limit_px}
-    if stands_out < SOME_RELIEF or (seen and seen.look is Look.CLEAR and stands_out < USUAL_MARKS):
-        may_hide = stands_out < SOME_RELIEF and _may_hide_relief(masks.counts / masks.counts.sum(), levels)
-        return {Flag.RELIEF_UNSEEN: may_hide, Flag.LOW_CONTRAST: may_hide, Flag.OUT_OF_FOCUS: False}
     has_edges = (
         recipe.threshold.method in AUTOMATIC and clusters.total_area_px >= SOME_RELIEF * masks.counts.sum()
     )
+    if seen and seen.look is Look.ROUGH and seen.is_mottled:
+        # Mottled relief is pale and has no sharp edges, however good the picture.
+        is_faint = levels.contrast < MIN_MOTTLED_CONTRAST * levels.metal and not _looks_blank(seen.masks)
+        is_pale = has_edges and levels.contrast < MIN_CONTRAST * levels.metal
+        is_smeared = is_pale and blur_px(masks, levels, clusters.perimeter_px) > MOTTLED_BLUR * limit_px
+        return {Flag.LOW_CONTRAST: is_faint, Flag.OUT_OF_FOCUS: seen.oversampling > limit_px or is_smeared}
+    is_polish = seen and stands_out < MOST_POLISH and _looks_blank(seen.masks)
+    if stands_out < SOME_RELIEF or is_polish:
+        most = HIDDEN_SHARE if seen is None else MOST_POLISH
+        may_hide = stands_out < SOME_RELIEF and _may_hide_relief(masks.counts, levels, most)
+        return {Flag.RELIEF_UNSEEN: may_hide, Flag.LOW_CONTRAST: may_hide, Flag.OUT_OF_FOCUS: False}
     return {
         Flag.LOW_CONTRAST: levels.contrast
         < max(MIN_CONTRAST * levels.metal, MIN_CONTRAST_TO_NOISE * levels.noise),
@@ -120,14 +132,14 @@ def _exposure(image: NDArray, white: float, masks: Segmentation, dark_field: boo
     }
 
 
-def _may_hide_relief(shares: NDArray, levels: Levels) -> bool:
+def _may_hide_relief(counts: NDArray, levels: Levels, most: float) -> bool:
     """Whether an image without marked relief is lopsided toward dark, or too noisy to tell."""
-    reach = max(3 * levels.noise, HIDDEN_DEPTH * levels.metal)
+    shares, reach = counts / counts.sum(), max(3 * levels.noise, HIDDEN_DEPTH * levels.metal)
     darker, brighter = (
         shares[: max(int(levels.metal - reach), 0)],
         shares[math.ceil(levels.metal + reach) + 1 :],
     )
-    return bool(darker.sum() - brighter.sum() > HIDDEN_SHARE) or levels.noise > MAX_BLANK_NOISE * levels.metal
+    return bool(darker.sum() - brighter.sum() > most) or levels.noise > MAX_BLANK_NOISE * levels.metal
 
 
 def blur_px(masks: Segmentation, levels: Levels, perimeter_px: float) -> float:

@@ -1,7 +1,9 @@
 """The footprint, on scenes that the network was not trained on."""
 
+import zlib
 from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
+from importlib.resources import files
 
 import cv2
 import numpy as np
@@ -18,14 +20,6 @@ from relief.simulate.surface import LONG_BANDS
 from relief.simulate.waves import Objective
 
 
-class ViewsDiffer(Exception):
-    pass
-
-
-# A known miss, given in docs/figures.md. Every other target still applies.
-SPREAD_MISSED = pytest.mark.xfail(raises=ViewsDiffer, reason="one pale surface's views differ by up to 0.039")
-
-
 def measured(image, **more):
     return measure(np.ascontiguousarray(image), 255, Recipe(), **more)
 
@@ -35,10 +29,10 @@ def textured(saturation, aperture=0.4, seed=5, size=(400, 400), **optics):
     return make_scene(seed, saturation, size, optics, 60, LONG_BANDS)
 
 
-def check_accuracy(cases, camera=np.asarray):
+def check_accuracy(cases, camera=np.asarray, worst=0.04, spread=0.035):
     found = [measured(camera(case.image))[0] for case in cases]
     errors = np.abs([one.D - case.D for one, case in zip(found, cases, strict=True)])
-    assert errors.mean() <= 0.012 and errors.max() <= 0.04
+    assert errors.mean() <= 0.012 and errors.max() <= worst
     doubts, with_relief = np.array([one.D_uncertainty for one in found]), [case.D > 0 for case in cases]
     assert np.mean((errors <= 2 * doubts)[with_relief]) >= 0.85
     assert np.median(doubts[with_relief]) <= 0.015
@@ -46,8 +40,7 @@ def check_accuracy(cases, camera=np.asarray):
     views = defaultdict(list)
     for one, case in zip(found, cases, strict=True):
         views[case.surface].append(one.D)
-    if (spread := max(map(np.ptp, views.values()))) > 0.035:
-        raise ViewsDiffer(spread)
+    assert max(map(np.ptp, views.values())) <= spread
 
 
 @pytest.mark.parametrize(
@@ -55,8 +48,8 @@ def check_accuracy(cases, camera=np.asarray):
     [
         np.asarray,
         scenes.as_jpeg,
-        pytest.param(lambda image: scenes.with_gamma(image, 0.7), marks=SPREAD_MISSED),
-        pytest.param(lambda i: scenes.finer(i, 2.5), marks=SPREAD_MISSED),
+        lambda image: scenes.with_gamma(image, 0.7),
+        lambda image: scenes.finer(image, 2.5),
     ],
     ids=["as taken", "JPEG", "gamma", "finer pixels"],
 )
@@ -68,6 +61,55 @@ def test_reference_scenes(reference, camera):
 
 def test_generated_scenes():
     check_accuracy(list(scenes.generated_textured(seed=21, surfaces=4)))
+
+
+def test_real_texture_on_real_metal(reference):
+    cases = list(scenes.reference_real_texture(reference))
+    found = [measured(case.image)[0] for case in cases]
+    errors = np.abs([one.D - case.D for one, case in zip(found, cases, strict=True)])
+    assert len(cases) == 24 and errors.mean() <= 0.012 and errors.max() <= 0.04
+    assert np.mean(errors <= [2 * one.D_uncertainty for one in found]) >= 0.85
+    assert not any(one.flags or one.excluded_fraction for one in found)
+
+
+@pytest.mark.parametrize("name", ["median", "blur-two"])
+def test_softened_relief_is_right_or_flagged(reference, name):
+    found = measured(cv2.imread(str(reference / f"real_texture/soft/{name}.png"), 0))[0]
+    assert abs(found.D - 0.335) <= min(0.05, 2 * found.D_uncertainty) or "uncertain" in found.flags
+
+
+@pytest.mark.parametrize("lab", ["slip-lines", "fine-eutectic", "faint-martensite"])
+def test_real_metal_is_flagged_only_when_the_picture_is_bad(reference, lab):
+    blank, worn = (cv2.imread(str(reference / f"real_texture/{lab}/images/0{k}.jpg"), 0) for k in (0, 4))
+    for good in (scenes.reduced(blank), cv2.medianBlur(blank, 3), scenes.reduced(worn)):
+        assert measured(good)[0].flags == ()
+    assert {"out_of_focus", "uncertain"} & {*measured(cv2.GaussianBlur(worn, (0, 0), 7))[0].flags}
+    assert "overexposed" in measured(cv2.convertScaleAbs(worn, alpha=1.6))[0].flags
+
+
+@pytest.mark.parametrize(("slope", "brightest"), [(0, 1.3), (0.4, 1.0)], ids=["level and white", "slanted"])
+def test_long_slip_lines_are_neither_scratches_nor_bars(slope, brightest):
+    y, x = np.mgrid[:512, :512]
+    rng, patch = np.random.default_rng(2), np.hypot(x - 256, 2 * (y - 150)) < 220
+    lines = np.where((y + slope * x) % 37 < 4, 0.4, np.where((y + slope * x) % 37 < 9, brightest, 0.8))
+    grain = 1 + 0.25 * (lines < 1.1) * cv2.GaussianBlur(rng.normal(0, 1, y.shape), (0, 0), 1)
+    light = 210 * cv2.GaussianBlur(np.where(patch, lines * grain, 1), (0, 0), 0.8)
+    found, masks = measured((light + rng.normal(0, 1.5, y.shape)).clip(0, 255).astype(np.uint8))
+    assert found.excluded_fraction == 0 and found.flags == ()
+    assert masks.relief[patch & (lines < 1)].mean() > 0.95 and masks.relief[~patch].mean() < 0.01
+
+
+def test_D_has_no_cliff_between_plain_and_rough_relief():
+    scene = textured(0.3, 0.65)
+    plain = cv2.GaussianBlur(np.where(scene.relief, 90, 190).astype(np.uint8), (0, 0), 1)
+    mixed = [measured(cv2.addWeighted(scene.image, k, plain, 1 - k, 0))[0] for k in np.linspace(0.1, 1, 19)]
+    assert np.abs(np.diff([one.D for one in mixed])).max() < 0.015
+    assert all(abs(one.D - scene.D) < 0.04 for one in mixed)
+
+
+def test_the_weights_are_those_that_their_name_stands_for():
+    weights = files(network.__package__).joinpath(network.WEIGHTS).read_bytes()
+    assert (network.NAME, zlib.crc32(weights)) == ("footprint-2", 3860152870)
 
 
 def test_a_wide_aperture_shrinks_the_dark_area_but_not_D():
@@ -140,7 +182,7 @@ def test_generated_cracks():
 
 
 def test_a_crack_is_drawn_where_it_is_and_can_be_left_out():
-    cracked, sound = (textured(0.2, seed=0, cracks=count).image for count in (1, 0))
+    cracked, sound = (textured(0.2, seed=1, cracks=count).image for count in (1, 0))
     found, masks = measured(cracked)
     assert "possible_crack" in found.flags and "possible_crack" not in measured(sound)[0].flags
     line = cv2.dilate((cv2.absdiff(cracked, sound) > 20).view(np.uint8), np.ones((9, 9), np.uint8)) > 0

@@ -28,7 +28,7 @@ STEP = 0.12
 FLAT = 0.03
 BLACK_INK, DARK_INK, PALE, WHITE_INK = 0.1, 0.35, 0.55, 1.1
 RARE_INK = 0.001  # of the middle of the frame
-SHARP, CRISP = 0.5, 0.9  # of a drawn edge falls within one pixel; optics spread it wider
+SHARP, SHARPER, CRISP = 0.5, 0.7, 0.9  # of a drawn edge falls within one pixel; optics spread it wider
 DATA_BAR_SPAN = 0.7  # of the width; the rest of its edge may lie on a void or relief of the same grey
 PURE_COLOUR = 200  # saturation, of 255, that no metal has
 MIN_COLOUR_VALUE = 50  # darker pixels have no reliable hue
@@ -38,12 +38,12 @@ MAX_DRAWN = 0.15  # of the frame; more colour than this belongs to the specimen
 def find_bars(grey: Grey, colour: NDArray[np.uint8] | None, wary: bool) -> Mask | None:
     """Return the drawings and a margin around them; None if there are none.
 
-    If `wary`, a pure colour is taken for ink only where the metal itself could not have it.
+    If `wary`, a colour or a grey is taken for ink only where the metal itself could not have it.
     """
     samples = sample(grey)[::4, ::4]
     middle = samples[len(samples) // 4 : -len(samples) // 4, len(samples) // 4 : -len(samples) // 4]
     metal = float(rank(middle, 0.9))
-    boxes = [*_level_boxes(grey, metal), *(box[::-1] for box in _level_boxes(grey.T, metal))]
+    boxes = [*_level_boxes(grey, metal, wary), *(box[::-1] for box in _level_boxes(grey.T, metal, wary))]
     drawn = None if colour is None else _coloured(colour, wary)
     for box in boxes:
         drawn = np.zeros(grey.shape, bool) if drawn is None else drawn
@@ -51,7 +51,7 @@ def find_bars(grey: Grey, colour: NDArray[np.uint8] | None, wary: bool) -> Mask 
     return drawn
 
 
-def _level_boxes(grey: Grey, metal: float) -> list[Box]:
+def _level_boxes(grey: Grey, metal: float, wary: bool) -> list[Box]:
     height, width = grey.shape
     if min(height, width) < 32:
         return []
@@ -73,9 +73,12 @@ def _level_boxes(grey: Grey, metal: float) -> list[Box]:
         # Side light makes the metal here brighter than in the middle of the frame.
         nearby = comb[max(y - zone // 2, 0) : y + zone // 2 : stride, start:stop]
         local = max(metal, float(rank(nearby, 0.6)))
-        ink = _ink(comb[max(y - 3, 0) : y + 6, start + tick : stop - tick], local)
-        if ink is not None:
-            bars.append(_with_label(grey, y + 1, start * stride, stop * stride, ink, metal))
+        rows = comb[max(y - 3, 0) : y + 6, start + tick : stop - tick]
+        if (ink := _ink(rows, local)) is None:
+            continue
+        box = _with_label(grey, y + 1, start * stride, stop * stride, ink, metal)
+        if not wary or _sharpness(rows) > SHARPER or not _relief_has(ink, grey, box, metal):
+            bars.append(box)
     strips = [(rows, slice(None)) for rows in (slice(top), slice(height - bottom, height)) if top or bottom]
     return strips + (bars if len(bars) <= MAX_BARS else [])
 
@@ -117,8 +120,7 @@ def _ink(rows: Grey, metal: float) -> float | None:
     if low.min() > DARK_INK * metal and high.max() < min(WHITE_INK * metal, 250):
         return None
     flat = (cv2.absdiff(rows[:, 1:], rows[:, :-1]) <= FLAT * metal + 1).mean(axis=1) >= 0.9
-    level = rows.mean(axis=1)
-    sharpness = np.abs(np.diff(level)).max() / max(np.ptp(level), 1)
+    level, sharpness = rows.mean(axis=1), _sharpness(rows)
     if sharpness < SHARP:
         return None
     # Shading that was applied afterwards moves white ink more than black.
@@ -133,6 +135,18 @@ def _ink(rows: Grey, metal: float) -> float | None:
     dark = flat & clear & ((high <= BLACK_INK * metal) | (boxed & (level <= DARK_INK * metal)))
     inked = level[white | dark]
     return float(inked[0]) if inked.size else None
+
+
+def _sharpness(rows: Grey) -> float:
+    level = rows.mean(axis=1)
+    return float(np.abs(np.diff(level)).max() / max(np.ptp(level), 1))
+
+
+def _relief_has(ink: float, grey: Grey, box: Box, metal: float) -> bool:
+    """Whether the picture is as black or as white as this ink in other places too."""
+    beyond = grey > ink - FLAT * metal if ink > metal else grey < ink + FLAT * metal
+    beyond[box] = False
+    return bool(beyond.mean() > RARE_INK)
 
 
 def _with_label(grey: Grey, y: int, left: int, right: int, ink: float, metal: float) -> Box:

@@ -50,17 +50,17 @@ class _Scratch:
 
 def find_scratches(
     even: Grey, levels: Levels, inspected: Mask | None, min_length: float, keep_families: bool
-) -> tuple[Mask | None, bool]:
+) -> tuple[Mask | None, Mask | None]:
     """Return scratches of at least `min_length`, a share of the frame's side; None if there are none.
 
     With `keep_families`, close parallel lines are slip bands even if they cross the whole frame.
-    Also returns whether there were such.
+    They are returned second.
     """
     factor = reduction(even.shape, WORK_PX)
     image = reduce(even, factor)
     shortest = max(min_length * math.sqrt(image.size), MIN_LENGTH_PX)
     if levels.relief is None or math.hypot(*image.shape) < shortest or min(image.shape) < 2 * HALF_STRIP:
-        return None, False
+        return None, None
     level = min(levels.metal - FAINT * levels.contrast, levels.metal - 3 * levels.noise)
     level = max(level, levels.threshold)
     points, turns = _edges(image, level, inspected, factor)
@@ -71,7 +71,7 @@ def find_scratches(
     found = [scratch for scratch in found if not _is_slip_band(scratch, found, image.shape)]
     members = [line for line in found if keep_families and _has_family(line, found, image.shape)]
     found = [line for line in found if not any(_is_parallel(line, member) for member in members)]
-    return _draw(found, factor, even.shape) if found else None, bool(members)
+    return _draw(found, factor, even.shape), _draw(members, factor, even.shape)
 
 
 def _edges(image: Grey, level: float, inspected: Mask | None, factor: int) -> tuple[NDArray, NDArray]:
@@ -199,7 +199,9 @@ def _is_parallel(line: _Scratch, other: _Scratch) -> bool:
     return bool(abs(other.direction @ line.direction) > FAMILY_COSINE)
 
 
-def _draw(found: list[_Scratch], factor: int, shape: tuple[int, ...]) -> Mask:
+def _draw(found: list[_Scratch], factor: int, shape: tuple[int, ...]) -> Mask | None:
+    if not found:
+        return None
     mask = np.zeros(shape, np.uint8)
     for scratch in found:
         along = scratch.direction * (scratch.width / 2 + MARGIN)

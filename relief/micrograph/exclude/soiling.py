@@ -24,6 +24,7 @@ STAIN_MOTTLE = 5.0  # grey levels, beside the noise
 SMOOTH_SHARE = 0.5  # of a stain; relief may lie under the rest
 MIN_RIM = 1.35  # Gaussian sigma of a stain's edge
 SOFTER = 1.8  # than the other marks' edges; otherwise the whole picture is just out of focus
+MOST_STAINS = 4  # more soft patches are relief that is out of focus
 SOME_MARKS = 0.002  # of the frame
 RIM = square(13)
 
@@ -58,14 +59,17 @@ def find_stain_shade(even: Grey, noise: float, inspected: Mask | None) -> NDArra
     if np.count_nonzero(others) > SOME_MARKS * small.size:
         depth = METAL - np.quantile(small[others], 0.1)
         least_rim = max(least_rim, SOFTER * _edge_width(depth, np.quantile(slope[others], 0.9)))
-    shade = np.full(small.shape, METAL, np.float32)
+    shade, stains = np.full(small.shape, METAL, np.float32), 0
     for patch, level in candidates:
         core = (patch & (ground < (METAL + level) / 2)).view(np.uint8)
         outline = cv2.morphologyEx(core, cv2.MORPH_GRADIENT, square(3)) > 0
         outline &= np.abs(small - (METAL + level) / 2) < (METAL - level) / 4
         if outline.any() and _edge_width(METAL - level, np.median(slope[outline])) >= max(least_rim, 1):
             shade = np.minimum(shade, _shade_of(patch, level, smooth, ground, slope, outline))
-    return np.asarray(cv2.GaussianBlur(shade, (0, 0), 0.7), np.float32) if shade.min() < METAL else None
+            stains += 1
+    if not 0 < stains <= MOST_STAINS:
+        return None
+    return np.asarray(cv2.GaussianBlur(shade, (0, 0), 0.7), np.float32)
 
 
 def _smooth_patches(patches: Grey, ground: NDArray, is_smooth: Mask) -> Iterator[tuple[Mask, float]]:

@@ -7,7 +7,7 @@ from relief.micrograph.records import Grey, Mask
 from relief.micrograph.scaling import square
 
 # Lengths are in the cells of the network's map of cracks, each two usual pixels, or 0.75 µm.
-FAINT, SURE = 64, 160  # chances of 255: a crack is followed where it is faint, if enough of it is sure
+FAINT, SURE = 56, 150  # chances of 255: a crack is followed where it is faint, if enough of it is sure
 SURE_SHARE = 0.5  # of its length
 BRIDGE = square(5)  # dark relief may hide a short stretch
 MIN_LENGTH = 40  # as long as a large grain, within which a slip band stays

@@ -61,6 +61,7 @@ class Segmentation:
     unsmoothed: Grey | None = None  # `even` before any smoothing for noise
     dirt: Mask | None = None
     scratches: Mask | None = None
+    family: Mask | None = None  # long parallel lines that were kept as relief
     flags: tuple[Flag, ...] = ()
 
 
@@ -115,16 +116,16 @@ def segment(image: NDArray, white: float, recipe: Recipe, context: ImageContext 
         dirt = _within(dirt, inspected)
         inspected = leave_out(inspected, dirt)
         lit = _even_out(grey, inspected, recipe)
-    metal = inspected
+    metal, family = inspected, None
     if recipe.exclude.scratches:
-        inspected, lit, has_family = _without_scratches(grey, lit, inspected, recipe)
-        flags += [Flag.PARALLEL_LINES] if has_family else []
+        inspected, lit, family = _without_scratches(grey, lit, inspected, recipe)
     scratches = None if inspected is None or inspected is metal else _within(~inspected, metal)
     if dirt is not None and inspected is not None:
         inspected = None if (inspected | dirt).all() else inspected | dirt
         lit = replace(lit, counts=histogram(lit.even, inspected))
     masks = Segmentation(np.empty(0, bool), inspected, lit.even, lit.counts, lit.levels)
-    masks = replace(masks, unsmoothed=lit.unsmoothed, dirt=dirt, scratches=scratches, flags=tuple(flags))
+    masks = replace(masks, unsmoothed=lit.unsmoothed, flags=tuple(flags))
+    masks = replace(masks, dirt=dirt, scratches=scratches, family=family)
     if recipe.threshold.method in AUTOMATIC:
         return by_levels(masks, lit.levels)
     dark, share, doubt = _chosen_threshold(grey, lit.even, lit.levels, inspected, recipe)
@@ -174,13 +175,13 @@ def _chosen_area(grey: Grey, recipe: Recipe, context: ImageContext) -> Mask | No
 
 def _without_scratches(
     grey: Grey, lit: _Evened, inspected: Mask | None, recipe: Recipe
-) -> tuple[Mask | None, _Evened, bool]:
-    """Leave out the scratches. Also tells whether a family of lines across the frame was kept as relief."""
-    keep_families, any_family = recipe.threshold.method == "footprint", False
+) -> tuple[Mask | None, _Evened, Mask | None]:
+    """Leave out the scratches. Also returns any family of lines across the frame that was kept."""
+    keep_families, family = recipe.threshold.method == "footprint", None
     for _ in range(SCRATCH_PASSES):
         length = recipe.exclude.scratch_length
-        lines, has_family = find_scratches(lit.even, lit.levels, inspected, length, keep_families)
-        any_family |= has_family
+        lines, kept = find_scratches(lit.even, lit.levels, inspected, length, keep_families)
+        family = kept if family is None else family
         if lines is None:
             break
         inspected, before = leave_out(inspected, lines), lit.levels
@@ -189,7 +190,7 @@ def _without_scratches(
         if lit.levels.contrast > PALER * before.contrast:
             break
         lit = _even_out(grey, inspected, recipe)
-    return inspected, lit, any_family
+    return inspected, lit, family
 
 
 def _even_out(grey: Grey, inspected: Mask | None, recipe: Recipe) -> _Evened:
