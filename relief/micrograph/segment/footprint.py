@@ -74,7 +74,8 @@ def find_footprint(dark: Segmentation) -> Footprint:
     covered = _averaged(chances.relief, chances.solid.shape) > 127
     solid_share = _mean(chances.solid, covered if squares is None else covered & squares) / 255
     textured = _mean(chances.unpolished, squares) / 255
-    solid = _ramp(solid_share, SOLID)
+    # A few small marks are too little to show a texture.
+    solid = max(_ramp(solid_share, SOLID), 1 - _ramp(D, (0.2 * SOME_RELIEF, SOME_RELIEF)))
     weight = MOST_WEIGHT ** max(_ramp(quiet, NOISY_METAL), _ramp(D_dark - D, DARK_GROUND))
     unpolished = _ramp(textured * weight, UNPOLISHED)
     plain = solid * _ramp(min(D, D_dark) / max(D, D_dark, 1e-9), ALIKE)
