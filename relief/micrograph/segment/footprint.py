@@ -135,7 +135,7 @@ def _with_slip_lines(dark: Segmentation, covered: Mask) -> Segmentation:
     if not is_slip.any():
         return dark
     slip = np.zeros_like(dark.scratches)
-    slip[dark.scratches] = is_slip[lines]
+    slip[dark.scratches] = is_slip[lines.astype(int)]
     inspected, relief = dark.inspected | slip, dark.relief | (slip & (dark.even < dark.levels.threshold))
     return replace(dark, relief=relief, inspected=inspected, counts=histogram(dark.even, inspected))
 
