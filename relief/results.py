@@ -1,5 +1,6 @@
 """The results of a study: what `batch` produces, and what tables and reports show."""
 
+import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -9,7 +10,7 @@ from relief.edits import MaskFile
 from relief.inputs.records import HeldDefinition
 from relief.life.models.definitions import common_definition
 from relief.life.models.model import LifeModel
-from relief.life.records import Estimate
+from relief.life.records import Estimate, StructureResult
 from relief.micrograph.records import Measurement
 from relief.recipe import Recipe
 from relief.surface.records import Roughness
@@ -68,6 +69,10 @@ class SensorResult:
     surfaces: tuple[SurfaceResult, ...] = ()
     part: str = ""  # this and the note are the user's words, from the study file
     note: str = ""
+    structure: str = ""
+    position: tuple[float, float] | None = None  # on its structure
+    due_date: datetime.date | None = None
+    is_overdue: bool = False
 
     @property
     def latest(self) -> Estimate:
@@ -110,6 +115,7 @@ class Study:
     operator: str = ""
     changes: tuple[LoggedChange, ...] = ()
     validations: tuple[ValidationRecord, ...] = ()  # of this recipe, oldest first
+    structures: tuple[StructureResult, ...] = ()  # worst first
 
     @property
     def files(self) -> tuple[ImageResult | SurfaceResult, ...]:

@@ -1,5 +1,6 @@
 """What is known of a sensor, whether it was typed or measured. Nothing here reads a file."""
 
+import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
@@ -12,6 +13,14 @@ SEEN = ("crack", "cycles_to_crack", "cycles_to_break")  # what a person saw of a
 CountUnit = Literal["cycles", "flights", "hours"]
 # What the D of an inspection is. Its fields may differ.
 HeldDefinition = Literal["footprint", "dark_area", "mixed"]
+
+
+class Usage(NamedTuple):
+    """How far a study or a structure has run, on which day that was so, and how fast it goes on."""
+
+    present_cycles: float | None = None
+    present_date: datetime.date | None = None
+    cycles_per_day: float | None = None
 
 
 class FieldValue(NamedTuple):
@@ -46,6 +55,10 @@ class Reading:
     D_worst: float | None = None
     worst_field: str = ""
     unit: CountUnit | None = None  # of the count, if the input states one
+    date: datetime.date | None = None  # of the inspection
+    structure: str = ""  # the panel or joint that the sensor sits on
+    position: tuple[float, float] | None = None  # on that structure, in any one unit of length
+    sites: int | None = None  # the like sites of that structure, with and without a sensor
     fields: tuple[FieldValue, ...] = ()  # of a mean, the mildest first
 
 

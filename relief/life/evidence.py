@@ -1,5 +1,6 @@
 """All that is known of one sensor, sorted into inspections. The checks read it, and none changes it."""
 
+import datetime
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -33,6 +34,9 @@ class LifeSettings:
     unit: str | None = None  # of the counts; None if they are in the model's
     cycles_per_flight: float | None = None
     cycles_per_hour: float | None = None
+    present_cycles: float | None = None
+    present_date: datetime.date | None = None
+    cycles_per_day: float | None = None
     load_changes: Sequence[StatedChange] = ()  # of one sensor
 
     def factor(self, unit: str, other: str) -> float | None:

@@ -1,5 +1,6 @@
 """What comes out of a life estimate."""
 
+import datetime
 import math
 from dataclasses import dataclass
 from enum import StrEnum
@@ -85,3 +86,29 @@ class Estimate:
         """The count at which the next inspection is due."""
         cycles, further = self.reading.cycles, self.next_inspection_in
         return None if cycles is None or further is None else cycles + further
+
+
+@dataclass(frozen=True)
+class StructureResult:
+    """A panel or joint as a whole. Its counts go on from `cycles`, the latest count of any of its sensors."""
+
+    name: str
+    sensors: tuple[str, ...]  # worst first
+    verdict: Verdict
+    worst_sensor: str
+    cycles: float | None
+    unit: str
+    sites: int  # with and without a sensor
+    without_estimate: tuple[str, ...] = ()
+    next_inspection_in: float | None = None  # until the chance of a crack at any site reaches the risk
+    crack_probability: float | None = None  # of at least one crack within the horizon
+    due_date: datetime.date | None = None
+    is_overdue: bool = False
+    neighbours: tuple[tuple[str, str], ...] = ()  # side by side, and both near the limit or worse
+    messages: tuple[str, ...] = ()
+
+    @property
+    def next_inspection_at(self) -> float | None:
+        """The count at which the next inspection is due."""
+        further = self.next_inspection_in
+        return None if self.cycles is None or further is None else self.cycles + further
