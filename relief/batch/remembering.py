@@ -7,6 +7,7 @@ from relief.batch.options import Options
 from relief.batch.settings import REMEMBERED
 from relief.batch.study.study_file import as_stored
 from relief.errors import InputError
+from relief.inputs.dates import DateLike, as_date
 from relief.inputs.sensors.study_file import STUDY_FILE
 from relief.life.models.model import LifeModel
 from relief.recipe import Recipe
@@ -32,5 +33,7 @@ def _storable(folder: Path, name: str, value: Any) -> Any:
         raise InputError(f"{name}: {STUDY_FILE} cannot hold a loaded object. Give its name or its file.")
     if setting.is_path:
         return as_stored(folder, name, value)
+    if setting.type is DateLike:
+        return as_date(value).isoformat()
     # A caller's number may be NumPy's.
     return value if isinstance(value, str) else bool(value) if setting.type is bool else float(value)

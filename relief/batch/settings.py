@@ -9,6 +9,7 @@ from typing import Annotated, Any, get_args
 
 from relief.batch.find.discover import DEFAULT_OUTPUT
 from relief.errors import InputError
+from relief.inputs.dates import DateLike, as_date
 from relief.inputs.records import CountUnit
 from relief.library import DEFAULT_MODEL
 from relief.life.models.model import LifeModel, normal_z
@@ -79,12 +80,14 @@ _factor = _rule(
 )
 _jobs = _rule(lambda jobs: jobs >= 1, "jobs is {}. Give 1 or more.")
 _horizon = _rule(lambda n: 0 <= n < math.inf, "A horizon of {:g} cycles is impossible. Give 0 or more.")
+_present = _rule(lambda n: 0 <= n <= 1e12, "A present count of {:g} is impossible. Give 0 or more.")
+_use = _rule(lambda n: 1e-6 <= n <= 1e9, "A use of {:g} per day is impossible. Give a number above 0.")
 _risk = _rule(
     lambda p: 1e-6 <= p < 0.5, "A risk of {:g} is out of reach. Give a share below 0.5, such as 0.01 for 1 %."
 )
 # What follows from a setting's type: a check, and the form in which a run holds the value.
 _CHECKS: dict[Any, Check] = {Positive: _length, LengthUnit: _unit}
-_FORMS: dict[Any, Any] = {PathLike: Path, FileName: os.fspath, bool: bool}
+_FORMS: dict[Any, Any] = {PathLike: Path, FileName: os.fspath, bool: bool, DateLike: as_date}
 
 # These also apply to a table of readings.
 LIFE_SETTINGS = {
@@ -125,6 +128,15 @@ LIFE_SETTINGS = {
     ),
     "cycles_per_hour": Setting(
         "--cycles-per-hour N", float, "life.cycles_per_hour", "For a study in hours.", _factor
+    ),
+    "present_cycles": Setting(
+        "--present-cycles N", float, "life.present_cycles", "The count that has been reached now.", _present
+    ),
+    "present_date": Setting(
+        "--present-date DATE", DateLike, "life.present_date", "The day of that count, such as 2026-12-24."
+    ),
+    "cycles_per_day": Setting(
+        "--cycles-per-day N", float, "life.cycles_per_day", "Use per day, to give due counts as dates.", _use
     ),
     "witness_pairs": Setting(
         "--witness-pairs FILE", PathLike, "life.pairs", "Table of sensor_life, structure_life."

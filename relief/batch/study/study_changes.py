@@ -1,5 +1,6 @@
 """Changes single keys of `relief-study.toml`, and leaves the rest as the user typed it."""
 
+import datetime
 import textwrap
 from collections.abc import Callable, Iterable, Mapping
 from copy import deepcopy
@@ -37,6 +38,7 @@ _FIRST_FACTS = {
     },
     "files": {"sensor", "cycles"},
 }
+_BY_NAME = (["sensors"], ["structures"])
 _KEYS = textwrap.fill(
     f"The settings are: {', '.join(REMEMBERED)}, loading, lab, operator.", 100, subsequent_indent="# "
 )
@@ -117,6 +119,8 @@ def as_written(value: Any) -> Any:
         return without_empty_tables({name: one for name, one in table.items() if one is not None}) or None
     if isinstance(value, list | tuple):
         return [as_written(one) for one in value]
+    if isinstance(value, datetime.date):
+        return value.isoformat()
     if isinstance(value, str):
         return value.encode("utf-8", "replace").decode()
     return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
@@ -149,7 +153,7 @@ def _as_spelt(table: Any, key: Key) -> Key:
     found: list[str] = []
     for part in key:
         names = table if isinstance(table, dict) else {}
-        same: Any = file_key if found == ["files"] else str if found == ["sensors"] else spellings
+        same: Any = file_key if found == ["files"] else str if found in _BY_NAME else spellings
         found.append(part if part in names else next((n for n in names if same(n) == same(part)), part))
         table = names.get(found[-1])
     return tuple(found)

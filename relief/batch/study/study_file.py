@@ -15,11 +15,14 @@ from relief.batch.settings import REMEMBERED, PathLike, Setting
 from relief.batch.study.transaction import settle
 from relief.edits import LARGEST, SMALLEST
 from relief.errors import InputError, ReliefError, SettingsError
+from relief.inputs.dates import DateLike
 from relief.inputs.sensors.study_file import (
     STUDY_FILE,
+    Day,
     FileFacts,
     Name,
     SensorFacts,
+    StructureFacts,
     StudyFacts,
     with_slashes,
 )
@@ -49,6 +52,7 @@ class StudyFile:
     lab: str = ""
     operator: str = ""
     loading: str | None = None
+    structures: Mapping[str, StructureFacts] = field(default_factory=dict, kw_only=True)
     data: bytes | None = field(default=None, repr=False, kw_only=True)  # the file's content
 
     @property
@@ -113,9 +117,9 @@ def parse_study_file(folder: Path, data: bytes) -> StudyFile:
     # A table without keys says nothing, so its sensor or file need not exist.
     sensors = {name: facts for name, facts in found.sensors.items() if facts.model_fields_set}
     files = {with_slashes(file): facts for file, facts in found.files.items() if facts.model_fields_set}
-    return StudyFile(
-        folder, settings, sensors, files, _hash(data), found.lab, found.operator, found.loading, data=data
-    )
+    structures = {name: facts for name, facts in found.structures.items() if facts.model_fields_set}
+    words = (found.lab, found.operator, found.loading)
+    return StudyFile(folder, settings, sensors, files, _hash(data), *words, structures=structures, data=data)
 
 
 def _refuse_extremes(value: Any, where: str) -> None:
@@ -173,7 +177,7 @@ def _schema() -> type[StudyFacts]:
 
 
 def _type_of(setting: Setting) -> Any:
-    return Name if setting.is_path else setting.type
+    return Name if setting.is_path else Day if setting.type is DateLike else setting.type
 
 
 def _checked(setting: Setting, value: Any) -> Any:

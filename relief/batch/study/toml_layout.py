@@ -16,6 +16,7 @@ from relief.inputs.sensors.study_file import spellings
 from relief.library import parse_settings, with_plain_spaces
 
 Step = tuple[tuple[str, ...], Any]  # a key as the file spells it, and its value; None removes it
+_TABLES = ("sensors", "structures", "files")
 _VERSION_LINE = re.compile(r"""^\s*["']?format_version\b.*\n""", re.MULTILINE)
 
 
@@ -60,7 +61,7 @@ def _in_place(text: str, steps: list[Step], table: Mapping[str, Any]) -> tuple[s
         document = tomlkit.parse(with_plain_spaces(text))
     for key, value in steps:
         _put(document, key, value)
-    return document.as_string(), any(key[0] in ("sensors", "files") and len(key) < 3 for key, _ in steps)
+    return document.as_string(), any(key[0] in _TABLES and len(key) < 3 for key, _ in steps)
 
 
 def _with_lines_for(settings: Iterable[str], text: str) -> str:

@@ -1,16 +1,20 @@
 """What `relief-study.toml` may say of sensors and files. Its settings come from `batch/settings.py`."""
 
+import datetime
 import unicodedata
 from collections.abc import Iterable
 from typing import Annotated, Any, Literal
 
 from pydantic import AliasChoices, AliasGenerator, BeforeValidator, ConfigDict, Field, model_validator
 
+from relief.errors import InputError
 from relief.grouping import group
+from relief.inputs.dates import as_date
 from relief.inputs.records import WITNESS_K
 from relief.recipe import Section
 
 STUDY_FILE = "relief-study.toml"
+MOST_SITES = 10**6
 # The other name of a key, wherever in the file that key is allowed.
 SHORT_FORMS = {
     "pipeline": "recipe",
@@ -49,6 +53,14 @@ def _as_text(value: object) -> object:
     return str(value) if type(value) is int else value.strip() if isinstance(value, str) else value
 
 
+def _as_day(value: object) -> datetime.date:
+    try:
+        return as_date(value)
+    except InputError as error:
+        raise ValueError(str(error)) from error
+
+
+Day = Annotated[datetime.date, BeforeValidator(_as_day)]
 Loading = Literal["tension", "random", "bending"]  # those of the published models
 Text = Annotated[str, BeforeValidator(_as_text)]
 Name = Annotated[str, Field(min_length=1), BeforeValidator(_as_text)]
@@ -117,6 +129,7 @@ class SensorFacts(_Table):
     note: Text = ""
     load_changes: list[LoadChange] = Field(default_factory=list)  # `stress` and `R` are the load before them
     structure: Text = ""
+    position: Point | None = None  # on the structure
     region: Region | None = None
     fingerprints: list[Fingerprint] | None = None  # of its files, when the page last wrote this table
     filed_as: list[Name] = Field(default_factory=list)  # the names that paths or the manifest give it
@@ -141,11 +154,21 @@ class SensorFacts(_Table):
         return {name: value for name, value in known.items() if value is not None}
 
 
+class StructureFacts(_Table):
+    """What is known of one structure. `sites` counts its like sites, with and without a sensor."""
+
+    sites: int | None = Field(default=None, ge=1, le=MOST_SITES)
+    present_cycles: Count | None = None
+    present_date: Day | None = None
+    cycles_per_day: float | None = Field(default=None, ge=1e-6, le=1e9)
+
+
 class FileFacts(_Table):
     """Where one file belongs, whatever its path or the manifest says."""
 
     sensor: Name | None = None
     cycles: Count | None = None
+    date: Day | None = None
     fingerprint: Fingerprint | None = None
 
 
@@ -157,6 +180,7 @@ class StudyFacts(_Table):
     operator: Text = ""
     loading: Loading | None = None
     sensors: dict[str, SensorFacts] = Field(default_factory=dict)
+    structures: dict[str, StructureFacts] = Field(default_factory=dict)
     files: dict[str, FileFacts] = Field(default_factory=dict)
 
     @model_validator(mode="after")
