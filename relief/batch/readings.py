@@ -1,8 +1,9 @@
 """Estimates life from a table of readings."""
 
+from datetime import date
 from pathlib import Path
 
-from relief.batch.collect.sensors import models_used
+from relief.batch.collect.sensors import models_used, sensor_result
 from relief.batch.find.imagej import read_any_readings
 from relief.batch.find.past import typed_readings
 from relief.batch.store.earlier_run import recorded_models
@@ -18,7 +19,7 @@ from relief.life.models.model import LifeModel
 from relief.life.models.related import height_map_models
 from relief.life.study import Sensor, judge_study
 from relief.recipe import Recipe
-from relief.results import SensorResult, Study
+from relief.results import Study
 
 
 def study_from_readings(
@@ -34,19 +35,19 @@ def study_from_readings(
     )
     models = {} if model_given else _named_models(table, path)
     typed = typed_readings(table, path, life_settings.model, models, life_settings.conditions)
-    histories, of_cracks = judge_study(
-        {
-            name: Sensor(own, models.get(name, life_settings.model), life_settings)
-            for name, own in typed.fields.items()
-        }
-    )
-    sensors = [SensorResult(name, history) for name, history in histories.items()]
+    known = {
+        name: Sensor(own, models.get(name, life_settings.model), life_settings)
+        for name, own in typed.fields.items()
+    }
+    judged, structures, of_cracks = judge_study(known, {"": life_settings.usage}, date.today())
+    sensors = [sensor_result(name, known[name], one) for name, one in judged.items()]
     return Study(
         name=path.name,
         recipe=recipe,
         models=models_used(sensors, (life_settings.model, *models.values())),
         sensors=tuple(sorted(sensors, key=lambda sensor: urgency(sensor.latest))),
         images=(),
+        structures=structures,
         messages=(*of_cracks, *typed.messages),
     )
 

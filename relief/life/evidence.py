@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from relief.grouping import group
-from relief.inputs.records import WITNESS_K, Field, Reading
+from relief.inputs.records import WITNESS_K, Field, Reading, Usage
 from relief.life.estimate.by_model import Forecast
 from relief.life.estimate.fields import combine, earliest, mildest_means
 from relief.life.estimate.loads import Load, StatedChange, loads_of
@@ -38,6 +38,10 @@ class LifeSettings:
     present_date: datetime.date | None = None
     cycles_per_day: float | None = None
     load_changes: Sequence[StatedChange] = ()  # of one sensor
+
+    @property
+    def usage(self) -> Usage:
+        return Usage(self.present_cycles, self.present_date, self.cycles_per_day)
 
     def factor(self, unit: str, other: str) -> float | None:
         """How many of the `other` unit make one `unit`; None if that is not stated."""

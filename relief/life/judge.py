@@ -25,16 +25,26 @@ _USED = ("life_used_low", "life_used", "life_used_high")
 ADVICE = {Verdict.NEAR_LIMIT: "Plan an inspection for a crack.", Verdict.WATCH: "Inspect more often."}
 
 
-def judge(estimate: Estimate, concerns: Iterable[Concern], limits: VerdictLimits) -> Estimate:
+def judge(
+    estimate: Estimate,
+    concerns: Iterable[Concern],
+    limits: VerdictLimits,
+    present_cycles: float | None = None,
+) -> Estimate:
     """The estimate with its verdict and due count, and with the concerns' flags and messages."""
     concerns = sorted(concerns, key=_reading_order)
     estimate = _with_numbers(estimate, concerns, limits)
     concerns = [*concerns, *_by_limits(estimate, limits)]
     due = [(_due_at(concern, limits.risk), concern.due_reason) for concern in concerns]
     due_at, reason = min(due, default=(math.inf, ""))
-    if due_at < (estimate.unread_cycles or 0):
-        text = f"An inspection was due at {due_at:.0f} {estimate.unit}, and is overdue."
-        concerns, due_at, reason = [noted(0, Flag.OVERDUE.note(text)), *concerns], 0.0, "It is overdue."
+    is_live = all(concern.verdict is not Verdict.CRACKED for concern in concerns)
+    if is_live and (due_by := max(due_at, estimate.count)) < max(
+        estimate.unread_cycles or 0, present_cycles or 0
+    ):
+        text = f"An inspection was due at {due_by:.0f} {estimate.unit}, and is overdue."
+        concerns.insert(0, noted(0, Flag.OVERDUE.note(text)))
+        if due_by < (estimate.unread_cycles or 0):
+            due_at, reason = 0.0, "It is overdue."
     verdict = worst(estimate.verdict, *(concern.verdict for concern in concerns))
     plain = worst(estimate.verdict, *(concern.verdict for concern in concerns if not concern.if_decisive))
     shown = [c for c in concerns if not c.if_decisive or (c.verdict is verdict and is_calmer(plain, verdict))]
@@ -51,7 +61,10 @@ def judge(estimate: Estimate, concerns: Iterable[Concern], limits: VerdictLimits
 
 
 def judge_history(
-    estimates: Sequence[Estimate], concerns: Iterable[Concern], limits: VerdictLimits
+    estimates: Sequence[Estimate],
+    concerns: Iterable[Concern],
+    limits: VerdictLimits,
+    present_cycles: float | None = None,
 ) -> list[Estimate]:
     """Judge each inspection, oldest first, by its own concerns and by those that last from earlier ones."""
     by_inspection = group(concerns, lambda concern: concern.inspection)
@@ -65,7 +78,9 @@ def judge_history(
             earlier = []  # a crack has answered every doubt
         elif judged:
             earlier += _still_standing(at, judged[-1], estimate)
-        judged.append(judge(estimate, [*own, *earlier], limits))
+        judged.append(
+            judge(estimate, [*own, *earlier], limits, present_cycles if estimate is estimates[-1] else None)
+        )
         for concern in sorted(own, key=lambda concern: concern.message):
             if concern.later:
                 kept = noted(at, concern.later, file=concern.file)

@@ -1,12 +1,14 @@
 """From a sensor's fields to its judged history: gather the evidence, estimate, check, and judge."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from relief.grouping import group
 from relief.inputs.records import Field, Reading
 from relief.life.checks import CHECKS, Check
-from relief.life.concern import Concern, is_calmer, noted
+from relief.life.concern import Concern, CrackAt, is_calmer, noted
 from relief.life.estimate.stage import add_stages
 from relief.life.estimate.stress import stress_range_mpa
 from relief.life.evidence import Evidence, Inspection, LifeSettings
@@ -33,6 +35,18 @@ def judge_sensor(
     return tuple(add_stages(history, model.reading_noise_D))
 
 
+def outlook(
+    fields: Sequence[Field], model: LifeModel, settings: LifeSettings, checks: Sequence[Check]
+) -> CrackAt | None:
+    """The soonest crack that any concern foresees, at the last inspection that foresees one."""
+    evidence = Evidence(fields, model, settings)
+    concerns = [concern for check in checks for concern in check(evidence)]
+    for _, own in sorted(group(concerns, lambda concern: concern.inspection).items(), reverse=True):
+        if lives := [c.crack_at for c in own if c.crack_at and c.crack_at(1.0) < math.inf]:
+            return lambda z: min(crack_at(z) for crack_at in lives)
+    return None
+
+
 def estimate_history(
     readings: Sequence[Reading],
     model: LifeModel,
@@ -50,13 +64,13 @@ def _judged(
     evidence = Evidence(fields, model, settings)
     estimates = [_estimate(evidence, one) for one in evidence.inspections]
     concerns = [concern for check in checks for concern in check(evidence)]
-    history = judge_history(estimates, concerns, settings.limits)
+    history = judge_history(estimates, concerns, settings.limits, settings.present_cycles)
     if not evidence.witness:
         return history
     # The structure's life follows from the witness's judged life, and has concerns of its own.
     lives, more = structure_lives(history, evidence)
     estimates = [replace(estimate, **own) for estimate, own in zip(estimates, lives, strict=True)]
-    return judge_history(estimates, [*concerns, *more], settings.limits)
+    return judge_history(estimates, [*concerns, *more], settings.limits, settings.present_cycles)
 
 
 def _estimate(evidence: Evidence, one: Inspection) -> Estimate:

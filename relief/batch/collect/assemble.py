@@ -2,20 +2,22 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from operator import attrgetter
+from typing import Any
 
 from relief.batch.collect import past
 from relief.batch.collect.copies import copy_notes
 from relief.batch.collect.images import automatic_pixel_size_um, image_fields, image_result, with_note
 from relief.batch.collect.scales import Scale, check_scales, scale_of, usual_scale
-from relief.batch.collect.sensors import models_used
+from relief.batch.collect.sensors import models_used, sensor_result
 from relief.batch.collect.series import series_notes
 from relief.batch.collect.surfaces import surface_field, surface_results
 from relief.batch.find.plan import Entry
 from relief.batch.measure.jobs import MeasuredFile
 from relief.batch.options import Options
 from relief.grouping import group
-from relief.inputs.records import Field, Reading
+from relief.inputs.records import Field, Reading, Usage
 from relief.inputs.sensors.count_units import unit_in_name
 from relief.inputs.sensors.study_file import SensorFacts
 from relief.library import load_model
@@ -26,8 +28,7 @@ from relief.life.models.definitions import WORDS
 from relief.life.models.model import LifeModel
 from relief.life.models.related import height_map_models
 from relief.life.models.validity import FROM_IMAGES
-from relief.life.records import Estimate
-from relief.life.study import Sensor, judge_study
+from relief.life.study import Judged, Sensor, judge_study
 from relief.micrograph.segment import network
 from relief.notes import Flag, Note
 from relief.recipe import Recipe
@@ -102,9 +103,16 @@ class Assembler:
         table = self.options.readings.name if self.options.readings else ""
         messages = [*messages, *self.options.past.messages, *past.relation(table, pairs)]
         self._parts = parts
-        histories, of_cracks = judge_study({name: part.sensor for name, part in parts.items() if part.sensor})
+        known = {name: part.sensor for name, part in parts.items() if part.sensor}
+        usages = {
+            name: Usage(facts.present_cycles, facts.present_date, facts.cycles_per_day)
+            for name, facts in self.options.stored.structures.items()
+        }
+        judged, structures, of_cracks = judge_study(
+            known, {**usages, "": self.life_settings.usage}, date.today()
+        )
         sensors, messages = (
-            [self._result(name, history) for name, history in histories.items()],
+            [self._result(name, known[name], one) for name, one in judged.items()],
             [*of_cracks, *messages],
         )
         by_file, own_models = attrgetter("file"), {**self._past_models, **self.models}.values()
@@ -115,16 +123,18 @@ class Assembler:
             sensors=tuple(sorted(sensors, key=lambda sensor: urgency(sensor.latest))),
             images=tuple(sorted((image for part in parts.values() for image in part.images), key=by_file)),
             messages=(*messages, *self._followed_models(name for name in parts if parts[name].images)),
+            structures=structures,
             surfaces=tuple(sorted((one for part in parts.values() for one in part.surfaces), key=by_file)),
         )
 
-    def _result(self, name: str, history: tuple[Estimate, ...]) -> SensorResult:
+    def _result(self, name: str, sensor: Sensor, judged: Judged) -> SensorResult:
         """The same object for as long as nothing changes, which spares formatting it again."""
         part, facts = self._parts[name], self.options.stored.sensors.get(name, _NO_FACTS)
-        if part.result is None or part.result.history is not history:
-            files = tuple(part.images), tuple(part.surfaces)
-            part.result = SensorResult(name, history, *files, facts.part, facts.note)
-        return part.result
+        old = part.result
+        if not old or old.history is not judged.history or (old.due_date, old.is_overdue) != judged[1:]:
+            files = {"images": tuple(part.images), "surfaces": tuple(part.surfaces)}
+            old = part.result = sensor_result(name, sensor, judged, **files, part=facts.part, note=facts.note)
+        return old
 
     def _followed_models(self, sensors: Iterable[str]) -> list[str]:
         """A sentence for each model that had its sensors measured otherwise than the default recipe does."""
@@ -136,6 +146,20 @@ class Assembler:
             for name, model in models.items()
             if model.D_definition and self.options.recipe_for(model) is not self.options.recipe
         ]
+
+    def _on_structure(self, fields: list[Field], facts: SensorFacts) -> list[Field]:
+        """What the study file says of a sensor's place wins over a table."""
+        name = facts.structure or next(filter(None, (field.reading.structure for field in fields)), "")
+        structure = self.options.stored.structures.get(name)
+        place = {
+            "structure": name,
+            "position": facts.position and tuple(facts.position),
+            "sites": structure and structure.sites,
+        }
+        known: dict[str, Any] = {key: value for key, value in place.items() if value}
+        return (
+            [replace(field, reading=replace(field.reading, **known)) for field in fields] if known else fields
+        )
 
     def _sensor(
         self,
@@ -168,6 +192,7 @@ class Assembler:
             fields.append(Field(Reading(name, facts.crack_at, facts.conditions, crack=True), 0.0))
         if warnings := [*_other_recipe(model, recipe), *(_older_network(model, recipe) if photos else ())]:
             fields = [replace(field, notes=(*field.notes, *warnings)) for field in fields]
+        fields = self._on_structure(fields, facts)
         # An inspection without a usable image has the sensor's own loading too.
         conditions = {**self.life_settings.conditions, **facts.conditions}
         changes = [StatedChange(change.after, change.conditions) for change in facts.load_changes]

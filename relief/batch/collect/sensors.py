@@ -1,12 +1,14 @@
 """The models of a study's sensors, and what a file that failed adds to their evidence."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from relief.batch.find.plan import Entry
 from relief.errors import InputError
 from relief.inputs.records import Field
 from relief.library import load_model, published_models
 from relief.life.models.model import LifeModel
+from relief.life.study import Judged, Sensor
 from relief.notes import Flag
 from relief.results import SensorResult
 
@@ -33,3 +35,9 @@ def models_used(sensors: Iterable[SensorResult], chosen: Iterable[LifeModel]) ->
     """The chosen models, and the published ones that gave a second opinion, by name."""
     named = {e.model for sensor in sensors for main in sensor.history for e in (main, *main.second_opinions)}
     return {model.name: model for model in (*(m for m in published_models() if m.name in named), *chosen)}
+
+
+def sensor_result(name: str, sensor: Sensor, judged: Judged, **more: Any) -> SensorResult:
+    """`more` are further fields of the result."""
+    place = {"structure": sensor.stated("structure") or "", "position": sensor.stated("position")}
+    return SensorResult(name, **judged._asdict(), **place, **more)

@@ -12,6 +12,7 @@ from relief.life.models.model import normal_z
 from relief.life.models.validity import is_possible
 
 FEW_FIELDS_CONFIDENCE = 0.9
+OF_THE_SITE = ("structure", "position", "sites")
 
 
 def combine(
@@ -53,7 +54,12 @@ def combine(
         (one for f, w, place in placed if w for one in _values(f, w, place)), key=lambda one: one.D
     )
     mean = Reading(sensor, cycles, features, uncertainties, definition, *known)  # type: ignore[arg-type]
-    return replace(mean, fields=tuple(values))
+    of_site = {
+        name: next(filter(None, (getattr(f, name) for f in fields)), getattr(mean, name))
+        for name in OF_THE_SITE
+    }
+    day = min((field.date for field in fields if field.date), default=None)
+    return replace(mean, fields=tuple(values), date=day, **of_site)
 
 
 def _values(field: Reading, weight: float, place: str) -> Sequence[FieldValue]:

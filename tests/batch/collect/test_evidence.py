@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import relief
-from relief.batch.collect import assemble
 from relief.batch.study.edit_file import save_edits
 from relief.edits import Edits, ImageEdit, Shape
+from relief.life import study as judging
 from relief.simulate.scene import Optics, render
 from relief.simulate.surface import make_surface
 
@@ -19,13 +19,13 @@ def photo(D, seed=1, exposure=0, **optics):
 @pytest.fixture
 def study(tmp_path, monkeypatch):
     """Returns the flags of each image, and the fields that the judge was given."""
-    fields, judge = {}, assemble.judge_sensor
+    fields, judge = {}, judging.judge_sensor
 
     def spy(given, *rest, **more):
         fields.update({field.reading.worst_field: field for field in given})
         return judge(given, *rest, **more)
 
-    monkeypatch.setattr(assemble, "judge_sensor", spy)
+    monkeypatch.setattr(judging, "judge_sensor", spy)
 
     def analyze(pictures, edits=None, quality=75):
         for name, image in pictures.items():

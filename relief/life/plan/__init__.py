@@ -1,0 +1,1 @@
+"""What to inspect next: whole structures, and due counts as dates."""
