@@ -126,7 +126,7 @@ def _messages(
         messages.append(f"These sensors have no estimate{unit}: {', '.join(unknown)}.{others}")
     if count > len(names):
         messages.append(
-            f"{count - len(names)} of its {count} sites have no sensor, and are taken to be like those that have one."
+            f"{count - len(names)} of its {count} sites have no sensor, and are taken to be like the others."
         )
     if any(0 < site.estimate.count < latest for site in sites.values()):
         messages.append(f"Sensors that were last read before {latest:.0f} are brought forward to that count.")
