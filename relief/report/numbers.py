@@ -4,6 +4,8 @@ import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 from typing import TypeGuard
 
+from relief.life.records import Verdict
+
 ABSENT = "–"
 # Neither comma nor point: each is the decimal mark to some readers. This space never breaks a line.
 THOUSANDS = "\u202f"
@@ -42,8 +44,10 @@ def rounded(value: float | None, rounding: str = ROUND_HALF_EVEN) -> str:
     )
 
 
-def due_at(cycles: float | None, further: float | None) -> str:
-    """The count of the next inspection, never rounded up; "now" if it is due."""
+def due_at(cycles: float | None, further: float | None, verdict: Verdict | None = None) -> str:
+    """The count of the next inspection, never rounded up; "now" if it is due, and "stop" after a crack."""
+    if verdict is Verdict.CRACKED:
+        return "stop"
     if not is_number(cycles) or not is_number(further):
         return ABSENT
     if further < 1:
