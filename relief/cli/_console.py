@@ -16,12 +16,12 @@ from relief.cli._screen import console
 from relief.grouping import group
 from relief.life.estimate.findings import SLIGHT_BELOW_D
 from relief.life.models.definitions import WORDS, common_definition
-from relief.life.records import Estimate, Verdict
+from relief.life.records import Estimate, StructureResult, Verdict
 from relief.notes import Flag
 from relief.recipe import VerdictLimits
 from relief.report.headline import study_feature
-from relief.report.numbers import THOUSANDS, due_at, percent, rounded
-from relief.results import ImageResult, Study, SurfaceResult
+from relief.report.numbers import ABSENT, THOUSANDS, due_at, percent, rounded
+from relief.results import ImageResult, SensorResult, Study, SurfaceResult
 
 WORTH_NAMING = 1.1  # times the mean; the tables have the worst field of every inspection
 MAX_ROWS = 20  # about a screen; the rest are in the tables
@@ -95,9 +95,38 @@ def show_study(study: Study) -> None:
     for estimate in shown:
         if estimate.flags:
             screen.print(f"{estimate.reading.sensor}: {' '.join(estimate.messages)}", soft_wrap=True)
+    for sensor in study.sensors[:MAX_ROWS]:
+        if when := _when(sensor, sensor.latest.verdict):
+            screen.print(f"{sensor.name}: {when}.", soft_wrap=True)
+    for one in study.structures[:MAX_ROWS]:
+        screen.print(
+            _structure_line(one, study.recipe.verdict), style=_STYLES.get(one.verdict), soft_wrap=True
+        )
+        for message in one.messages:
+            screen.print(f"  {message}", soft_wrap=True)
+    if len(study.structures) > MAX_ROWS:
+        screen.print(f"{len(study.structures) - MAX_ROWS} less urgent structures are in structures.csv.")
     failures = [message for file in study.files if file.status == "error" for message in file.messages]
     for line in (*study.messages, *(f"Failed: {message}" for message in failures[:MAX_ROWS])):
         screen.print(line, style="yellow", soft_wrap=True)
+
+
+def _when(one: SensorResult | StructureResult, verdict: Verdict) -> str:
+    said = (one.due_date and f"due on {one.due_date}", one.is_overdue and "OVERDUE")
+    return "" if verdict is Verdict.CRACKED else ", ".join(text for text in said if text)
+
+
+def _structure_line(one: StructureResult, limits: VerdictLimits) -> str:
+    said = [f"{one.verdict} (sensors: {len(one.sensors)}, the worst is {one.worst_sensor})"]
+    due = due_at(one.cycles, one.next_inspection_in, one.verdict).replace(THOUSANDS, "")
+    words = {"stop": "stop", "now": "due now", ABSENT: "no due count"}
+    said += [words.get(due, f"due at {due} {one.unit}"), _when(one, one.verdict)]
+    if one.crack_probability is not None:
+        chance = percent(one.crack_probability).replace("\xa0", " ")
+        said.append(
+            f"chance of at least one crack within {limits.horizon_cycles:.0f} more {one.unit}: {chance}"
+        )
+    return f"Structure {one.name}: {'; '.join(filter(None, said))}."
 
 
 def _decisions(estimates: list[Estimate], limits: VerdictLimits) -> Iterator[str]:
@@ -150,7 +179,10 @@ def show_news(before: Study, now: Study) -> None:
     earlier = {sensor.name: sensor.latest for sensor in before.sensors}
     sensors = tuple(s for s in now.sensors if s.name in touched or s.latest != earlier.get(s.name))
     messages = tuple(message for message in now.messages if message not in before.messages)
-    show_study(replace(now, sensors=sensors, images=(), surfaces=(), messages=messages))
+    structures = tuple(one for one in now.structures if one not in before.structures)
+    show_study(
+        replace(now, sensors=sensors, structures=structures, images=(), surfaces=(), messages=messages)
+    )
 
 
 def _sensor_table(estimates: list[Estimate], feature: str) -> Table:
@@ -169,7 +201,7 @@ def _sensor_table(estimates: list[Estimate], feature: str) -> Table:
             _span(e.residual_cycles, e.residual_cycles_low, e.residual_cycles_high, _three_digits),
             ""
             if e.next_inspection_in is None
-            else due_at(e.reading.cycles, e.next_inspection_in).replace(THOUSANDS, ""),
+            else due_at(e.reading.cycles, e.next_inspection_in, e.verdict).replace(THOUSANDS, ""),
             str(e.verdict),
             style=_STYLES.get(e.verdict),
         )

@@ -15,6 +15,7 @@ from relief.report.comparison import Comparison, compare
 from relief.report.figures import Figure, box_count_figure, growth_figure
 from relief.report.headline import study_feature
 from relief.report.heightmap import MISSING_GREY, picture_size_px, scale_colours
+from relief.report.structures import structure_picture
 from relief.report.surfaces import MapView, map_views, surface_figures, surface_values
 from relief.report.templating import render
 from relief.report.validation_record import validation_sentence
@@ -70,6 +71,7 @@ def render_report(study: Study, read_picture: pictures.ReadPicture, campaign: Ca
         block_size=BLOCK_SIZE,
         gallery_size=GALLERY_SIZE,
         picture_size_px=picture_size_px,
+        structure_picture=structure_picture,
         surface_values=surface_values,
         sensor_stress_mpa=sensor_stress_mpa,
     )

@@ -2,12 +2,11 @@
 
 import datetime
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
 from relief.life.records import StructureResult, Verdict
-from relief.report import pictures
-from relief.report.templating import render
 from relief.results import ImageResult, SensorResult, Study, SurfaceResult
 
 # The most urgent fields get a picture; the rest are named. This keeps the plan small enough to mail.
@@ -74,8 +73,12 @@ def _urgency(task: Task) -> tuple[bool, bool, bool, datetime.date, float]:
     )
 
 
-def render_plan(study: Study, read_picture: pictures.ReadPicture) -> str:
+def render_plan(study: Study, read_picture: Callable[[str], bytes | None]) -> str:
     """A whole page to print. `read_picture` gives the bytes at a path in the output folder, or None."""
+    # Imported here, since an unchanged rerun asks `has_plan` and needs no templates.
+    from relief.report import pictures
+    from relief.report.templating import render
+
     tasks = plan_tasks(study)
     overlays = [file.overlay for task in tasks for file in task.fields if file.overlay]
     return render(

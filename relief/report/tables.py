@@ -8,7 +8,7 @@ from typing import TypeVar
 from relief.grouping import group
 from relief.inputs.records import SEEN
 from relief.io.tables.csv_out import csv_line, table_text
-from relief.life.records import Estimate
+from relief.life.records import Estimate, StructureResult
 from relief.micrograph.records import ClusterStatistics, Measurement
 from relief.recipe import VerdictLimits
 from relief.results import ImageResult, SensorResult, Study, SurfaceResult
@@ -46,6 +46,11 @@ SURFACE_COLUMNS = (
         "flags",
         "message",
     ),
+)
+STRUCTURE_COLUMNS = (
+    *("structure", "sensors", "verdict", "next_inspection_in", "crack_probability", "worst_sensor"),
+    *("cycles", "unit", "next_inspection_at", "due_date", "overdue", "risk", "horizon_cycles", "sites"),
+    *("sensor_names", "without_estimate", "neighbours", "message"),
 )
 _STRESS = ("stress_estimate_mpa", "stress_estimate_low_mpa", "stress_estimate_high_mpa")
 _STRUCTURE = tuple(
@@ -91,6 +96,10 @@ class Tables:
         if study.files or not study.sensors:
             tables["images.csv"] = table(IMAGE_COLUMNS, study.images, _image_row)
             tables["surfaces.csv"] = table(SURFACE_COLUMNS, study.surfaces, _surface_row)
+        if study.structures:
+            rows = (_structure_row(one, limits) for one in study.structures)
+            lines = (csv_line(map(row.get, STRUCTURE_COLUMNS), comma) for row in rows)
+            tables["structures.csv"] = table_text(STRUCTURE_COLUMNS, lines, comma)
         return tables
 
 
@@ -103,6 +112,8 @@ def table_values(study: Study) -> dict[str, tuple[Sequence[str], Iterable[Row]]]
         "sensors": ((*columns, *_words(study)), (_sensor_row(one, limits) for one in study.sensors)),
         "inspections": (columns, (_estimate_row(one, limits) for one in inspections)),
     }
+    if study.structures:
+        tables["structures"] = STRUCTURE_COLUMNS, (_structure_row(one, limits) for one in study.structures)
     if study.images:
         tables["images"] = IMAGE_COLUMNS, map(_image_row, study.images)
     if study.surfaces:
@@ -115,7 +126,9 @@ def _inspections(study: Study) -> list[Estimate]:
 
 
 def _words(study: Study) -> tuple[str, ...]:
-    return tuple(name for name in ("part", "note") if any(getattr(s, name) for s in study.sensors))
+    """The columns that only the table of sensors has."""
+    words = tuple(name for name in ("part", "note") if any(getattr(s, name) for s in study.sensors))
+    return words + ("due_date", "overdue") * any(s.due_date or s.is_overdue for s in study.sensors)
 
 
 def _estimate_columns(estimates: Iterable[Estimate]) -> tuple[str, ...]:
@@ -133,6 +146,11 @@ def _optional_cells(estimate: Estimate) -> Row:
     for name in SEEN:
         if (seen := getattr(estimate.reading, name)) is not None:
             cells[name] = ("yes" if seen else "no") if isinstance(seen, bool) else seen
+    for name in ("structure", "sites", "date"):
+        if given := getattr(estimate.reading, name):
+            cells[name] = given
+    if estimate.reading.position:
+        cells["x"], cells["y"] = estimate.reading.position
     fields = estimate.reading.fields
     if len(fields) > 1 or any(field.place for field in fields):
         rounded = [(name, place, *(round(x, 6) for x in numbers)) for name, place, *numbers in fields]
@@ -174,7 +192,30 @@ def _estimate_row(estimate: Estimate, limits: VerdictLimits) -> Row:
 
 
 def _sensor_row(sensor: SensorResult, limits: VerdictLimits) -> Row:
-    return {"part": sensor.part, "note": sensor.note, **_estimate_row(sensor.latest, limits)}
+    return {"part": sensor.part, "note": sensor.note, **_due(sensor), **_estimate_row(sensor.latest, limits)}
+
+
+def _due(one: SensorResult | StructureResult) -> Row:
+    # Without a date, nothing may be known of the present count, so "no" would be a guess.
+    return {"due_date": one.due_date, "overdue": "yes" if one.is_overdue else "no" if one.due_date else None}
+
+
+def _structure_row(one: StructureResult, limits: VerdictLimits) -> Row:
+    counts = {name: getattr(one, name) for name in ("next_inspection_in", "next_inspection_at")}
+    return {
+        **vars(one),
+        **_due(one),
+        **{name: None if value is None else round(value) for name, value in counts.items()},
+        "structure": one.name,
+        "sensors": len(one.sensors),
+        "verdict": str(one.verdict),
+        "risk": limits.risk,
+        "horizon_cycles": limits.horizon_cycles,
+        "sensor_names": " | ".join(one.sensors),
+        "without_estimate": " | ".join(one.without_estimate),
+        "neighbours": " | ".join(map(" + ".join, one.neighbours)),
+        "message": " ".join(one.messages),
+    }
 
 
 def _image_row(image: ImageResult) -> Row:

@@ -13,6 +13,7 @@ import xlsxwriter
 from relief._version import __version__
 from relief.life.records import Verdict
 from relief.report.campaign.records import Campaign
+from relief.report.plan import Task, has_plan, plan_tasks
 from relief.report.tables import table_values
 from relief.report.validation_record import validation_sentence
 from relief.results import SensorResult, Study
@@ -20,7 +21,7 @@ from relief.results import SensorResult, Study
 SEAL = "relief"  # the document property that marks a workbook as ours
 MOST_LETTERS = 32_767  # in one cell
 _FIGURE_WIDTH_ROWS = 31.2  # 6.5 inches, in rows of 15 points
-_COUNT, _SHARE = "#,##0", "0%"
+_COUNT, _SHARE, _DATE = "#,##0", "0%", "yyyy-mm-dd"
 # Text and ground, as in the report.
 _COLOURS = {
     Verdict.CRACKED: ("#FFFFFF", "#2B0707"),
@@ -35,7 +36,7 @@ _NO_COLOUR = ("#52606D", "#F4F6F8")
 class _Column(NamedTuple):
     heading: str
     width: int
-    value: Callable[[SensorResult], object]
+    value: Callable[[Any], object]
     number_format: str = "General"
 
 
@@ -47,6 +48,28 @@ def _advice(sensor: SensorResult) -> str:
     return " ".join(sensor.latest.messages)
 
 
+def _due(verdict: Verdict, count: float | None) -> int | str | None:
+    return "stop" if verdict is Verdict.CRACKED else _whole(count)
+
+
+def _task_due(task: Task) -> int | str | None:
+    return _due(
+        task.verdict, None if task.cycles is None or task.further is None else task.cycles + task.further
+    )
+
+
+_PLAN = (
+    _Column("What to inspect", 24, lambda t: "Structure " * t.is_structure + t.subject.name),
+    _Column("Structure", 18, lambda t: t.subject.name if t.is_structure else t.subject.structure),
+    _Column("Verdict", 19, lambda t: t.verdict),
+    _Column("Last inspected at, {unit}", 14, lambda t: t.cycles, _COUNT),
+    _Column("Due at, {unit}", 12, _task_due, _COUNT),
+    _Column(
+        "Due date", 12, lambda t: (t.verdict is not Verdict.CRACKED and t.subject.due_date) or None, _DATE
+    ),
+    _Column("Overdue", 11, lambda t: "OVERDUE" * (t.subject.is_overdue and t.verdict is not Verdict.CRACKED)),
+    _Column("Fields to take again", 60, lambda t: ", ".join(one.file for one in t.fields)),
+)
 _SUMMARY = (
     _Column("Sensor", 16, lambda s: s.name),
     _Column("Part", 20, lambda s: s.part),
@@ -57,7 +80,12 @@ _SUMMARY = (
     _Column("Residual life, {unit}", 12, lambda s: _whole(s.latest.residual_cycles), _COUNT),
     _Column("At least, {unit}", 11, lambda s: _whole(s.latest.residual_cycles_low), _COUNT),
     _Column("At most, {unit}", 11, lambda s: _whole(s.latest.residual_cycles_high), _COUNT),
-    _Column("Next inspection at, {unit}", 14, lambda s: _whole(s.latest.next_inspection_at), _COUNT),
+    _Column(
+        "Next inspection at, {unit}",
+        14,
+        lambda s: _due(s.latest.verdict, s.latest.next_inspection_at),
+        _COUNT,
+    ),
     _Column("Model", 16, lambda s: s.latest.model),
     _Column("What to know", 90, _advice),
 )
@@ -66,10 +94,12 @@ _SUMMARY = (
 def render_workbook(study: Study, seal: str, campaign: Campaign | None = None) -> bytes:
     """The whole file. `seal` is kept as a property, to tell later whether it is up to date."""
     stream = io.BytesIO()
-    with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
+    with xlsxwriter.Workbook(stream, {"in_memory": True, "default_date_format": _DATE}) as book:
         book.set_properties({"created": datetime.combine(date.today(), time())})
         book.set_custom_property(SEAL, seal, "text")
-        _summary(book, study)
+        _for_people(book, "Summary", study, _SUMMARY, study.sensors)
+        if has_plan(study):
+            _for_people(book, "Plan", study, _PLAN, plan_tasks(study))
         heading = book.add_format({"bold": True, "bottom": 1})
         for name, (columns, rows) in table_values(study).items():
             _table(book.add_worksheet(name), columns, (map(row.get, columns) for row in rows), heading)
@@ -82,8 +112,10 @@ def render_workbook(study: Study, seal: str, campaign: Campaign | None = None) -
     return stream.getvalue()
 
 
-def _summary(book: Any, study: Study) -> None:
-    sheet = book.add_worksheet("Summary")
+def _for_people(
+    book: Any, name: str, study: Study, columns: Sequence[_Column], items: Sequence[object]
+) -> None:
+    sheet = book.add_worksheet(name)
     unit = " or ".join(sorted({sensor.latest.unit for sensor in study.sensors})) or "cycles"
     heading = book.add_format({"bold": True, "bottom": 1, "text_wrap": True, "valign": "top"})
     chips = {
@@ -92,15 +124,15 @@ def _summary(book: Any, study: Study) -> None:
         for ink, ground in [_COLOURS.get(verdict, _NO_COLOUR)]
     }
     sheet.set_row(0, 46)
-    for at, column in enumerate(_SUMMARY):
+    for at, column in enumerate(columns):
         sheet.set_column(at, at, column.width)
         sheet.write_string(0, at, column.heading.format(unit=unit), heading)
         style = book.add_format({"num_format": column.number_format})
-        for row, sensor in enumerate(study.sensors, start=1):
-            value = column.value(sensor)
+        for row, item in enumerate(items, start=1):
+            value = column.value(item)
             _put(sheet, row, at, value, chips[value] if isinstance(value, Verdict) else style)
     sheet.freeze_panes(1, 1)
-    sheet.autofilter(0, 0, len(study.sensors), len(_SUMMARY) - 1)
+    sheet.autofilter(0, 0, len(items), len(columns) - 1)
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
 
@@ -163,6 +195,8 @@ def _put(sheet: Any, row: int, column: int, value: Any, style: Any = None) -> No
     if isinstance(value, float | int | Real):
         if math.isfinite(value):
             sheet.write_number(row, column, float(value), style)
+    elif isinstance(value, date):
+        sheet.write_datetime(row, column, value, style)
     elif value:
         text = str(value).encode("utf-8", "replace").decode()[: MOST_LETTERS - 1]
         # The library would pass text between these tags on as markup.

@@ -19,9 +19,20 @@ FIGURE_FOLDER = "campaign-figures"
 REPORT = "report.html"
 RUN_RECORD = "run.json"
 OUTPUT_FILES = ("images.csv", "surfaces.csv", "inspections.csv", "sensors.csv", REPORT, RUN_RECORD)
-# The second name serves where the user has a workbook of their own under the first.
+# The second name serves where the user has a file of their own under the first.
 WORKBOOKS = ("results.xlsx", "relief-results.xlsx")
-_OURS = {*WORKBOOKS, STATE_FOLDER, MASK_FOLDER, OVERLAY_FOLDER, FIGURE_FOLDER, *OUTPUT_FILES}
+STRUCTURE_TABLES = ("structures.csv", "relief-structures.csv")
+PLANS = ("plan.html", "relief-plan.html")
+_OURS = {
+    *WORKBOOKS,
+    *STRUCTURE_TABLES,
+    *PLANS,
+    STATE_FOLDER,
+    MASK_FOLDER,
+    OVERLAY_FOLDER,
+    FIGURE_FOLDER,
+    *OUTPUT_FILES,
+}
 VALIDATIONS, VALIDATION_REPORT = "relief-validation.json", "relief-validation.html"
 REPEATABILITY_REPORT = "relief-repeatability.html"
 _OURS_ANYWHERE = (VALIDATIONS, VALIDATION_REPORT, REPEATABILITY_REPORT, TEMPORARY_SUFFIX)

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 import zipfile
 import zlib
 from collections.abc import Iterable, Mapping
@@ -14,19 +15,31 @@ from typing import Literal
 
 from relief._version import __version__
 from relief.batch.choices import Choices
-from relief.batch.find.discover import FIGURE_FOLDER, OUTPUT_FILES, REPORT, RUN_RECORD, WORKBOOKS
+from relief.batch.find.discover import (
+    FIGURE_FOLDER,
+    OUTPUT_FILES,
+    PLANS,
+    REPORT,
+    RUN_RECORD,
+    STRUCTURE_TABLES,
+    WORKBOOKS,
+)
 from relief.batch.store.figures import figure_files, remove_stale, with_pictures
 from relief.errors import OutputError
-from relief.io.atomic import write_together
+from relief.io.atomic import naming, write_together
 from relief.io.text import read_bytes
 from relief.life.evidence import LifeSettings, cracked_by
 from relief.micrograph.segment import network
 from relief.report.campaign.records import Campaign
-from relief.report.tables import Tables
+from relief.report.plan import has_plan, render_plan
+from relief.report.tables import STRUCTURE_COLUMNS, Tables
 from relief.results import Study
 
 RUN_FORMAT_VERSION = 2
 CONVERSIONS = ("cycles_per_flight", "cycles_per_hour")
+# How our own files begin, which tells them from a user's file of the same name.
+_OUR_TABLE = re.compile("\ufeff" + "[,;]".join(STRUCTURE_COLUMNS))
+_OUR_PLAN = re.compile(r'\s*<!doctype html>.*<meta name="generator" content="relief ', re.DOTALL)
 Report = Literal["write", "if changed", "skip"]
 
 
@@ -52,6 +65,8 @@ def write_study(
     texts = (tables or Tables()).render(study)
     record = _run_record(study, life_settings, inputs) | ({"choices": choices.record()} if choices else {})
     texts[RUN_RECORD] = json.dumps(record, ensure_ascii=False, indent=1)
+    if structures := texts.pop(STRUCTURE_TABLES[0], None):
+        texts[_free_name(out, STRUCTURE_TABLES, _OUR_TABLE)] = structures
     files = {out / name: text.encode("utf-8", "replace") for name, text in texts.items()}
     seal = _seal(study, files.values())
     folder = out / FIGURE_FOLDER
@@ -68,9 +83,31 @@ def write_study(
         from relief.report.workbook import render_workbook
 
         files[workbook] = render_workbook(study, seal, campaign)
+    plan = out / _free_name(out, PLANS, _OUR_PLAN) if has_plan(study) else None
+    if plan and report != "skip" and (report == "write" or not _ends_with(plan, ending)):
+        files[plan] = render_plan(study, partial(_read_picture, out)).encode() + ending
     if report != "skip":
         remove_stale(campaign, folder)
     write_together(files)
+    for names, ours in ((STRUCTURE_TABLES, _OUR_TABLE), (PLANS, _OUR_PLAN)):
+        for path in (out / name for name in names):
+            if path not in files and path != plan and _begins(path, ours):
+                with naming(path):
+                    path.unlink(missing_ok=True)
+
+
+def _free_name(out: Path, names: tuple[str, str], ours: re.Pattern[str]) -> str:
+    """The first of the names that no file of the user's has."""
+    for name in names:
+        if not (out / name).exists() or _begins(out / name, ours):
+            return name
+    raise OutputError(f"{out / names[-1]}: is not ours, and would be replaced. Choose another --out.")
+
+
+def _begins(path: Path, pattern: re.Pattern[str]) -> bool:
+    with suppress(OSError), path.open("rb") as stream:
+        return bool(pattern.match(stream.read(1024).decode(errors="replace")))
+    return False
 
 
 def _campaign(study: Study, life_settings: LifeSettings, folder: Path) -> Campaign | None:
