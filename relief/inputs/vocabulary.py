@@ -91,6 +91,16 @@ VOCABULARY = {
         "D": "saturation, насыщенность, Д | насиченість, насыщенность рельефа, насиченість рельєфу, "
         "параметр повреждения, параметр пошкодження, damage parameter, 饱和度, 损伤参数",
     },
+    # The optional columns of manifests and readings that `sensors/whereabouts.py` reads.
+    "whereabouts": {
+        "structure": "structure name, structure id, конструкция, конструкція, элемент конструкции, "
+        "елемент конструкції | panel, panel id, joint, панель, соединение, з'єднання",
+        "x": "position x, x position, x mm, координата x",
+        "y": "position y, y position, y mm, координата y",
+        "sites": "like sites, number of sites, число мест, количество мест, кількість місць",
+        "date": "inspection date, date of inspection, дата осмотра, дата контроля, дата огляду, "
+        "дата контролю, дата, 日期 | date time, datetime, date and time, дата и время, дата і час",
+    },
     # The table of lives that goes with a calibration's readings.
     "specimen_lives": {"cycles_to_crack": "| | life"},
     # Where a table has several names of a life or of a size, the first one listed is taken.

@@ -77,7 +77,12 @@ def image_fields(
     """What the images of one sensor add to its inspections. `pixel_size_um` is the recipe's."""
     places, fields = places_of(entries), []
     is_discounted = any(Flag.MARKS_DISCOUNTED in image.flags for image in images)
-    for entry, image in zip(entries, images, strict=True):
+    typed = {entry.cycles: entry.date for entry in entries if entry.date}
+    typed.pop(None, None)  # files without a count need not be of one inspection
+    for listed, image in zip(entries, images, strict=True):
+        taken_at = outcomes[listed.file].taken_at if listed.file in outcomes else None
+        date = listed.date or typed.get(listed.cycles) or (taken_at.date() if taken_at else None)
+        entry = replace(listed, date=date)
         # A picture of another field must not pass for a new look at the one that it is named after.
         place = entry.file if Flag.OTHER_FIELD in image.flags else places[entry.file]
         field = replace(_field(entry, image, is_discounted), place=place)

@@ -12,7 +12,7 @@ from relief.notes import Flag
 
 
 def with_file_facts(entries: Sequence[Entry], facts: Mapping[str, FileFacts]) -> list[Entry]:
-    """Give single files their sensor and count."""
+    """Give single files their sensor, count and date."""
     settled = {entry.sensor for entry in entries if entry.file not in facts}
     return [_placed(e, facts[e.file], settled) if e.file in facts else e for e in entries]
 
@@ -28,11 +28,11 @@ def _placed(entry: Entry, facts: FileFacts, settled: Collection[str]) -> Entry:
     if facts.sensor and facts.cycles is not None:
         entry = replace(entry, notes=tuple(note for note in entry.notes if note.flag != Flag.AMBIGUOUS_NAME))
     if facts.sensor != entry.sensor and facts.sensor in settled:
-        # A manifest's K and model are those of the sensor that the file leaves.
+        # A manifest's K, model and structure are those of the sensor that the file leaves.
         conditions = {name: value for name, value in entry.conditions.items() if name != WITNESS_K}
-        entry = replace(entry, conditions=conditions, model=None)
+        entry = replace(entry, conditions=conditions, model=None, mounting={})
     cycles = entry.cycles if facts.cycles is None else facts.cycles
-    return replace(entry, sensor=facts.sensor or entry.sensor, cycles=cycles)
+    return replace(entry, sensor=facts.sensor or entry.sensor, cycles=cycles, date=facts.date or entry.date)
 
 
 def _loaded(entry: Entry, facts: SensorFacts, model: str | None) -> Entry:
@@ -40,6 +40,14 @@ def _loaded(entry: Entry, facts: SensorFacts, model: str | None) -> Entry:
     # Only a manifest's rows can describe a load that changed.
     if "stress_mpa" in entry.conditions:
         conditions["stress_mpa"] = entry.conditions["stress_mpa"]
+    mounting = dict(entry.mounting)
+    if facts.structure:
+        # A manifest's position and sites hold only on the structure that it names.
+        is_moved = mounting.get("structure", facts.structure) != facts.structure
+        mounting = ({} if is_moved else mounting) | {"structure": facts.structure}
+    if facts.position:
+        mounting["position"] = tuple(facts.position)
+    entry = replace(entry, mounting=mounting)
     size_um = facts.pixel_size_um or entry.pixel_size_um
     return replace(entry, conditions=conditions, model=model or entry.model, pixel_size_um=size_um)
 

@@ -11,6 +11,7 @@ from relief.inputs.columns import SURFACE_FEATURES, check_columns, sensor_rows
 from relief.inputs.records import Field
 from relief.inputs.sensors.readings import row_reader
 from relief.inputs.sensors.readings_table import refuse_hidden_counts
+from relief.inputs.sensors.whereabouts import Key, key_of, read_whereabouts
 from relief.inputs.sensors.witnesses import amplification
 from relief.io.tables import Table
 from relief.life.models.model import LifeModel
@@ -36,7 +37,7 @@ def typed_readings(
     """Rows with the same sensor and cycles are fields of one inspection. `given` need no column."""
     rows_by_sensor = sensor_rows(table)
     check_columns(table, [name for model in (usual, *models.values()) for name in model.features])
-    read, fields = row_reader(table), dict[str, list[Field]]()
+    read, fields = row_reader(table), dict[Key, list[Field]]()
     for name, rows in rows_by_sensor.items():
         witness, model = amplification(name, rows), models.get(name, usual)
         if absent := [f for f in model.features if not table.has(f) and f not in given]:
@@ -48,6 +49,15 @@ def typed_readings(
             reading = read(row, (*model.features, *model.ranges))
             reading = replace(reading, features={**reading.features, **witness})
             is_empty = not any(map(row.optional_text, ("D", *SURFACE_FEATURES, *model.features)))
-            fields.setdefault(name, []).extend(fields_of_row(row, reading, path, is_empty, len(rows) == 1))
-    refuse_hidden_counts(table)
-    return TypedReadings(fields, models, (*doubts(table), *(() if table.has("cycles") else (_NO_CYCLES,))))
+            fields[key_of(row)] = fields_of_row(row, reading, path, is_empty, len(rows) == 1)
+    refuse_hidden_counts(table)  # first, since rows that differ only in their dates are no fields
+    known, table = read_whereabouts(table)
+    placed = {
+        name: [
+            replace(one, reading=replace(one.reading, **known[key]))
+            for key in map(key_of, rows)
+            for one in fields[key]
+        ]
+        for name, rows in rows_by_sensor.items()
+    }
+    return TypedReadings(placed, models, (*doubts(table), *(() if table.has("cycles") else (_NO_CYCLES,))))

@@ -1,5 +1,6 @@
 """Decides which sensor and inspection each file belongs to."""
 
+import datetime
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -28,6 +29,8 @@ class Entry:
     edit: ImageEdit | None = None
     seen: Mapping[str, Any] = field(default_factory=dict)  # of a crack or a break, as keywords of `Reading`
     offered_mask: MaskFile | None = None
+    date: datetime.date | None = None
+    mounting: Mapping[str, Any] = field(default_factory=dict)  # `structure`, `position` and `sites`
 
     def reading(self, measured: Mapping[str, float | None], **more: Any) -> Reading:
         """What is known of the file, with the values that were measured on it."""
@@ -35,7 +38,8 @@ class Entry:
             **self.conditions,
             **{name: value for name, value in measured.items() if value is not None},
         }
-        return Reading(self.sensor, self.cycles, features, worst_field=self.file, **self.seen, **more)
+        known = {**self.seen, **self.mounting, "date": self.date, **more}
+        return Reading(self.sensor, self.cycles, features, worst_field=self.file, **known)
 
 
 def plan_entries(files: Sequence[str], pattern: str | None, listed: Sequence[Entry] = ()) -> list[Entry]:

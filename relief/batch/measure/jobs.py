@@ -2,6 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cache, cached_property
 from pathlib import Path
 
@@ -16,7 +17,7 @@ from relief.recipe import Recipe
 from relief.surface.records import Roughness, Texture
 
 # Raise it with any change to the code that measures or draws images.
-METHOD_VERSION = 6
+METHOD_VERSION = 7
 LONGEST_NAME = 251  # bytes; file systems allow 255
 MOST_BASELINES = 4  # tried for one image, and kept ready in a worker
 # Settings that are applied after measuring, or that name a file whose content is keyed instead.
@@ -113,6 +114,7 @@ class MeasuredFile:
     shows_relief: bool = False  # and not only dust
     signature: Signature | None = None
     black_share: float | None = None  # of its judged area, if the file is a mask
+    taken_at: datetime | None = None  # by the camera's clock
 
 
 def mask_path(file: str) -> str:

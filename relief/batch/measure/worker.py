@@ -89,7 +89,7 @@ def inspect_image(
     is_hidden = automatic is not None and automatic.D - measurement.D > HARMLESS_D
     shows_relief = is_hidden or is_more_than_dust(masks.relief, measurement.D)
     outcome = MeasuredFile(None, measurement, picture.pixel_size_um, notes, shows_relief=shows_relief)
-    return replace(outcome, automatic=automatic if job.edit else None), masks
+    return replace(outcome, automatic=automatic if job.edit else None, taken_at=picture.taken_at), masks
 
 
 def _measure_heights(data: bytes, outcome: MeasuredFile, job: Job) -> tuple[MeasuredFile, list[bytes]]:

@@ -1,9 +1,10 @@
 """Reads a manifest: a table that says which sensor and cycle count each file has."""
 
+import datetime
 import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from relief.inputs.columns import (
 )
 from relief.inputs.sensors.count_units import unit_of_row
 from relief.inputs.sensors.readings import seen_in
+from relief.inputs.sensors.whereabouts import key_of, read_whereabouts
 from relief.inputs.sensors.witnesses import amplification
 from relief.inputs.tidy import read_filled
 from relief.io.tables import Row, Table
@@ -38,6 +40,8 @@ class ListedFile:
     pixel_size_um: float | None
     notes: tuple[Note, ...]
     seen: dict[str, Any]
+    date: datetime.date | None = None
+    mounting: dict[str, Any] = field(default_factory=dict)
 
 
 def read_manifest(path: Path, folder: Path, files: Sequence[str]) -> dict[str, ListedFile]:
@@ -47,6 +51,7 @@ def read_manifest(path: Path, folder: Path, files: Sequence[str]) -> dict[str, L
     )
     check_columns(table)
     features, notes = condition_columns(table), _ignored_measurements(table)
+    features = [name for name in features if name != "structure"]  # it may be named by a number
     index = defaultdict(list)
     for file in files:
         for key in {_key(file), _key(file.rpartition("/")[2])}:
@@ -73,6 +78,10 @@ def read_manifest(path: Path, folder: Path, files: Sequence[str]) -> dict[str, L
             notes,
             seen_in(row) | ({"unit": unit} if (unit := unit_of_row(row, table)) else {}),
         )
+    whereabouts, _ = read_whereabouts(table)
+    for file, row in zip(listed, table.rows, strict=True):
+        mounting = {name: value for name, value in whereabouts[key_of(row)].items() if value}
+        listed[file] = replace(listed[file], date=mounting.pop("date", None), mounting=mounting)
     return listed
 
 

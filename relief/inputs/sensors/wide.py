@@ -7,6 +7,8 @@ from dataclasses import replace
 from relief.errors import InputError
 from relief.inputs.account import is_remark, is_row_number
 from relief.inputs.columns import KNOWN
+from relief.inputs.sensors.whereabouts import BY_COUNT
+from relief.inputs.sensors.whereabouts import places as named_places
 from relief.inputs.summaries import SHORT, SUMMARIES
 from relief.inputs.vocabulary import names_of
 from relief.io.tables import Table, quoted
@@ -95,7 +97,8 @@ def _holds_numbers(table: Table, index: int) -> bool:
 def _is_aside(table: Table, index: int) -> bool:
     words = plain(_part(table.header.cells[index]))
     is_summary = not (SUMMARIES | SHORT).isdisjoint((words, *words.split()[:1]))
-    return is_summary or is_remark(table.header.cells[index]) or is_row_number(table, index)
+    is_fact = any(named_places(table, column).get(index) == 0 for column in ("structure", "sites"))
+    return is_summary or is_fact or is_remark(table.header.cells[index]) or is_row_number(table, index)
 
 
 def _stacked(table: Table, key: str, parts: Mapping[int, str]) -> Table:
@@ -117,5 +120,5 @@ def _stacked(table: Table, key: str, parts: Mapping[int, str]) -> Table:
             records.append((row.line, (*map(row.cell, kept), parts[index], cell)))
     names = (*(headings[index] for index in kept), key, "D, %" if is_percent else "D")
     long = table.rebuilt(records, names)
-    each = "count" if key == "cycles" else key
+    each = BY_COUNT if key == "cycles" else key
     return replace(long, layout=f"{quoted(headings[index] for index in parts)} as D of each {each}")

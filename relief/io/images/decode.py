@@ -1,6 +1,7 @@
 """Image files to pictures. The format is told from the content, since extensions are often wrong."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -13,6 +14,7 @@ from relief.io.images.jpeg import decode_jpeg, jpeg_size
 from relief.io.images.metadata import stated
 from relief.io.images.picture import TIFF_SIGNATURES, Picture
 from relief.io.images.png import decode_png, png_size
+from relief.io.images.taken import taken_at
 from relief.io.images.tiff import decode_tiff, tiff_size
 from relief.messages import about
 
@@ -105,7 +107,7 @@ def decode_image(data: bytes, name: str) -> Picture:
         if not data.startswith(signatures):
             continue
         try:
-            return decode(data, name)
+            return replace(decode(data, name), taken_at=taken_at(data))
         except (InputError, ImportError):
             raise
         except MemoryError as error:

@@ -1,6 +1,7 @@
 """Decoded samples of any depth to one grey picture, as a viewer shows it."""
 
 from dataclasses import dataclass
+from datetime import datetime
 
 import numpy as np
 
@@ -29,6 +30,7 @@ class Picture:
     notes: tuple[Note, ...] = ()  # (flag, sentence)
     data_bar_rows: int = 0  # rows at the bottom that the metadata says are not specimen
     transparent: np.ndarray | None = None  # H×W bool, only if the file has transparency
+    taken_at: datetime | None = None  # by the camera's clock
 
 
 def check_size(width: int, height: int, name: str) -> None:

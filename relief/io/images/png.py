@@ -16,7 +16,7 @@ def decode_png(data: bytes, name: str) -> Picture:
     import imagecodecs
 
     silence_codecs()
-    chunks = _chunks(data)
+    chunks = png_chunks(data)
     width, height = struct.unpack_from(">II", chunks[b"IHDR"])
     check_size(width, height, name)
     samples = upright(imagecodecs.png_decode(data), exif_orientation(bytes(chunks.get(b"eXIf", b""))))
@@ -41,7 +41,7 @@ def _frames(chunks: dict[bytes, memoryview]) -> int:
     return int.from_bytes(chunks.get(b"acTL", b"")[:4]) + (not still_is_frame)
 
 
-def _chunks(data: bytes) -> dict[bytes, memoryview]:
+def png_chunks(data: bytes) -> dict[bytes, memoryview]:
     """The first chunk of each type. Raises struct.error if the file stops before its end chunk."""
     chunks: dict[bytes, memoryview] = {}
     position = _SIGNATURE_BYTES
