@@ -1,13 +1,13 @@
 """A structure's sensors side by side: a map where they have positions, and otherwise a strip."""
 
 import math
-import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from markupsafe import Markup
 
+from relief.life.plan.structure import in_natural_order
 from relief.life.records import StructureResult, Verdict
 from relief.report.numbers import is_number
 from relief.report.templating import render
@@ -32,8 +32,8 @@ class _Site(NamedTuple):
 
 def structure_picture(structure: StructureResult, sensors: Iterable[SensorResult]) -> Markup:
     """Inline SVG, in which each site has `data-sensor`. Sensors of other structures are left out."""
-    names = set(structure.sensors)
-    own = sorted((one for one in sensors if one.name in names), key=lambda one: _in_order(one.name))
+    given = {one.name: one for one in sensors}
+    own = [given[name] for name in in_natural_order(structure.sensors) if name in given]
     placed = [one for one in own if one.position]
     rest = [one for one in own if not one.position]
     sites, bottom = _map(placed) if placed else ([], 0.0)
@@ -45,11 +45,6 @@ def structure_picture(structure: StructureResult, sensors: Iterable[SensorResult
     pairs = [(by_name[a], by_name[b]) for a, b in structure.neighbours if a in by_name and b in by_name]
     values = {"sites": sites, "pairs": pairs, "note_at": note_at, "bottom": round(bottom), "width": WIDTH}
     return Markup(render("structure.svg", structure=structure, colour=_colour, mark=_mark, **values))
-
-
-def _in_order(name: str) -> list[str | int]:
-    """Hole 2 comes before hole 10."""
-    return [int(part) if at % 2 else part for at, part in enumerate(re.split(r"(\d+)", name.casefold()))]
 
 
 def _short(name: str) -> str:
