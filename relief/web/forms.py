@@ -1,5 +1,7 @@
 """What the page's forms send: text as it was typed, which is read here as in any table."""
 
+import datetime
+import re
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
@@ -11,10 +13,11 @@ from relief.edits import LARGEST, SMALLEST
 from relief.errors import InputError
 from relief.io.tables.numerals import parse_number
 
-Reader = Callable[[Any], str | float | bool | None]
+Reader = Callable[[Any], Any]
 _Form = TypeVar("_Form", bound=BaseModel)
 _FIELDS = TypeAdapter(dict[str, str | bool])
 LONGEST_TEXT = 2000
+FIRST_YEAR = 1950  # an earlier one is a slip in typing
 
 
 class Form(BaseModel):
@@ -65,6 +68,30 @@ def count(typed: Any) -> float:
     return cycles
 
 
+def past_date(typed: Any) -> datetime.date:
+    """As a date field sends it."""
+    try:
+        day = datetime.date.fromisoformat(str(typed).strip())
+    except ValueError:
+        raise InputError(f'"{typed}" is not a date. Type it as year-month-day.') from None
+    if day.year < FIRST_YEAR or day > datetime.date.today():
+        raise InputError(f"The date {day} must lie between {FIRST_YEAR} and today. Correct it.")
+    return day
+
+
+def position(typed: Any) -> tuple[float, float]:
+    """A comma with no space after it is a decimal comma."""
+    words = str(typed).strip()
+    match [parse_number(part.strip()) for part in re.split(";" if ";" in words else r",?\s+", words)]:
+        case [float(x), float(y)]:
+            return x, y
+    raise InputError(f'Position: type x and y, such as 120; 45, and not "{typed}".')
+
+
 def shown(value: object) -> str | bool:
     """A stored value as its field shows it."""
+    if isinstance(value, datetime.date):
+        return value.isoformat()
+    if isinstance(value, tuple | list):
+        return "; ".join(f"{one:.12g}" for one in value)
     return value if isinstance(value, str | bool) else "" if value is None else f"{value:.12g}"

@@ -85,11 +85,19 @@ def study(review: Review, catalogue: Catalogue) -> Json:
         "models": models,
         "model": now.chosen_model or "",
         "is_set_up": bool(options.stored.loading or options.settings.get("model") or now.chosen_model),
+        "has_plan": has_plan(now.study),
         "sensors": [_sensor_row(key, group) for key, group in catalogue.groups.items()],
         "unplaced": sum(bool(c.doubt) or c.sensor != name for name, c in now.identity.claims.items())
         + sum(file is None for file in now.identity.files.values()),
         "waiting": [file_row(result) for result in now.study.files if _is_waiting(result)],
     }
+
+
+def has_plan(study: Study) -> bool:
+    """Whether the study names a structure or a date."""
+    return bool(study.structures) or any(
+        one.due_date or one.is_overdue or one.latest.reading.date for one in study.sensors
+    )
 
 
 def _is_waiting(result: ImageResult | SurfaceResult) -> bool:
@@ -186,6 +194,9 @@ def _sensor_row(key: str, group: Group) -> Json:
         "due": ""
         if latest.next_inspection_at is None or latest.verdict is Verdict.CRACKED
         else due_at(latest.reading.cycles, latest.next_inspection_in),
+        "due_date": group.sensor.due_date and group.sensor.due_date.isoformat(),
+        "is_overdue": group.sensor.is_overdue,
+        "structure": group.sensor.structure,
         "next_inspection_at": latest.next_inspection_at,
         "bar": ends if all(map(is_number, ends)) else None,
     }
@@ -218,7 +229,11 @@ def _sensor_html(now: Snapshot, result: SensorResult | None) -> dict[str, str]:
     figure = growth_figure(result, now.study.models[result.latest.model])
     return {
         "estimate": render(
-            "estimate.html", sensor=result, limits=now.study.recipe.verdict, suspects=suspects
+            "estimate.html",
+            sensor=result,
+            limits=now.study.recipe.verdict,
+            suspects=suspects,
+            has_plan=has_plan(now.study),
         ),
         "history": render("history.html", sensor=result, figure=figure),
     }

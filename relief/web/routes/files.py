@@ -2,6 +2,7 @@
 
 import hashlib
 from dataclasses import replace
+from typing import Any
 
 from flask import Flask, abort, request
 from werkzeug.exceptions import RequestEntityTooLarge
@@ -22,6 +23,11 @@ class _Move(forms.Form):
     ids: list[str]
     sensor: str = ""
     cycles: str = ""
+    date: str = ""
+
+
+def _dated(typed: str) -> dict[str, Any]:
+    return {"date": forms.past_date(typed)} if typed.strip() else {}
 
 
 def add_routes(app: Flask, opened: Opened) -> None:
@@ -49,17 +55,17 @@ def add_routes(app: Flask, opened: Opened) -> None:
             sensor_named(request.form.get("sensor", "")),
             forms.count(request.form.get("cycles", "")),
         )
-        review = opened.review
+        review, dated = opened.review, _dated(request.form.get("date", ""))
         change, stored = adding(review, sensor, cycles, uploads), review.options.stored
-        is_renamed = any(sensor in facts.filed_as for facts in stored.sensors.values())
+        is_named = dated or any(sensor in facts.filed_as for facts in stored.sensors.values())
         marks: dict[str, str | None] = {}
         for file, stream in change.files.items():
-            if not isinstance(stream, bytes) and (is_renamed or ("files", file, "sensor") in change.keys):
+            if not isinstance(stream, bytes) and (is_named or ("files", file, "sensor") in change.keys):
                 marks[file] = fingerprint(hashlib.file_digest(stream, "sha256").hexdigest())  # type: ignore[call-overload]
                 stream.seek(0)
         if marks:
             draft = review.now.draft(stored)
-            draft.assign(marks, {"sensor": sensor, "cycles": cycles})
+            draft.assign(marks, {"sensor": sensor, "cycles": cycles, **dated})
             change = replace(change, keys=draft.keys())
         return opened.commit(change)
 
@@ -67,10 +73,11 @@ def add_routes(app: Flask, opened: Opened) -> None:
     def move() -> Json:
         form, known = forms.sent(_Move), opened.catalogue()
         paths = [known.file(key) for key in form.ids]
-        place: dict[str, str | float] = {"sensor": sensor_named(form.sensor)} if form.sensor.strip() else {}
+        place: dict[str, Any] = {"sensor": sensor_named(form.sensor)} if form.sensor.strip() else {}
         place |= {"cycles": forms.count(form.cycles)} if form.cycles.strip() else {}
+        place |= _dated(form.date)
         if not paths or not place:
-            raise InputError("Tick the files, and type their sensor, their count, or both.")
+            raise InputError("Tick the files, and type their sensor, their count or their date.")
         draft = known.now.draft(opened.review.options.stored)
         draft.move({path: known.now.fingerprint_of(path) for path in paths}, place)
         to = ", ".join(f"{name} {forms.shown(value)}" for name, value in place.items())

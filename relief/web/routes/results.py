@@ -1,5 +1,6 @@
 """Handing over: the report, its pictures, the workbook, and a calibration's report."""
 
+from contextlib import suppress
 from pathlib import Path
 
 from flask import Flask, Response, abort, send_from_directory
@@ -7,6 +8,7 @@ from flask import Flask, Response, abort, send_from_directory
 from relief.batch.find.discover import MASK_FOLDER, OVERLAY_FOLDER, REPORT, WORKBOOKS
 from relief.batch.store.output import workbook_path
 from relief.errors import OutputError
+from relief.report.plan import render_plan
 from relief.web.opened import Opened
 
 # A report has its styles and pictures within it, and runs no script.
@@ -32,6 +34,18 @@ def add_routes(app: Flask, opened: Opened) -> None:
     def workbook() -> Response:
         path = workbook_path(finished())
         return send_from_directory(path.parent, path.name, mimetype=_WORKBOOK_TYPE, as_attachment=True)
+
+    @app.get("/results/plan.html")
+    def plan() -> Response:
+        out = finished()
+
+        def read_picture(path: str) -> bytes | None:
+            with suppress(OSError):
+                return (out / path).read_bytes()
+            return None
+
+        page = render_plan(opened.review.now.study, read_picture)
+        return Response(page, mimetype="text/html", headers={"Content-Security-Policy": REPORT_POLICY})
 
     @app.get(f"/results/<any({MASK_FOLDER}, {OVERLAY_FOLDER}):kind>/<path:name>")
     def saved_picture(kind: str, name: str) -> Response:

@@ -23,6 +23,7 @@ FACTS: dict[str, forms.Reader] = {
     "witness_k": forms.positive("K"),
     "pixel_size_um": forms.positive("Pixel size"),
     "crack_at": forms.count,
+    "position": forms.position,
 }
 
 
@@ -170,7 +171,7 @@ def _load_change(typed: _LoadChange) -> dict[str, float]:
 def _summary(facts: SensorFacts) -> str:
     labels = {"crack_at": "crack at", "stress_mpa": "stress", "stress_ratio": "R", "witness_k": "K"}
     labels |= {"model": "model", "pixel_size_um": "pixel size", "part": "part", "note": "note"}
-    labels |= {"structure": "structure"}
+    labels |= {"structure": "structure", "position": "position"}
     said = [f"{label} {text}" for key, label in labels.items() if (text := forms.shown(getattr(facts, key)))]
     said += [f"a change of load at {change.after:.0f}" for change in facts.load_changes]
     return ", ".join(said + ["a region"] * bool(facts.region)) or "a name"

@@ -10,7 +10,7 @@ from relief.batch.study.placing import Draft
 from relief.errors import InputError
 from relief.web import forms, views
 from relief.web.opened import Opened
-from relief.web.routes import sensors
+from relief.web.routes import sensors, structures
 from relief.web.views import Json
 
 SETUP: dict[str, forms.Reader] = {
@@ -27,6 +27,7 @@ SETUP: dict[str, forms.Reader] = {
 
 def add_routes(app: Flask, opened: Opened) -> None:
     sensors.add_routes(app, opened)
+    structures.add_routes(app, opened)
 
     @app.get("/api/status")
     def status() -> Json:

@@ -54,8 +54,8 @@ export const moveFiles = noticing(async (id = state.imageId) => {
   const file = files.find((one) => one.id === id);
   $("file-scope").value = file?.why ? "waiting" : file ? "sensor" : "all";
   showRows();
-  ask("sorting", ({ elements: { sensor, cycles } }) =>
-    call("files", "PUT", { ids: tickedHere().map((one) => one.id), sensor: sensor.value, cycles: cycles.value }, answer.revision));
+  ask("sorting", ({ elements: { sensor, cycles, date } }) =>
+    call("files", "PUT", { ids: tickedHere().map((one) => one.id), sensor: sensor.value, cycles: cycles.value, date: date.value }, answer.revision));
   $("file-rows").querySelector(":checked")?.scrollIntoView({ block: "nearest" });
 });
 

@@ -31,12 +31,15 @@ export function fill(list, items, build) {
   }
 }
 
-function sensorRow({ name, verdict, tone, used, bar, due }) {
+function sensorRow({ name, verdict, tone, used, bar, due, due_date, is_overdue }) {
   const life = text(bar ? "life" : "", "");
   bar?.forEach((share, index) => life.style.setProperty(["--low", "--mid", "--high"][index], `${100 * share}%`));
   const gauge = make("span", { className: "gauge", title: "Life used, and the count of the next inspection" }, life, text("", used), text("due", due && `due ${due}`));
+  const isStopped = tone === "cracked";
+  if (isStopped) gauge.lastChild.append(text("late planned", "stop"));
+  const when = !isStopped && (due_date || is_overdue) ? [make("span", { className: "due when" }, text("late", is_overdue ? "overdue " : ""), due_date ?? "")] : [];
   const label = shortened("b", "", name);
-  return make("button", { className: "sensor-row", title: name }, label, text(`chip ${tone}`, verdict), gauge);
+  return make("button", { className: "sensor-row", title: name }, label, text(`chip ${tone}`, verdict), gauge, ...when);
 }
 
 function imageRow({ file, cycles, D, marks }) {

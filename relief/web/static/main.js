@@ -13,6 +13,7 @@ import "./record.js";
 import { redo, undo } from "./saving.js";
 import { calibrate, setUp } from "./setup.js";
 import { state } from "./state.js";
+import "./structures.js";
 import { nudgeThreshold } from "./threshold.js";
 import { chooseTool, escape, held } from "./tools.js";
 import { fit, toggleMask, view, zoom } from "./viewer.js";
