@@ -79,12 +79,12 @@ def past_date(typed: Any) -> datetime.date:
     return day
 
 
-def position(typed: Any) -> tuple[float, float]:
+def position(typed: Any) -> list[float]:
     """A comma with no space after it is a decimal comma."""
     words = str(typed).strip()
     match [parse_number(part.strip()) for part in re.split(";" if ";" in words else r",?\s+", words)]:
         case [float(x), float(y)]:
-            return x, y
+            return [x, y]
     raise InputError(f'Position: type x and y, such as 120; 45, and not "{typed}".')
 
 

@@ -9,6 +9,7 @@ import { on, state } from "./state.js";
 
 /** @typedef {{id: string, name: string, structure?: string}} Sensor */
 const element = (/** @type {string} */ id) => /** @type {HTMLInputElement & HTMLDialogElement} */ ($(id));
+const formIn = (/** @type {string} */ id) => /** @type {HTMLFormElement & {elements: Record<string, HTMLInputElement>}} */ (formOf(id));
 const study = () => /** @type {{sensors: Sensor[], has_plan: boolean} | null} */ (state.study);
 const sensors = () => study()?.sensors.filter((one) => one.id !== "strays") ?? [];
 
@@ -21,7 +22,7 @@ const show = noticing(async () => {
 
 function assign() {
   const { revision } = state;
-  const form = formOf("assigning");
+  const form = formIn("assigning");
   form.reset();
   const rows = sensors()
     .sort((a, b) => a.name.localeCompare(b.name, undefined, { numeric: true }))
@@ -58,7 +59,7 @@ function assign() {
 
 const editUse = noticing(async (/** @type {string} */ route) => {
   const { name, fields, revision } = await call(route);
-  const { elements } = formOf("use");
+  const { elements } = formIn("use");
   element("use-title").textContent = name;
   element("use-sites").hidden = !("sites" in fields);
   for (const [key, value] of Object.entries(fields)) elements[key].value = value;
