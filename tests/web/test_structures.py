@@ -11,7 +11,9 @@ def test_a_structure_gets_sensors_and_dates(desk, tmp_path, save_scene):
     study, name, today = tmp_path / "Wing", "Панель <b>1", datetime.date.today()
     for number in range(1, 5):
         save_scene(study / f"S{number}/10000/a.png", 0.02 * number)
-    (study / "relief-study.toml").write_text('loading = "tension"\n[sensors.S4]\ncrack_at = 10000')
+    (study / "relief-study.toml").write_text(
+        'loading = "tension"\nhorizon = 90000\n[sensors.S4]\ncrack_at = 10000'
+    )
     page = desk.open(str(study))
     page.set_viewport_size({"width": 1366, "height": 650})
     expect(page.locator(".sensor-row")).to_have_count(4)
@@ -44,12 +46,12 @@ def test_a_structure_gets_sensors_and_dates(desk, tmp_path, save_scene):
     desk.settle()
     page.click("#move")
     desk.submit("sorting", date="2020-03-01")
-    expect(page.locator("#basis")).to_contain_text("on 2020-03-01")
     save_scene(tmp_path / "new.png", 0.1)
     page.click("#add")
     page.set_input_files("#adding [name=files]", tmp_path / "new.png")
     desk.submit("adding", cycles=20000, date="2020-06-01")
-    expect(page.locator("#basis")).to_contain_text("on 2020-06-01")
+    dates = {file: str(facts.date) for file, facts in load_study_file(study).files.items()}
+    assert dates == {"S2/10000/a.png": "2020-03-01", "S2/20000/new.png": "2020-06-01"}
     desk.shot("dated")
     assert tuple(load_study_file(study).sensors["S2"].position) == (-1.5, 20)
     plan = page.request.get(page.locator("#plan").evaluate("link => link.href"))
