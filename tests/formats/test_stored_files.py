@@ -81,7 +81,8 @@ def test_study_file(folder, version):
         load_study_file(folder),
     )
     facts = {
-        kind: {k: v.model_dump() for k, v in getattr(opened, kind).items()} for kind in ("sensors", "files")
+        kind: {k: v.model_dump() for k, v in getattr(opened, kind).items()}
+        for kind in ("sensors", "structures", "files")
     }
     assert lost(stored, {"format_version": version, **opened.settings, **facts}) == []
 
