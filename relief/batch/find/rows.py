@@ -22,6 +22,7 @@ _OF_THE_RUN = (
     Flag.IMPOSSIBLE_VALUE,
     Flag.LOAD_CHANGED,
     Flag.OTHER_UNIT,
+    Flag.OVERDUE,
 )
 _FLAGS = {flag.value: flag for flag in Flag}
 _FIELD_VALUES = TypeAdapter(tuple[FieldValue, ...])
