@@ -21,6 +21,7 @@ from relief.micrograph.levels import EDGES, METAL, cumulative
 from relief.notes import Flag
 from relief.report.figures import growth_figure
 from relief.report.numbers import due_at, fixed, is_number, percent, plain
+from relief.report.plan import has_plan
 from relief.results import ImageResult, SensorResult, Study, SurfaceResult
 from relief.web.catalogue import Catalogue, Group, id_of
 from relief.web.fragments import render
@@ -91,13 +92,6 @@ def study(review: Review, catalogue: Catalogue) -> Json:
         + sum(file is None for file in now.identity.files.values()),
         "waiting": [file_row(result) for result in now.study.files if _is_waiting(result)],
     }
-
-
-def has_plan(study: Study) -> bool:
-    """Whether the study names a structure or a date."""
-    return bool(study.structures) or any(
-        one.due_date or one.is_overdue or one.latest.reading.date for one in study.sensors
-    )
 
 
 def _is_waiting(result: ImageResult | SurfaceResult) -> bool:

@@ -52,6 +52,7 @@ def test_a_structure_gets_sensors_and_dates(desk, tmp_path, save_scene):
     desk.submit("adding", cycles=20000, date="2020-06-01")
     dates = {file: str(facts.date) for file, facts in load_study_file(study).files.items()}
     assert dates == {"S2/10000/a.png": "2020-03-01", "S2/20000/new.png": "2020-06-01"}
+    expect(page.locator("#basis")).to_contain_text("on 2020-06-01", timeout=8000)
     desk.shot("dated")
     assert tuple(load_study_file(study).sensors["S2"].position) == (-1.5, 20)
     plan = page.request.get(page.locator("#plan").evaluate("link => link.href"))
