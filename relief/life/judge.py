@@ -33,7 +33,7 @@ def judge(
 ) -> Estimate:
     """The estimate with its verdict and due count, and with the concerns' flags and messages."""
     concerns = sorted(concerns, key=_reading_order)
-    estimate = _with_numbers(estimate, concerns, limits)
+    estimate = _with_numbers(estimate, concerns, limits, present_cycles)
     concerns = [*concerns, *_by_limits(estimate, limits)]
     due = [(_due_at(concern, limits.risk), concern.due_reason) for concern in concerns]
     due_at, reason = min(due, default=(math.inf, ""))
@@ -42,7 +42,8 @@ def judge(
         estimate.unread_cycles or 0, present_cycles or 0
     ):
         text = f"An inspection was due at {due_by:.0f} {estimate.unit}, and is overdue."
-        concerns.insert(0, noted(0, Flag.OVERDUE.note(text)))
+        by_now = (estimate.life_used_high or 0) * (present_cycles or 0) / (estimate.count or math.inf)
+        concerns.insert(0, noted(0, Flag.OVERDUE.note(text), verdict_at(by_now, limits)))
         if due_by < (estimate.unread_cycles or 0):
             due_at, reason = 0.0, "It is overdue."
     verdict = worst(estimate.verdict, *(concern.verdict for concern in concerns))
@@ -121,7 +122,9 @@ def _by_limits(estimate: Estimate, limits: VerdictLimits) -> list[Concern]:
     return [Concern(0, verdict, message=text)]
 
 
-def _with_numbers(estimate: Estimate, concerns: Sequence[Concern], limits: VerdictLimits) -> Estimate:
+def _with_numbers(
+    estimate: Estimate, concerns: Sequence[Concern], limits: VerdictLimits, present_cycles: float | None
+) -> Estimate:
     """The estimate with the least favourable life used, residual life and chance of a crack."""
     numbers: dict[str, Any] = {}
     z, count = normal_z(estimate.confidence), estimate.count
@@ -137,7 +140,7 @@ def _with_numbers(estimate: Estimate, concerns: Sequence[Concern], limits: Verdi
             end = count if used == 1 and side >= 0 else min((at(side) for at in lives), default=math.inf)
             numbers[name] = max(end - count, 0.0) if end < math.inf else None
     if limits.horizon_cycles is not None and (numbers.get("residual_cycles") is not None):
-        by = count + limits.horizon_cycles
+        by = max(count, present_cycles or 0) + limits.horizon_cycles
         numbers["crack_probability"] = max(_chance_by(by, c.crack_at) for c in concerns if c.crack_at)
     return replace(estimate, **numbers)
 

@@ -45,12 +45,12 @@ class Sensor:
 
     def under(self, found: Contradiction | None, present_cycles: float | None = None) -> History:
         """The history, given what the study's cracks say of the model, and the present count."""
-        found = None if self.alone[-1].verdict is Verdict.CRACKED else found
+        found = None if self.has_cracked else found
         if (found, present_cycles) != self._given:
             self._given, self._site = (found, present_cycles), None
             self._checks = [*CHECKS, partial(contradicted_model, found)] if found else [*CHECKS]
             settings = replace(self.settings, present_cycles=present_cycles)
-            is_alone = not found and not _is_past(self.alone[-1], present_cycles)
+            is_alone = not found and (present_cycles or 0) <= self.alone[-1].count
             self.history = (
                 self.alone if is_alone else judge_sensor(self.fields, self.model, settings, self._checks)
             )
@@ -101,7 +101,7 @@ def judge_study(
         if name:
             first, sites = sensors[members[0]], max(sensors[one].stated("sites") or 0 for one in members)
             found = judge_structure(
-                name, {one: sensors[one].site for one in members}, sites, first.settings.limits
+                name, {one: sensors[one].site for one in members}, sites, first.settings.limits, present
             )
             days = (
                 due_date(_due_at(found), known, usage.cycles_per_day),

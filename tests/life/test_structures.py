@@ -105,6 +105,15 @@ def test_dates(days_ago, settings, days_left):
     assert one.is_overdue == whole.is_overdue == is_overdue == (one.latest.verdict is Verdict.WATCH)
 
 
+def test_life_runs_on_until_the_present_count():
+    whole, sensors = panel((10_000, 0.04), present_cycles=900_000, horizon_cycles=1000)
+    now = sensors["H1"].latest
+    assert (
+        whole.verdict is now.verdict is Verdict.NEAR_LIMIT
+        and min(whole.crack_probability, now.crack_probability) > 0.99
+    )
+
+
 def test_the_study_file_places_sensors(tmp_path, save_scene):
     save_scene(tmp_path / "A_40000.png", 0.15)
     facts = '[sensors.A]\nstructure = "Wing"\n[structures.Wing]\nsites = 12\npresent_cycles = 90000'

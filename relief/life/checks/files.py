@@ -92,6 +92,9 @@ def seen_cracks(evidence: Evidence) -> Iterator[Concern]:
     since, spent = evidence.cracked_at, LifeSpan(1.0, 1.0, 1.0)
     when = "" if since is None else f" at {since:.0f} {evidence.model.unit}"
     note = Flag.CRACK_SEEN.note(f"A crack was seen{when}.")
+    if since is not None and len(evidence.sound) == len(evidence.inspections):
+        text = f"This sensor cracked later,{when}. The verdict is that of its last reading."
+        yield Concern(evidence.sound[-1].at, message=text)
     for one in evidence.inspections[len(evidence.sound) :]:
         yield noted(
             one.at, note, Verdict.CRACKED, crack_at=lambda z: 0.0, shortens_life=True, life_used=spent

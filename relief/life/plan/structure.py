@@ -29,7 +29,11 @@ class Site(NamedTuple):
 
 
 def judge_structure(
-    name: str, sites: Mapping[str, Site], stated: int | None, limits: VerdictLimits
+    name: str,
+    sites: Mapping[str, Site],
+    stated: int | None,
+    limits: VerdictLimits,
+    present_cycles: float | None,
 ) -> StructureResult:
     """`stated` is the number of like sites, with and without a sensor."""
     names = sorted(sites, key=lambda sensor: urgency(sites[sensor].estimate))
@@ -55,7 +59,7 @@ def judge_structure(
         dues.append(together.count_at(limits.risk))
         if limits.horizon_cycles is not None:
             own = (site.estimate.crack_probability or 0.0 for site in sites.values())
-            chance = max(together.chance_by(latest + limits.horizon_cycles), *own)
+            chance = max(together.chance_by(max(latest, present_cycles or 0) + limits.horizon_cycles), *own)
     late = [
         s
         for s, site in alike.items()

@@ -1,12 +1,10 @@
 """Structures: their sensors, their sites, and how far and how fast they or the study run."""
 
 import datetime
-import re
 from dataclasses import replace
 from typing import Any
 
 from flask import Flask, abort
-from markupsafe import Markup
 
 from relief.batch.study.study_changes import Key, values_in
 from relief.errors import InputError
@@ -29,11 +27,6 @@ def _sites(typed: Any) -> int:
     return int(sites)
 
 
-def _unstyled(picture: Markup) -> Markup:
-    """The page's content policy allows no inline style."""
-    return Markup(re.sub(r' style="[^"]*"', "", picture))
-
-
 USE: dict[str, forms.Reader] = {
     "present_cycles": forms.count,
     "present_date": forms.past_date,
@@ -53,10 +46,7 @@ def add_routes(app: Flask, opened: Opened) -> None:
     @app.get("/api/structures")
     def structures() -> Json:
         study = opened.review.now.study
-        shown = [
-            (one, id_of(one.name), _unstyled(structure_picture(one, study.sensors)))
-            for one in study.structures
-        ]
+        shown = [(one, id_of(one.name), structure_picture(one, study.sensors)) for one in study.structures]
         horizon = study.recipe.verdict.horizon_cycles
         return {"html": render("structures.html", structures=shown, horizon=horizon)}
 
