@@ -142,7 +142,7 @@ def test_results_are_written_once_another_run_lets_go(folder, table):
 
 
 @pytest.mark.parametrize(
-    ("text", "cause"), [("{", "line 1"), ('{"format_version": 3, "new": 1}', "newer"), ("[]", "the file")]
+    ("text", "cause"), [("{", "line 1"), ('{"format_version": 4, "new": 1}', "newer"), ("[]", "the file")]
 )
 def test_a_damaged_edits_file_is_reported_and_never_replaced(folder, text, cause):
     review = start(folder)
