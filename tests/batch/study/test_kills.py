@@ -92,7 +92,8 @@ def test_every_acknowledged_change_outlives_the_kills(tmp_path, save_scene):
     with ThreadPoolExecutor() as pool:
         servers = [pool.submit(serve_and_kill, folder, part) for part in WRITERS]
         acknowledged = watch_and_kill(folder, servers) + [one for run in servers for one in run.result()]
-    logged = [value for change in load_log(folder) for value in change.values]
+    # The page also notes the content of the sensor's files.
+    logged = [one for change in load_log(folder) for one in change.values if one.key[-1] != "fingerprints"]
     assert set(acknowledged) <= {(value.key, value.after) for value in logged}
     # A value that was lost would show as another `before` in the next change of it.
     last = {}
