@@ -133,7 +133,7 @@ def test_new_images_appear_keys_step_and_ctrl_c_leaves_the_tables_whole(desk, fo
         page.keyboard.press(key)
         expect(page.locator("#file")).to_have_text(file)
     desk.settle()
-    assert page.locator("img").count() == 2  # the photograph and its mask
+    assert page.locator('img[src="x"], #sensors img').count() == 0  # the name stayed text
     page.keyboard.press("m")
     expect(page.locator("#mask")).to_be_hidden()
 
