@@ -1,7 +1,7 @@
 """Measures one micrograph."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,6 +35,18 @@ from relief.recipe import Recipe
 MANY_MARKS = 0.1  # of a zero-cycle image; a polished patch has far fewer
 
 
+@dataclass(frozen=True)
+class Detection:
+    """What the segmentation and the network found, before any paint. It is nearly all of the work."""
+
+    masks: Segmentation
+    clusters: ClusterStatistics
+    flags: tuple[Flag, ...]
+    D_dark: float
+    is_footprint: bool
+    grey_dimension: float | None
+
+
 def measure(
     image: NDArray,
     white: float,
@@ -47,6 +59,25 @@ def measure(
 
     `baselines` are zero-cycle images that may show the same field, the likeliest first.
     """
+    return measure_detected(detect(image, white, recipe, context, baselines, edit), recipe, edit)
+
+
+def bearing_on_detection(edit: ImageEdit | None) -> ImageEdit | None:
+    """The part of an edit that `detect` reads."""
+    part = edit and ImageEdit(threshold=edit.threshold, region=edit.region, exclusions=edit.exclusions)
+    return part and part.of_the_mask()
+
+
+def detect(
+    image: NDArray,
+    white: float,
+    recipe: Recipe,
+    context: ImageContext,
+    baselines: Sequence[Baseline],
+    edit: ImageEdit | None,
+) -> Detection:
+    """The first step of `measure`: find the relief."""
+    edit = bearing_on_detection(edit)
     if edit and (drawn := left_out_by(edit, image.shape)) is not None:
         if context.left_out is not None:
             require_same_size(context.left_out, image, "exclusion mask")
@@ -71,6 +102,15 @@ def measure(
         D_dark = _share(seen.masks.dark, seen.masks.inspected) if seen.masks.dark is not None else D_dark
         is_dark_area = seen.masks.relief is masks.relief
         masks, clusters = (seen.masks, clusters) if is_dark_area else _without_specks(seen.masks, recipe)
+    dimension = None if masks.levels is None else grey_dimension(masks.even, masks.inspected)
+    return Detection(masks, clusters, tuple(flags), D_dark, is_footprint, dimension)
+
+
+def measure_detected(
+    detected: Detection, recipe: Recipe, edit: ImageEdit | None
+) -> tuple[Measurement, Segmentation]:
+    """The second step of `measure`: apply the paint and the grid count, and take the numbers."""
+    masks, clusters, flags = detected.masks, detected.clusters, list(detected.flags)
     if edit and edit.painted:
         painted = painted_over(masks.relief, masks.inspected, edit)
         painted, clusters = find_clusters(painted, masks.inspected, recipe.clusters.grouping_px, 1)
@@ -82,7 +122,7 @@ def measure(
         D=_share(relief, inspected),
         D_uncertainty=masks.uncertainty,
         D_grid=grid_saturation(relief, inspected, recipe.clusters.grid_cell_px),
-        grey_dimension=None if masks.levels is None else grey_dimension(masks.even, inspected),
+        grey_dimension=detected.grey_dimension,
         boxes=box_dimensions(relief, inspected),
         clusters=clusters,
         threshold=masks.threshold,
@@ -90,8 +130,8 @@ def measure(
         width_px=relief.shape[1],
         height_px=relief.shape[0],
         flags=tuple(map(str, flags)),
-        D_dark=D_dark,
-        D_definition="footprint" if is_footprint else "dark_area",
+        D_dark=detected.D_dark,
+        D_definition="footprint" if detected.is_footprint else "dark_area",
     )
     return (_overruled(found, masks, edit) if edit else found), masks
 

@@ -12,7 +12,7 @@ from relief.batch.collect.assemble import Assembler
 from relief.batch.collect.images import automatic_pixel_size_um
 from relief.batch.find.plan import Entry
 from relief.batch.measure.jobs import Job, MeasuredFile
-from relief.batch.measure.worker import inspect_image
+from relief.batch.measure.worker import Inspection, detect_in, inspect_image, previewed
 from relief.batch.session import Session
 from relief.batch.study.identity import Identity
 from relief.batch.study.placing import Draft
@@ -22,7 +22,9 @@ from relief.errors import DataError, InputError
 from relief.inputs.sensors.study_file import SensorFacts, fingerprint
 from relief.io.images import Picture, decode_image
 from relief.io.text import read_bytes
-from relief.micrograph.records import Measurement
+from relief.micrograph.measure import Detection, bearing_on_detection
+from relief.micrograph.prepare.eight_bits import to_grey
+from relief.micrograph.records import Grey, Measurement
 from relief.micrograph.segment.dark_area import Segmentation
 from relief.recipe import Recipe
 from relief.results import ImageResult, SensorResult, Study
@@ -105,6 +107,9 @@ class Previewer:
         self._decoding, self._measuring = threading.Lock(), threading.Lock()
         self._decoded = lru_cache(KEPT_PICTURES)(_decode)
         self._measured = lru_cache(KEPT_MASKS)(self._measure)
+        self._detected = lru_cache(KEPT_MASKS)(self._detect)
+        self._shown = lru_cache(1)(self._show)
+        self._latest: Inspection | None = None  # kept for the save that may follow
 
     def picture(self, now: Snapshot, file: str) -> Picture:
         """Decode one of the study's images. Any other path is refused."""
@@ -120,7 +125,10 @@ class Previewer:
             automatic = known.measurement
         with self._measuring:
             outcome, masks = self._measured(job, sha256, automatic)
-        outcome = replace(outcome, signature=known.signature)
+            outcome = replace(outcome, signature=known.signature, black_share=known.black_share)
+            if known.measurement and job.edit != now.jobs[file].edit:
+                self._latest = Inspection(outcome, masks, self._shown(job.folder, file, sha256))
+                previewed[file, job.key(sha256)] = self._latest
         if edit.threshold and masks.levels is None:
             raise DataError(f"{file}: is black and white already, so it has no threshold to set.")
         # The whole study is assembled, since an image's scale is judged against all the others.
@@ -142,11 +150,22 @@ class Previewer:
         with self._decoding:
             return self._decoded(job.folder, job.file, sha256)
 
+    def _show(self, folder: Path, file: str, sha256: str) -> Grey:
+        with self._decoding:
+            picture = self._decoded(folder, file, sha256)
+        return to_grey(picture.grey, picture.white)
+
+    def _detect(self, job: Job, sha256: str) -> Detection:
+        return detect_in(self._picture(job, sha256), job)
+
     def _measure(
         self, job: Job, sha256: str, automatic: Measurement | None
     ) -> tuple[MeasuredFile, Segmentation]:
+        def detecting(asked: Job) -> Detection:
+            return self._detected(replace(asked, edit=bearing_on_detection(asked.edit)), sha256)
+
         try:
-            outcome, masks = inspect_image(self._picture(job, sha256), job, automatic)
+            outcome, masks = inspect_image(self._picture(job, sha256), job, automatic, detecting)
         except DataError as error:
             raise DataError(f"{job.file}: {error}") from error
         except MemoryError as error:

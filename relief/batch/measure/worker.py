@@ -2,10 +2,12 @@
 
 import errno
 import hashlib
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import fields, replace
+from dataclasses import dataclass, fields, replace
 from io import BytesIO
 from pathlib import PurePath
+from weakref import WeakValueDictionary
 
 from PIL.JpegImagePlugin import JpegImageFile
 
@@ -21,9 +23,9 @@ from relief.io.images.masks import black_share
 from relief.io.text import read_bytes
 from relief.messages import Message, about
 from relief.micrograph.features.dust import HARMLESS_D, is_more_than_dust
-from relief.micrograph.measure import measure
+from relief.micrograph.measure import Detection, detect, measure_detected
 from relief.micrograph.prepare.eight_bits import to_grey
-from relief.micrograph.records import Measurement
+from relief.micrograph.records import Grey, Measurement
 from relief.micrograph.segment.dark_area import Segmentation
 from relief.micrograph.signature import sign
 from relief.notes import Flag
@@ -33,6 +35,19 @@ from relief.surface.measure import measure_surface, texture_of
 
 # These concern one path, and the rest can be written. Windows reports a path that is too long as missing.
 _BAD_PATH = (errno.ENAMETOOLONG, errno.ENOENT, errno.EINVAL, errno.ENOTDIR, errno.EISDIR, errno.EEXIST)
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """A measured image, with all that its pictures are drawn from."""
+
+    outcome: MeasuredFile
+    masks: Segmentation
+    shown: Grey
+
+
+# By file and job key. While a preview keeps an inspection, saving its edit does not measure it again.
+previewed: WeakValueDictionary[tuple[str, str], Inspection] = WeakValueDictionary()
 
 
 def run_job(job: Job) -> MeasuredFile:
@@ -70,16 +85,32 @@ def run_job(job: Job) -> MeasuredFile:
     return replace(outcome, picture_bytes=tuple(map(len, pictures)))
 
 
-def inspect_image(
-    picture: Picture, job: Job, automatic: Measurement | None = None
-) -> tuple[MeasuredFile, Segmentation]:
-    """Measure a decoded image. With an edit, it is measured without it too, unless `automatic` is known."""
+def detect_in(picture: Picture, job: Job) -> Detection:
+    """Find the relief in a decoded image."""
     baselines = [load_baseline(source, job.loaded) for source in job.baselines]
-    given = (picture.grey, picture.white, job.loaded.recipe, context_of(picture, job.loaded), baselines)
+    context = context_of(picture, job.loaded)
+    return detect(picture.grey, picture.white, job.loaded.recipe, context, baselines, job.edit)
+
+
+def inspect_image(
+    picture: Picture,
+    job: Job,
+    automatic: Measurement | None = None,
+    detecting: Callable[[Job], Detection] | None = None,
+) -> tuple[MeasuredFile, Segmentation]:
+    """Measure a decoded image. With an edit, it is measured without it too, unless `automatic` is known.
+
+    `detecting` stands in for `detect_in`, for a caller that remembers its answers.
+    """
+
+    def measure(asked: Job) -> tuple[Measurement, Segmentation]:
+        detected = detecting(asked) if detecting else detect_in(picture, asked)
+        return measure_detected(detected, asked.loaded.recipe, asked.edit)
+
     if job.edit and automatic is None:
         with suppress(DataError):
-            automatic = measure(*given)[0]
-    measurement, masks = measure_by_mask(picture, job) or measure(*given, job.edit)
+            automatic = measure(replace(job, edit=None))[0]
+    measurement, masks = measure_by_mask(picture, job) or measure(job)
     # A region or an exclusion can hide a possible crack, but does not answer it.
     is_open = job.edit and not job.edit.no_crack and automatic and Flag.POSSIBLE_CRACK in automatic.flags
     if is_open and Flag.POSSIBLE_CRACK not in measurement.flags:
@@ -104,16 +135,20 @@ def _measure_heights(data: bytes, outcome: MeasuredFile, job: Job) -> tuple[Meas
 
 
 def _measure_image(data: bytes, outcome: MeasuredFile, job: Job) -> tuple[MeasuredFile, list[bytes]]:
+    done = previewed.get((job.file, job.key(outcome.sha256 or ""))) or _inspect_bytes(data, job)
+    masks = done.masks
+    overlay = overlay_jpeg(done.shown, masks.relief, masks.inspected, masks.dark, masks.crack)
+    return replace(done.outcome, sha256=outcome.sha256), [mask_png(masks.relief, masks.inspected), overlay]
+
+
+def _inspect_bytes(data: bytes, job: Job) -> Inspection:
     for source in job.baselines:  # now, so that two large images are not decoded at once
         load_baseline(source, job.loaded)
     picture = decode_image(data, job.file)
     measured, masks = inspect_image(picture, job)
-    shown = to_grey(picture.grey, picture.white)
-    overlay = overlay_jpeg(shown, masks.relief, masks.inspected, masks.dark, masks.crack)
-    pictures = [mask_png(masks.relief, masks.inspected), overlay]
     signature = sign(to_grey(picture.grey, picture.white, True), _jpeg_steps(data))
-    measured = replace(measured, sha256=outcome.sha256, signature=signature, black_share=black_share(picture))
-    return measured, pictures
+    measured = replace(measured, signature=signature, black_share=black_share(picture))
+    return Inspection(measured, masks, to_grey(picture.grey, picture.white))
 
 
 def _jpeg_steps(data: bytes) -> tuple[int, ...]:
