@@ -9,8 +9,8 @@ import numpy as np
 from PIL import Image
 
 from relief.io.images import Picture
+from relief.micrograph.features.growth import Growth
 from relief.micrograph.prepare.eight_bits import to_grey
-from relief.micrograph.records import Mask
 from relief.micrograph.segment.dark_area import Segmentation
 from relief.report.overlay import CRACK_RGB, LEFT_OUT_RGB, OUTLINE_RGB, PALE_RGB
 
@@ -18,7 +18,7 @@ MOST_LOSSLESS_PX = 6_000_000  # beyond this, PNG takes seconds. Measuring always
 JPEG_QUALITY, JPEG_MOST_SIDE_PX = 92, 65_500
 MOST_LEVELS_PX = 2_000_000  # as many as a browser thresholds between two frames
 LEFT_OUT_LEVEL = 255
-NEW_RGB = (0, 200, 215)
+NEW_RGB, GONE_RGB = (0, 200, 215), (90, 40, 200)
 
 
 def photograph(picture: Picture) -> tuple[bytes, str]:
@@ -44,11 +44,11 @@ def mask_uri(masks: Segmentation) -> str:
     return _uri(classes)
 
 
-def growth_uri(masks: Segmentation, new: Mask | None) -> str:
-    """Relief in one colour, and what is new in another."""
+def growth_uri(masks: Segmentation, growth: Growth | None) -> str:
+    """Relief in one colour, what is new in another, and what is gone in a third."""
     classes = masks.relief.astype(np.uint8)
-    if new is not None:
-        classes[new] = 5
+    if growth is not None:
+        classes[growth.new], classes[growth.gone] = 5, 6
     if masks.crack is not None:
         classes[masks.crack] = 4
     return _uri(classes)
@@ -56,7 +56,7 @@ def growth_uri(masks: Segmentation, new: Mask | None) -> str:
 
 def _uri(classes: np.ndarray) -> str:
     image, stream = Image.fromarray(classes), io.BytesIO()
-    image.putpalette([0, 0, 0, *OUTLINE_RGB, *LEFT_OUT_RGB, *PALE_RGB, *CRACK_RGB, *NEW_RGB])
+    image.putpalette([0, 0, 0, *OUTLINE_RGB, *LEFT_OUT_RGB, *PALE_RGB, *CRACK_RGB, *NEW_RGB, *GONE_RGB])
     image.save(stream, "PNG", bits=4, transparency=0, compress_level=1)
     return f"data:image/png;base64,{base64.b64encode(stream.getvalue()).decode('ascii')}"
 

@@ -159,8 +159,13 @@ def preview(now: Snapshot, shown: Preview) -> Json:
     return {
         "mask": mask_uri(shown.masks),
         "slider": _slider(now, shown),
-        "html": _image_html(now, shown.image) | _sensor_html(now, shown.sensor),
+        **numbers(now, shown),
     }
+
+
+def numbers(now: Snapshot, shown: Preview) -> Json:
+    """The numbers that an edit gives."""
+    return {"html": _image_html(now, shown.image) | _sensor_html(now, shown.sensor)}
 
 
 def _slider(now: Snapshot, shown: Preview) -> Json | None:

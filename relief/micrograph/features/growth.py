@@ -1,5 +1,6 @@
-"""What relief is new since an earlier picture of the same field."""
+"""What relief is new, and what is gone, since an earlier picture of the same field."""
 
+from dataclasses import dataclass
 from itertools import islice
 
 import cv2
@@ -8,21 +9,38 @@ from numpy.typing import NDArray
 
 from relief.micrograph.exclude import registration
 from relief.micrograph.records import Mask
-from relief.micrograph.scaling import square
 from relief.micrograph.segment.dark_area import Segmentation
 
 SLIGHT = 0.002  # of the frame; so little earlier relief cannot be registered, and need not be
 PROPOSALS = 6
 KEPT = 0.6  # of the way from chance to all: relief only grows, so the earlier must lie within the later
-RIM = square(5)  # two outlines of one cluster differ by this much
 SEARCH_SHARE = 1 / 80  # of the frame; a proposal is right to within this
 
 
-def new_relief(earlier: Segmentation, later: Segmentation) -> Mask | None:
-    """The later relief where the earlier picture showed clear metal; None if the two do not register."""
+@dataclass(frozen=True)
+class Growth:
+    """Masks in the later picture's frame, within the area that both pictures inspected."""
+
+    new: Mask
+    gone: Mask
+
+
+def growth_between(earlier: Segmentation, later: Segmentation) -> Growth | None:
+    """Every pixel that changed sides; None if the two pictures do not register.
+
+    Relief grows mostly along its outlines, so no rim is forgiven. Where two outlines merely differ, as
+    much is gone as is new.
+    """
     seen = np.ones(earlier.relief.shape, bool) if earlier.inspected is None else earlier.inspected
-    if earlier.relief.mean() < SLIGHT:
-        return later.relief
+    move = np.eye(2, 3) if earlier.relief.mean() < SLIGHT else _registered(earlier, seen, later)
+    if move is None:
+        return None
+    was_relief, was_seen = (_moved(mask, move, later.relief) > 0 for mask in (earlier.relief, seen))
+    is_clear = ~later.relief if later.inspected is None else later.inspected & ~later.relief
+    return Growth(later.relief & was_seen & ~was_relief, was_relief & is_clear)
+
+
+def _registered(earlier: Segmentation, seen: Mask, later: Segmentation) -> NDArray | None:
     template = registration.make_template(earlier.even, seen.view(np.uint8) * np.uint8(255))
     moves = [np.eye(2, 3), *islice(registration.propose(template, later.even), PROPOSALS)]
     moves = [_refined(earlier.relief, later.relief, move) for move in moves]
@@ -30,10 +48,7 @@ def new_relief(earlier: Segmentation, later: Segmentation) -> Mask | None:
         ((_kept(earlier.relief, later.relief, move), move) for move in moves), key=lambda m: m[0]
     )
     chance = later.relief.mean()
-    if kept < chance + KEPT * (1 - chance):
-        return None
-    was_clear = seen & (cv2.dilate(earlier.relief.view(np.uint8), RIM) == 0)
-    return later.relief & (_moved(was_clear, move, later.relief) > 0)
+    return None if kept < chance + KEPT * (1 - chance) else move
 
 
 def _moved(mask: Mask, move: NDArray, frame: Mask) -> NDArray:

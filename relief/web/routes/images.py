@@ -3,14 +3,16 @@
 from dataclasses import replace
 from typing import Literal
 
+import numpy as np
 from flask import Flask, Response, request
 
 from relief.batch.live.review import Review
 from relief.batch.measure.measurer import shape_of
 from relief.batch.study.changes import Change
 from relief.edits import ImageEdit
-from relief.errors import InputError
-from relief.micrograph.features.growth import new_relief
+from relief.errors import InputError, OutputError
+from relief.messages import on_page
+from relief.micrograph.features.growth import growth_between
 from relief.micrograph.segment.dark_area import Segmentation
 from relief.results import ImageResult
 from relief.web import forms, layers, views
@@ -56,18 +58,26 @@ def add_routes(app: Flask, opened: Opened) -> None:
     @app.get("/api/images/<key>/growth")
     def growth(key: str) -> Json:
         masks, since = masks_of(key), request.args.get("since")
-        new = new_relief(masks_of(since), masks) if since else None
-        return {"mask": layers.growth_uri(masks, new), "is_registered": new is not None}
+        found = growth_between(masks_of(since), masks) if since else None
+        area_px = masks.relief.size if masks.inspected is None else np.count_nonzero(masks.inspected)
+        return {
+            "mask": layers.growth_uri(masks, found),
+            "is_registered": found is not None,
+            "new": found and float(np.count_nonzero(found.new) / area_px),
+            "gone": found and float(np.count_nonzero(found.gone) / area_px),
+        }
 
     @app.post("/api/images/<key>/preview")
     def preview(key: str) -> Json:
         known, edit = opened.catalogue(), forms.sent(ImageEdit)
-        return views.preview(
-            known.now, opened.review.previewer.preview(known.now, known.image(key).file, edit)
+        shown = opened.review.previewer.preview(known.now, known.image(key).file, edit)
+        # A large mask takes as long to pack as to measure, and the numbers need not wait for it.
+        return (
+            views.numbers(known.now, shown) if "numbers" in request.args else views.preview(known.now, shown)
         )
 
     @app.put("/api/images/<key>/edit")
-    def save(key: str) -> Json:
+    def save(key: str) -> Json | tuple[Json, int]:
         review, image, edit = opened.review, opened.catalogue().image(key), forms.sent(ImageEdit)
         change, now = review.editing(image.file, edit), review.now
         shared = now.facts_of(image.sensor).region
@@ -77,7 +87,10 @@ def add_routes(app: Flask, opened: Opened) -> None:
             draft = now.draft(review.options.stored)
             draft.record(image.sensor, {"region": shared.model_dump() | {"not_for": not_for}})
             change = replace(change, keys=draft.keys())
-        return opened.commit(change)
+        try:
+            return opened.commit(change)
+        except OutputError as error:  # nothing is wrong with the edit, so the page keeps it
+            return {"error": on_page(str(error)), "can_retry": True}, 422
 
     @app.post("/api/images/<key>/spread")
     def spread(key: str) -> Json:

@@ -7,6 +7,7 @@ import { canEdit, chosenSensor, state } from "./state.js";
 import { clamp } from "./viewer.js";
 
 const MOST_ZOOM = 24;
+const ROUNDING = 0.002; // of two values of D that have three decimals
 const panes = $("panes");
 let view;
 let showing = null;
@@ -26,6 +27,16 @@ function figure({ id, file, cycles, D }) {
   return make("figure", {}, make("div", { className: "pane" }, photo), caption);
 }
 
+/** The colours' shares of the area, and whatever part of the change in D they cannot show. */
+function account({ new: added, gone }, before, after) {
+  const signed = (value) => `${value < 0 ? "−" : "+"}${Math.abs(value).toFixed(3)}`;
+  const change = after.D - before.D;
+  const rest = change - (added - gone);
+  const words = `D ${signed(change)}: new ${added.toFixed(3)}, gone ${gone.toFixed(3)}.`;
+  const why = ` The other ${signed(rest)} is from area that only one picture measures, or from a grid count.`;
+  return make("small", { className: "change" }, Math.abs(rest) > ROUNDING ? words + why : words);
+}
+
 export const compare = noticing(async () => {
   if (!canEdit()) return;
   const { images } = await call(`images/${state.imageId}/series`);
@@ -37,9 +48,10 @@ export const compare = noticing(async () => {
   figures[images.findIndex((one) => one.id === state.imageId)]?.scrollIntoView({ inline: "end" });
   // The latest first, and one at a time, since each is measured.
   for (let at = images.length - 1; at >= 0 && showing === figures && $("comparison").open; at--) {
-    const { mask, is_registered } = await call(`images/${images[at].id}/growth?since=${images[at - 1]?.id ?? ""}`);
-    figures[at].firstChild.append(make("img", { src: mask, alt: "", className: "growth" }));
-    if (at && !is_registered) figures[at].lastChild.append(make("small", {}, "Not the same field as the one before, so nothing is shown as new."));
+    const growth = await call(`images/${images[at].id}/growth?since=${images[at - 1]?.id ?? ""}`);
+    figures[at].firstChild.append(make("img", { src: growth.mask, alt: "", className: "growth" }));
+    if (growth.is_registered) figures[at].lastChild.append(account(growth, images[at - 1], images[at]));
+    else if (at) figures[at].lastChild.append(make("small", {}, "Not the same field as the one before, so nothing is shown as new."));
   }
 });
 

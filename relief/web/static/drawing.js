@@ -1,18 +1,20 @@
 // Paints the outlines of edits, the grid, and whatever is being drawn, over the image.
 
 import { $ } from "./dom.js";
+import { keyOf } from "./merging.js";
 import { canEdit, on, state } from "./state.js";
 import { view } from "./viewer.js";
 
 const [REGION, EXCLUSION, CELL, DRAFT] = ["#3ddc84", "#7db4ff", "#ffe14d", "#00e5ff"];
 const [TAUGHT_RELIEF, TAUGHT_METAL] = ["#e0001b", "#00c853"];
+const [ADDED, ERASED] = ["#ff7a00", "#ffffff"];
 export const SMALLEST_CELL_PX = 4; // on the screen; finer lines would hide the image
 const TICK_PX = 9;
 const canvas = $("drawing");
 const context = canvas.getContext("2d");
 
-/** `shape` is being drawn or pointed at; `grid` is shown while counting, and `strokes` while teaching. */
-export const draft = { shape: null, grid: null, strokes: /** @type {import("./teach.js").Stroke[]} */ ([]) };
+/** `shape` is being drawn or pointed at; `grid` is shown while counting, and `strokes` while teaching. `inMask` names the paint that the mask shows. */
+export const draft = { shape: null, grid: null, inMask: /** @type {string[]} */ ([]), strokes: /** @type {import("./teach.js").Stroke[]} */ ([]) };
 let isDue = false;
 
 export function redraw() {
@@ -29,8 +31,11 @@ function paint() {
   if (!canEdit()) return;
   context.setTransform(ratio * view.scale, 0, 0, ratio * view.scale, ratio * view.x, ratio * view.y);
   context.lineCap = context.lineJoin = "round";
-  const { region, exclusions, grid } = state.edit;
+  const { region, exclusions, painted, grid } = state.edit;
   if (!$("masks").hidden) {
+    for (const [index, stroke] of painted.entries()) {
+      if (keyOf(stroke) !== draft.inMask[index]) paintShape(stroke, stroke.is_relief ? ADDED : ERASED, "a0");
+    }
     if (region) paintShape(region, REGION);
     for (const shape of exclusions) paintShape(shape, EXCLUSION);
     if (grid?.use_as_D && !draft.grid) paintCells(grid);
@@ -92,3 +97,4 @@ function paintLines(side) {
 
 on("view", redraw);
 on("edit", redraw);
+on("mask", redraw);

@@ -19,8 +19,16 @@ function show() {
   draft.grid = current();
 }
 
-// With no cell marked there is no count, unless the operator says that D is nought.
-const save = (count, series) => changeEdit({ grid: count.cells.length || count.use_as_D ? count : null }, series);
+/** With no cell marked there is no count, unless the operator confirms that D is nought. */
+function save(count, series) {
+  const keep = (grid) => changeEdit({ grid }, series);
+  if (count.cells.length) return keep(count);
+  if (!count.use_as_D) return keep(null);
+  const { imageId } = state;
+  show();
+  $("empty-count").querySelector("form").onsubmit = () => imageId === state.imageId && keep(count);
+  $("empty-count").showModal();
+}
 
 function begin(start) {
   const count = current();

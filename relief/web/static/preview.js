@@ -2,6 +2,8 @@
 
 import { call, coalesced } from "./api.js";
 import { $, notify, showHtml } from "./dom.js";
+import { draft } from "./drawing.js";
+import { keyOf } from "./merging.js";
 import { canEdit, emit, on, state } from "./state.js";
 
 let shown = null;
@@ -18,6 +20,7 @@ export const requestPreview = coalesced(async () => {
     await $("mask").decode();
     if (asked !== question()) return;
     shown = asked;
+    draft.inMask = edit.painted.map(keyOf);
     $("mask").hidden = false;
     $("sketch").hidden = true;
     state.slider = answer.slider;
@@ -31,6 +34,16 @@ export const requestPreview = coalesced(async () => {
   }
 });
 
+/** Show the numbers of an edit that is about to be saved. The save then finds it measured. */
+export async function previewNumbers(imageId, edit) {
+  const { turn, edit: asked } = state;
+  if (imageId !== state.imageId) return;
+  const answer = await call(`images/${imageId}/preview?numbers`, "POST", edit).catch(() => null); // the save tells why
+  if (!answer || turn !== state.turn || asked !== state.edit) return;
+  showHtml(answer.html);
+  document.body.classList.add("previewed");
+}
+
 /** The mask on the page is no longer that of any edit, so the next request must fetch one. */
 export function forgetMask() {
   shown = null;
@@ -39,6 +52,8 @@ export function forgetMask() {
 
 function clear() {
   forgetMask();
+  draft.inMask = [];
+  document.body.classList.remove("previewed");
   $("sketch").hidden = true;
 }
 

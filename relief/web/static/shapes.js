@@ -2,7 +2,7 @@
 
 import { $ } from "./dom.js";
 import { draft } from "./drawing.js";
-import { changeEdit } from "./saving.js";
+import { changeEditOf, target } from "./saving.js";
 import { canEdit, on, state } from "./state.js";
 import { view } from "./viewer.js";
 
@@ -43,20 +43,25 @@ function isWorthKeeping({ points, width_px }) {
   return width_px ? smallest > 0 : points.length > 2 && smallest * view.scale >= SMALLEST_PX;
 }
 
+/** A gesture that edits the image on which it began, even if another is chosen before it ends. */
+function editing(kind, point, partOf, brush) {
+  const made = target();
+  const begun = gesture(kind, point, (shape) => changeEditOf(made, (edit) => partOf(shape, edit)), brush);
+  return begun && { ...begun, keepsItsImage: true };
+}
+
 export const region = {
-  begin: (point) => gesture($("region-shape").value, point, (shape) => changeEdit({ region: shape })),
+  begin: (point) => editing($("region-shape").value, point, (shape) => ({ region: shape })),
 };
 
 export const exclude = {
-  begin: (point) =>
-    gesture($("exclude-shape").value, point, (shape) => changeEdit({ exclusions: [...state.edit.exclusions, shape] })),
+  begin: (point) => editing($("exclude-shape").value, point, (shape, edit) => ({ exclusions: [...edit.exclusions, shape] })),
 };
 
 export const paint = {
   begin(point) {
     const is_relief = $("paint-kind").value === "add";
-    const keep = (shape) => changeEdit({ painted: [...state.edit.painted, { ...shape, is_relief }] });
-    return gesture("brush", point, keep, $("paint-brush"));
+    return editing("brush", point, (shape, edit) => ({ painted: [...edit.painted, { ...shape, is_relief }] }), $("paint-brush"));
   },
 };
 

@@ -58,7 +58,10 @@ stage.onpointercancel = drop;
 stage.oncontextmenu = (event) => event.preventDefault();
 for (const button of $("tools").children) button.onclick = () => chooseTool(button.dataset.tool);
 
-on("chosen", drop);
+on("chosen", () => {
+  if (gesture?.keepsItsImage) gesture.end();
+  drop();
+});
 on("photo", drop);
 on("edit", () => gesture || tool.show?.());
 on("image", () => ($("tools").disabled = $("reject").disabled = $("compare").disabled = !canEdit()));
