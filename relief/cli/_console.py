@@ -6,12 +6,16 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN
+from pathlib import Path
 
+import click
 from rich import box
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 from rich.table import Table
 
+from relief.batch.find.discover import REPORT
 from relief.batch.find.plan import Entry
+from relief.batch.store.output import plan_path
 from relief.cli._screen import console
 from relief.grouping import group
 from relief.life.estimate.findings import SLIGHT_BELOW_D
@@ -109,6 +113,13 @@ def show_study(study: Study) -> None:
     failures = [message for file in study.files if file.status == "error" for message in file.messages]
     for line in (*study.messages, *(f"Failed: {message}" for message in failures[:MAX_ROWS])):
         screen.print(line, style="yellow", soft_wrap=True)
+
+
+def show_where(study: Study, out: Path) -> None:
+    """Print where the plan is, if there is one, and where the report is."""
+    if plan := plan_path(study, out):
+        click.echo(f"What to inspect next: {plan}")
+    click.echo(f"See {out / REPORT}")
 
 
 def _when(one: SensorResult | StructureResult, verdict: Verdict) -> str:

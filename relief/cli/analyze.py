@@ -5,12 +5,11 @@ from typing import Any
 
 import click
 
-from relief.batch.find.discover import REPORT
 from relief.batch.options import open_study
 from relief.batch.session import plan_study, run_study
 from relief.cli import EXIT_NOTHING_DONE, EXIT_SOME_FAILED
 from relief.cli._columns import columns_said
-from relief.cli._console import progress_bar, show_grouping, show_plan, show_study
+from relief.cli._console import progress_bar, show_grouping, show_plan, show_study, show_where
 from relief.cli._options import show_remembered, study_options
 
 
@@ -40,6 +39,6 @@ def command(folder: Path, out: Path | None, remember: bool, dry_run: bool, **giv
     click.echo(
         f"Files: {measured - failed} measured, {len(study.files) - measured} unchanged, {failed} failed."
     )
-    click.echo(f"See {options.out / REPORT}")
+    show_where(study, options.out)
     if failed:
         raise SystemExit(EXIT_NOTHING_DONE if failed == len(study.files) else EXIT_SOME_FAILED)

@@ -6,10 +6,9 @@ from typing import Any
 import click
 
 from relief.api.life import estimate_life
-from relief.batch.find.discover import REPORT
 from relief.batch.settings import LIFE_SETTINGS
 from relief.cli._columns import columns_said
-from relief.cli._console import show_study
+from relief.cli._console import show_study, show_where
 from relief.cli._options import PATH, setting_options
 
 
@@ -22,4 +21,7 @@ def command(readings: Path, out: Path | None, **given: Any) -> None:
     with columns_said(of_study=True):
         study = estimate_life(readings, out, **given)
     show_study(study)
-    click.echo(f"See {out / REPORT}" if out else "Add --out DIR to save tables and a report.")
+    if out:
+        show_where(study, out)
+    else:
+        click.echo("Add --out DIR to save tables and a report.")

@@ -15,8 +15,11 @@ from relief.report.comparison import Comparison, compare
 from relief.report.figures import Figure, box_count_figure, growth_figure
 from relief.report.headline import study_feature
 from relief.report.heightmap import MISSING_GREY, picture_size_px, scale_colours
+from relief.report.plan import has_plan
+from relief.report.record import actions, before_and_after, results_id
 from relief.report.structures import structure_picture
 from relief.report.surfaces import MapView, map_views, surface_figures, surface_values
+from relief.report.tables import Tables
 from relief.report.templating import render
 from relief.report.validation_record import validation_sentence
 from relief.results import SensorResult, Study
@@ -29,6 +32,8 @@ MOST_DETAILED_SENSORS = 50
 BLOCK_SIZE = 50
 # The same for images: a whole number of rows of four.
 GALLERY_SIZE = 24
+# Letters. A longer name takes the room of the summary's bars.
+SHORT_NAME = 20
 
 
 @dataclass(frozen=True)
@@ -44,14 +49,28 @@ class SensorView:
     comparison: Comparison | None = None
 
 
-def render_report(study: Study, read_picture: pictures.ReadPicture, campaign: Campaign | None = None) -> str:
-    """The whole page. `read_picture` gives the bytes at a path in the output folder, or None."""
+def render_report(
+    study: Study,
+    read_picture: pictures.ReadPicture,
+    campaign: Campaign | None = None,
+    identifier: str = "",
+    plan: str = "plan.html",
+) -> str:
+    """The whole page. `read_picture` gives the bytes at a path in the output folder, or None.
+
+    Give the results' `identifier` to save time. `plan` is the name of the plan's file, if the study has one.
+    """
     linked = len(study.files) > MOST_EMBEDDED_IMAGES
     verdicts = Counter(sensor.latest.verdict for sensor in study.sensors)
     return render(
         "report.html",
         study=study,
         campaign=campaign,
+        identifier=identifier or results_id(Tables().render(study)),
+        plan=plan if has_plan(study) else None,
+        actions=actions(study),
+        before_and_after=before_and_after,
+        has_long_names=any(len(sensor.name) > SHORT_NAME for sensor in study.sensors),
         picture_uri=pictures.data_uri,
         date=date.today().isoformat(),
         validation=validation_sentence(study.validations),

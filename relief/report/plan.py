@@ -73,7 +73,7 @@ def _urgency(task: Task) -> tuple[bool, bool, bool, datetime.date, float]:
     )
 
 
-def render_plan(study: Study, read_picture: Callable[[str], bytes | None]) -> str:
+def render_plan(study: Study, read_picture: Callable[[str], bytes | None], identifier: str) -> str:
     """A whole page to print. `read_picture` gives the bytes at a path in the output folder, or None."""
     # Imported here, since an unchanged rerun asks `has_plan` and needs no templates.
     from relief.report import pictures
@@ -85,6 +85,7 @@ def render_plan(study: Study, read_picture: Callable[[str], bytes | None]) -> st
         "plan.html",
         study=study,
         tasks=tasks,
+        identifier=identifier,
         date=datetime.date.today().isoformat(),
         pictured=set(overlays[:MOST_PICTURES]),
         is_cut=len(overlays) > MOST_PICTURES,

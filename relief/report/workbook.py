@@ -3,7 +3,7 @@
 import io
 import math
 import struct
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date, datetime, time
 from numbers import Real
 from typing import Any, NamedTuple
@@ -14,6 +14,7 @@ from relief._version import __version__
 from relief.life.records import Verdict
 from relief.report.campaign.records import Campaign
 from relief.report.plan import Task, has_plan, plan_tasks
+from relief.report.record import before_and_after
 from relief.report.tables import table_values
 from relief.report.validation_record import validation_sentence
 from relief.results import SensorResult, Study
@@ -91,7 +92,7 @@ _SUMMARY = (
 )
 
 
-def render_workbook(study: Study, seal: str, campaign: Campaign | None = None) -> bytes:
+def render_workbook(study: Study, seal: str, identifier: str, campaign: Campaign | None = None) -> bytes:
     """The whole file. `seal` is kept as a property, to tell later whether it is up to date."""
     stream = io.BytesIO()
     with xlsxwriter.Workbook(stream, {"in_memory": True, "default_date_format": _DATE}) as book:
@@ -106,9 +107,14 @@ def render_workbook(study: Study, seal: str, campaign: Campaign | None = None) -
         if campaign:
             _campaign(book, campaign, heading)
         record = book.add_worksheet("Record")
-        _table(record, ("What", "Value", "Who"), _record(study), heading)
+        _table(record, ("What", "Value", "Who"), _record(study, identifier), heading)
         record.set_column(0, 0, 26)
         record.set_column(1, 1, 90)
+        if study.changes:
+            changes = book.add_worksheet("Changes")
+            _table(changes, ("When", "Who", "What", "Value", "Before", "After"), _changes(study), heading)
+            for at, width in enumerate((26, 20, 60, 40, 24, 24)):
+                changes.set_column(at, at, width)
     return stream.getvalue()
 
 
@@ -173,13 +179,21 @@ def _table(sheet: Any, columns: Sequence[str], rows: Iterable[Iterable[object]],
     sheet.freeze_panes(1, 1)
 
 
-def _record(study: Study) -> list[tuple[object, ...]]:
+def _changes(study: Study) -> Iterator[tuple[str, ...]]:
+    """A row for each changed value. A change in an older log has none, and still gets its row."""
+    for change in study.changes:
+        for value in list(map(before_and_after, change.values)) or [("", "", "")]:
+            yield change.at, change.by, change.what, *value
+
+
+def _record(study: Study, identifier: str) -> list[tuple[object, ...]]:
     intervals = {f"{s.latest.confidence:.0%}, {s.latest.interval}" for s in study.sensors}
     return [
         ("Study", study.name),
         ("Date", date.today().isoformat()),
         ("Lab", study.lab),
         ("Operator", study.operator),
+        ("Results", identifier),
         ("Program", f"relief {__version__}"),
         ("Recipe", study.recipe.name),
         *([("Validation", validation_sentence(study.validations))] if study.images else []),

@@ -32,6 +32,7 @@ from relief.life.evidence import LifeSettings, cracked_by
 from relief.micrograph.segment import network
 from relief.report.campaign.records import Campaign
 from relief.report.plan import has_plan, render_plan
+from relief.report.record import results_id
 from relief.report.tables import STRUCTURE_COLUMNS, Tables
 from relief.results import Study
 
@@ -64,28 +65,30 @@ def write_study(
     """`inputs` gives the SHA-256 of each input file. Pass the same `tables` again to save time."""
     texts = (tables or Tables()).render(study)
     record = _run_record(study, life_settings, inputs) | ({"choices": choices.record()} if choices else {})
+    record["results_id"] = identifier = results_id(texts)
     texts[RUN_RECORD] = json.dumps(record, ensure_ascii=False, indent=1)
     if structures := texts.pop(STRUCTURE_TABLES[0], None):
         texts[_free_name(out, STRUCTURE_TABLES, _OUR_TABLE)] = structures
     files = {out / name: text.encode("utf-8", "replace") for name, text in texts.items()}
     seal = _seal(study, files.values())
     folder = out / FIGURE_FOLDER
-    if campaign := None if report == "skip" else _campaign(study, life_settings, folder):
+    if campaign := None if report == "skip" else drawn_campaign(study, life_settings, folder):
         files |= figure_files(campaign, folder, study.recipe.output.decimal_comma)
         seal = _seal(study, [seal.encode(), campaign.method.encode("utf-8", "replace")])
     ending = f"\n<!-- {seal} -->\n".encode()
+    plan, pictures = plan_path(study, out), partial(_read_picture, out)
     if report == "write" or (report == "if changed" and not _ends_with(out / REPORT, ending)):
         # Imported here, since the templates take a good part of an unchanged rerun to load.
         from relief.report.page import render_report
 
-        files[out / REPORT] = render_report(study, partial(_read_picture, out), campaign).encode() + ending
+        page = render_report(study, pictures, campaign, identifier, plan.name if plan else "")
+        files[out / REPORT] = page.encode() + ending
     if report != "skip" and seal not in (_properties(workbook := workbook_path(out)) or ""):
         from relief.report.workbook import render_workbook
 
-        files[workbook] = render_workbook(study, seal, campaign)
-    plan = out / _free_name(out, PLANS, _OUR_PLAN) if has_plan(study) else None
+        files[workbook] = render_workbook(study, seal, identifier, campaign)
     if plan and report != "skip" and (report == "write" or not _ends_with(plan, ending)):
-        files[plan] = render_plan(study, partial(_read_picture, out)).encode() + ending
+        files[plan] = render_plan(study, pictures, identifier).encode() + ending
     if report != "skip":
         remove_stale(campaign, folder)
     write_together(files)
@@ -94,6 +97,11 @@ def write_study(
             if path not in files and path != plan and _begins(path, ours):
                 with naming(path):
                     path.unlink(missing_ok=True)
+
+
+def plan_path(study: Study, out: Path) -> Path | None:
+    """Where the plan goes, if the study has one: never over a file of the user's."""
+    return out / _free_name(out, PLANS, _OUR_PLAN) if has_plan(study) else None
 
 
 def _free_name(out: Path, names: tuple[str, str], ours: re.Pattern[str]) -> str:
@@ -110,7 +118,8 @@ def _begins(path: Path, pattern: re.Pattern[str]) -> bool:
     return False
 
 
-def _campaign(study: Study, life_settings: LifeSettings, folder: Path) -> Campaign | None:
+def drawn_campaign(study: Study, life_settings: LifeSettings, folder: Path) -> Campaign | None:
+    """The test campaign with its pictures, if a specimen has cracked. Nothing is written."""
     if all(cracked_by([one.reading for one in sensor.history]) is None for sensor in study.sensors):
         return None
     from relief.report.campaign.build import campaign_of  # a study without cracks never loads it

@@ -14,12 +14,21 @@ export async function call(path, method = "GET", body = undefined, seen = undefi
   const headers = { "X-Relief-Token": token, "X-Relief-Start": start, "X-Relief-Tab": tab };
   if (seen !== undefined) headers["X-Relief-Seen"] = seen;
   const sent = body instanceof FormData ? body : JSON.stringify(body);
-  const response = await fetch(`/api/${path}`, { method, headers, body: sent }).catch(() => {
+  return (await answered(`/api/${path}`, { method, headers, body: sent })).json();
+}
+
+/**
+ * The server's answer, if it is a good one. Any other becomes an error with a sentence for the user.
+ * @param {string} url
+ * @param {RequestInit} [request]
+ */
+export async function answered(url, request = { headers: { "X-Relief-Start": start } }) {
+  const response = await fetch(url, request).catch(() => {
     throw new Error(GONE);
   });
+  if (response.ok) return response;
   const answer = await response.json().catch(() => ({ error: response.statusText }));
-  if (!response.ok) throw Object.assign(new Error(answer.error), { answer });
-  return answer;
+  throw Object.assign(new Error(answer.error), { answer });
 }
 
 /** Run `work` one call at a time. Calls made meanwhile become one more, so a held key builds no queue. */

@@ -3,6 +3,7 @@
 import { call, coalesced, start } from "./api.js";
 import { $ } from "./dom.js";
 import { chooseImage, loadStudy } from "./loading.js";
+import "./signing.js";
 import { on, state } from "./state.js";
 
 const POLL_MS = 400;
