@@ -88,7 +88,7 @@ def test_a_large_study_links_its_pictures_and_details_only_the_worst_sensors():
     names = [f"Крыло #{number} 5%" for number in range(MOST_EMBEDDED_IMAGES + 1)]
     page = Page(study(*map(sensor, names)), lambda path: pytest.fail("a linked picture was read"))
     assert [unquote(img["src"]) for img in page.find("img")] == [f"{name}.jpg" for name in names]
-    assert all(img["loading"] == "lazy" and "#" not in img["src"] for img in page.find("img"))
+    assert all("loading" not in img and "#" not in img["src"] for img in page.find("img"))
     assert len(page.find("svg")) == 2 * MOST_DETAILED_SENSORS
     assert f"only the {MOST_DETAILED_SENSORS} worst" in page.text
 
