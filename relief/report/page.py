@@ -16,10 +16,10 @@ from relief.report.figures import Figure, box_count_figure, growth_figure
 from relief.report.headline import study_feature
 from relief.report.heightmap import MISSING_GREY, picture_size_px, scale_colours
 from relief.report.plan import has_plan
-from relief.report.record import actions, before_and_after, results_id
+from relief.report.record import actions, before_and_after
 from relief.report.structures import structure_picture
 from relief.report.surfaces import MapView, map_views, surface_figures, surface_values
-from relief.report.tables import Tables
+from relief.report.tables import Tables, results_id
 from relief.report.templating import render
 from relief.report.validation_record import validation_sentence
 from relief.results import SensorResult, Study

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from relief.life.records import StructureResult, Verdict
+from relief.report.tables import Tables, results_id
 from relief.results import ImageResult, SensorResult, Study, SurfaceResult
 
 # The most urgent fields get a picture; the rest are named. This keeps the plan small enough to mail.
@@ -73,7 +74,7 @@ def _urgency(task: Task) -> tuple[bool, bool, bool, datetime.date, float]:
     )
 
 
-def render_plan(study: Study, read_picture: Callable[[str], bytes | None], identifier: str) -> str:
+def render_plan(study: Study, read_picture: Callable[[str], bytes | None], identifier: str = "") -> str:
     """A whole page to print. `read_picture` gives the bytes at a path in the output folder, or None."""
     # Imported here, since an unchanged rerun asks `has_plan` and needs no templates.
     from relief.report import pictures
@@ -85,7 +86,7 @@ def render_plan(study: Study, read_picture: Callable[[str], bytes | None], ident
         "plan.html",
         study=study,
         tasks=tasks,
-        identifier=identifier,
+        identifier=identifier or results_id(Tables().render(study)),
         date=datetime.date.today().isoformat(),
         pictured=set(overlays[:MOST_PICTURES]),
         is_cut=len(overlays) > MOST_PICTURES,

@@ -1,6 +1,5 @@
-"""What makes the results a record to sign: their identifier, the actions, and what people changed."""
+"""What makes the results a record to sign: the actions, and what people changed."""
 
-import hashlib
 from collections.abc import Mapping
 
 from relief.life.records import Verdict
@@ -17,13 +16,6 @@ _ACTIONS = (
     "Read the notes, because there is no estimate",
     "Near the limit, so do not pass the due count",
 )
-
-
-def results_id(tables: Mapping[str, str]) -> str:
-    """Twelve hexadecimal digits that change with any cell of the tables."""
-    text = "\0".join(tables[name] for name in sorted(tables))
-    digits = hashlib.sha256(text.encode("utf-8", "replace")).hexdigest().upper()
-    return f"{digits[:4]}-{digits[4:8]}-{digits[8:12]}"
 
 
 def actions(study: Study) -> list[tuple[str, list[str]]]:

@@ -1,7 +1,8 @@
 """The rows and columns of the result tables."""
 
+import hashlib
 import json
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import TypeVar
 
@@ -101,6 +102,13 @@ class Tables:
             lines = (csv_line(map(row.get, STRUCTURE_COLUMNS), comma) for row in rows)
             tables["structures.csv"] = table_text(STRUCTURE_COLUMNS, lines, comma)
         return tables
+
+
+def results_id(tables: Mapping[str, str]) -> str:
+    """Twelve hexadecimal digits that change with any cell of the tables."""
+    text = "\0".join(tables[name] for name in sorted(tables))
+    digits = hashlib.sha256(text.encode("utf-8", "replace")).hexdigest().upper()
+    return f"{digits[:4]}-{digits[4:8]}-{digits[8:12]}"
 
 
 def table_values(study: Study) -> dict[str, tuple[Sequence[str], Iterable[Row]]]:

@@ -25,7 +25,7 @@ def study(tmp_path):
 @pytest.fixture
 def write(tmp_path, monkeypatch):
     monkeypatch.setattr(output, "_run_record", lambda *_: {})
-    monkeypatch.setattr(output, "_campaign", lambda *_: None)
+    monkeypatch.setattr(output, "drawn_campaign", lambda *_: None)
     return lambda study: output.write_study(study, None, {}, tmp_path)
 
 

@@ -32,8 +32,7 @@ from relief.life.evidence import LifeSettings, cracked_by
 from relief.micrograph.segment import network
 from relief.report.campaign.records import Campaign
 from relief.report.plan import has_plan, render_plan
-from relief.report.record import results_id
-from relief.report.tables import STRUCTURE_COLUMNS, Tables
+from relief.report.tables import STRUCTURE_COLUMNS, Tables, results_id
 from relief.results import Study
 
 RUN_FORMAT_VERSION = 2

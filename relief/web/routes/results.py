@@ -9,8 +9,7 @@ from relief.batch.live.handing_over import Illustrations, finished
 from relief.batch.live.preview import Snapshot
 from relief.report.page import render_report
 from relief.report.plan import render_plan
-from relief.report.record import results_id
-from relief.report.tables import Tables
+from relief.report.tables import Tables, results_id
 from relief.report.workbook import render_workbook
 from relief.web.opened import Opened
 from relief.web.views import Json
@@ -61,7 +60,7 @@ def add_routes(app: Flask, opened: Opened) -> None:
     @app.after_request
     def as_sentence(response: Response) -> Response:
         """A person who opens one of these addresses reads an error as words, and not as JSON."""
-        is_read = request.path.startswith("/results/") and request.accept_mimetypes.best == "text/html"
+        is_read = request.path.startswith("/results/") and "text/html" in request.accept_mimetypes.values()
         if is_read and (error := (response.get_json(silent=True) or {}).get("error")):
             return Response(error, response.status_code, mimetype="text/plain")
         return response
