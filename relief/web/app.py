@@ -15,7 +15,7 @@ from relief.messages import on_page
 from relief.web.fragments import render
 from relief.web.guards import guard
 from relief.web.opened import Opened
-from relief.web.routes import files, history, images, library, models, results, start, study, teaching
+from relief.web.routes import files, history, images, library, models, results, scale, start, study, teaching
 
 STATIC = Path(__file__).with_name("static")
 VERDICT_STYLES = STATIC.parents[1] / "report" / "templates" / "verdicts.css"
@@ -33,7 +33,7 @@ def create_app(shown: Desk | Review, port: int) -> Flask:
     app.config["MAX_CONTENT_LENGTH"] = MOST_REQUEST_BYTES
     _pages(app, desk, guard(app, port))
     opened = Opened(desk)
-    for subject in (start, study, history, models, library, images, teaching, files, results):
+    for subject in (start, study, history, models, library, images, teaching, files, scale, results):
         subject.add_routes(app, opened)
     app.register_error_handler(ReliefError, lambda error: ({"error": on_page(str(error))}, 422))
     app.register_error_handler(ConflictError, lambda error: ({"error": str(error)}, 409))

@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict, TypeAdapter
 from relief.batch.find.tokens import parse_cycles
 from relief.edits import LARGEST, SMALLEST
 from relief.errors import InputError
-from relief.io.tables.numerals import parse_number
+from relief.io.tables.numerals import may_group_thousands, parse_number
 
 Reader = Callable[[Any], Any]
 _Form = TypeVar("_Form", bound=BaseModel)
@@ -49,11 +49,21 @@ def tick(typed: Any) -> bool | None:
     return typed is True or None
 
 
+def number(label: str, typed: Any) -> float | None:
+    """The page writes decimal points, so a point is one, unless a padding zero suggests thousands."""
+    words = str(typed).strip()
+    digits = words.lstrip("-−")
+    if may_group_thousands(digits) and ("," in digits or digits.endswith("0")):
+        whole, small = re.sub("[.,]", "", words), words.replace(",", ".").rstrip("0").rstrip(".")
+        raise InputError(f'{label}: does "{words}" mean {whole} or {small}? Type the one that you mean.')
+    return parse_number(words)
+
+
 def positive(label: str) -> Callable[[Any], float]:
     """A reader of numbers above zero, whose error names the field."""
 
     def read(typed: Any) -> float:
-        if (value := parse_number(str(typed))) is None or value <= 0:
+        if (value := number(label, typed)) is None or value <= 0:
             raise InputError(f'{label}: type a number above 0, and not "{typed}".')
         if not SMALLEST <= value <= LARGEST:
             raise InputError(f'{label}: "{typed}" is too {"large" if value > 1 else "small"}. Correct it.')
@@ -64,6 +74,7 @@ def positive(label: str) -> Callable[[Any], float]:
 
 def count(typed: Any) -> float:
     if (cycles := parse_cycles(str(typed))) is None:
+        number("This is not a count as it stands", typed)  # its question says more
         raise InputError(f'"{typed}" is not a count. Type digits alone, such as 20000.')
     return cycles
 
@@ -82,7 +93,7 @@ def past_date(typed: Any) -> datetime.date:
 def position(typed: Any) -> list[float]:
     """A comma with no space after it is a decimal comma."""
     words = str(typed).strip()
-    match [parse_number(part.strip()) for part in re.split(";" if ";" in words else r",?\s+", words)]:
+    match [number("Position", part) for part in re.split(";" if ";" in words else r",?\s+", words)]:
         case [float(x), float(y)]:
             return [x, y]
     raise InputError(f'Position: type x and y, such as 120; 45, and not "{typed}".')

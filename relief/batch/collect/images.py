@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from relief.batch.collect.sensors import unreadable
+from relief.batch.collect.sensors import failure, unreadable
 from relief.batch.collect.series import places_of
 from relief.batch.find.plan import Entry
 from relief.batch.measure.jobs import MeasuredFile, mask_path, overlay_path
@@ -25,7 +25,7 @@ def image_result(entry: Entry, outcome: MeasuredFile, pixel_size_um: float | Non
     """`pixel_size_um` is the recipe's."""
     known, found = (entry.file, entry.sensor, entry.cycles), outcome.measurement
     if found is None:
-        return ImageResult(*known, "error", messages=(str(outcome.error),), sha256=outcome.sha256)
+        return ImageResult(*known, "error", **failure(entry, outcome))
     notes, edit = dict((*entry.notes, *outcome.notes)), entry.edit or _UNEDITED
     if entry.cycles == 0 and not edit.rejected and outcome.shows_relief and found.D >= NOTABLE_MARKS:
         text = f"{entry.file} is filed under 0 cycles, but shows relief (D = {found.D:.3f})."

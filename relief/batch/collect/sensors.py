@@ -4,19 +4,35 @@ from collections.abc import Iterable
 from typing import Any
 
 from relief.batch.find.plan import Entry
+from relief.batch.measure.jobs import MeasuredFile
 from relief.errors import InputError
 from relief.inputs.records import Field
 from relief.library import load_model, published_models
 from relief.life.models.model import LifeModel
 from relief.life.study import Judged, Sensor
-from relief.notes import Flag
+from relief.notes import Flag, Note
 from relief.results import SensorResult
 
 
+def failure(entry: Entry, outcome: MeasuredFile) -> dict[str, Any]:
+    """What the result of a file that failed says."""
+    notes = _rejection(entry)
+    return {
+        "flags": tuple(note.flag for note in notes),
+        "messages": (*(note.message for note in notes), str(outcome.error)),
+        "sha256": outcome.sha256,
+    }
+
+
+def _rejection(entry: Entry) -> tuple[Note, ...]:
+    reason = entry.edit and entry.edit.rejected
+    return (Flag.REJECTED.note(f"{entry.file} was rejected in review: {reason}"),) if reason else ()
+
+
 def unreadable(entry: Entry) -> Field:
-    """A file that adds only the news of its failure."""
+    """A file that adds only the news of its failure, or of its rejection."""
     note = Flag.UNREADABLE_FILE.note(f"{entry.file} could not be measured.")
-    return Field(entry.reading({}), 0.0, (note,))
+    return Field(entry.reading({}), 0.0, _rejection(entry) or (note,))
 
 
 def assign_models(choices: Iterable[tuple[str, str | None]], source: object) -> dict[str, LifeModel]:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from relief.batch.collect.sensors import unreadable
+from relief.batch.collect.sensors import failure, unreadable
 from relief.batch.find.plan import Entry
 from relief.batch.measure.jobs import MeasuredFile, overlay_path
 from relief.inputs.records import MAP_STEP, Field
@@ -41,9 +41,7 @@ def surface_results(
     for entry in entries:
         outcome, known = outcomes[entry.file], (entry.file, entry.sensor, entry.cycles)
         if outcome.roughness is None:
-            results.append(
-                SurfaceResult(*known, "error", messages=(str(outcome.error),), sha256=outcome.sha256)
-            )
+            results.append(SurfaceResult(*known, "error", **failure(entry, outcome)))
             continue
         result = SurfaceResult(*known, "ok", outcome.roughness, sha256=outcome.sha256)
         notes = dict((*entry.notes, *outcome.notes))

@@ -53,6 +53,13 @@ def adding(review: Review, sensor: str, cycles: float, files: Sequence[tuple[str
     return Change(f"Added {', '.join(new)}", keys=keys, files=new)
 
 
+def is_worth_adding(path: str) -> bool:
+    """Whether a file of a dropped folder is an image or a height map, and not among results or hidden."""
+    parts = PurePosixPath(path.casefold())
+    is_apart = any(is_kept_apart(part) or part == DEFAULT_OUTPUT for part in parts.parts)
+    return parts.suffix in IMAGE_SUFFIXES | HEIGHT_SUFFIXES and not is_apart
+
+
 def _free_path(folder: Path, place: str, name: str, taken: Collection[str]) -> str:
     typed = PurePosixPath(name.replace("\\", "/"))
     if typed.suffix.lower() not in IMAGE_SUFFIXES | HEIGHT_SUFFIXES | SNIFFED_SUFFIXES:

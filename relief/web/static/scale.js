@@ -2,8 +2,8 @@
 
 import { $, notify } from "./dom.js";
 import { draft } from "./drawing.js";
-import { changeEdit } from "./saving.js";
-import { on } from "./state.js";
+import { actOnImage } from "./saving.js";
+import { on, state } from "./state.js";
 
 const SHORTEST_PX = 10; // one pixel's slip on a shorter line is over a tenth of the result
 const LEVEL_SLOPE = 0.05; // a line this close to level or upright is meant to be so
@@ -34,12 +34,11 @@ function begin([x0, y0]) {
 
 $("scale").onsubmit = (event) => {
   event.preventDefault();
-  const length = Number($("bar-length").value.replace(",", "."));
   if (lengthPx() < SHORTEST_PX) return notify(`${HINT} The line must be ${SHORTEST_PX} px or longer.`);
-  if (!(length > 0 && length < Infinity)) return notify("Type the bar's length as a number above 0.");
-  const size = (length * Number($("bar-unit").value)) / lengthPx();
+  if (!state.edit) return;
   document.activeElement.blur();
-  changeEdit({ pixel_size_um: Number(size.toPrecision(5)) });
+  const bar = { length: $("bar-length").value, unit_um: Number($("bar-unit").value), length_px: lengthPx() };
+  actOnImage(state.imageId, "scale", { ...bar, sha256: state.edit.sha256 });
 };
 on("chosen", () => (line = null));
 
