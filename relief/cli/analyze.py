@@ -11,6 +11,7 @@ from relief.cli import EXIT_NOTHING_DONE, EXIT_SOME_FAILED
 from relief.cli._columns import columns_said
 from relief.cli._console import progress_bar, show_grouping, show_plan, show_study, show_where
 from relief.cli._options import show_remembered, study_options
+from relief.notes import Flag
 
 
 @click.command()
@@ -35,7 +36,7 @@ def command(folder: Path, out: Path | None, remember: bool, dry_run: bool, **giv
         show_remembered(options)
     show_grouping(study.files)
     show_study(study)
-    failed = sum(image.status == "error" for image in study.files)
+    failed = sum(one.status == "error" and Flag.REJECTED not in one.flags for one in study.files)
     click.echo(
         f"Files: {measured - failed} measured, {len(study.files) - measured} unchanged, {failed} failed."
     )

@@ -10,7 +10,6 @@ from relief.batch.session import plan_files
 from relief.errors import InputError
 from relief.inputs.columns import sensor_key
 from relief.inputs.sensors.study_file import SensorFacts
-from relief.io.tables.numerals import parse_number
 from relief.web import forms, views
 from relief.web.catalogue import id_of
 from relief.web.opened import Opened
@@ -160,7 +159,7 @@ def _load_change(typed: _LoadChange) -> dict[str, float]:
     if typed.stress_mpa.strip():
         change["stress_mpa"] = forms.positive("Stress")(typed.stress_mpa)
     if typed.stress_ratio.strip():
-        if (ratio := parse_number(typed.stress_ratio)) is None:
+        if (ratio := forms.number("R", typed.stress_ratio)) is None:
             raise InputError(f'R: type a number, and not "{typed.stress_ratio}".')
         change["stress_ratio"] = ratio
     if len(change) == 1:
