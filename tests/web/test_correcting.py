@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from relief.batch.study.change_log import LOG_FILE
 from relief.batch.study.edit_file import load_edits
 from relief.web.layers import GONE_RGB, NEW_RGB
 
@@ -93,6 +94,24 @@ def test_no_stroke_is_lost(desk, folder):
     expect(page.locator("#edits")).to_contain_text("6 strokes")
     assert asked == ["beforeunload"]
     assert rows_painted(folder) == [50, 80, 110, 140, 170, 200]
+
+
+def test_a_stroke_outlasts_a_failing_disk_and_a_refused_edit(desk, folder):
+    page = start(desk, folder, "p")
+    blocked = folder / LOG_FILE
+    blocked.unlink(missing_ok=True)
+    blocked.mkdir()
+    desk.drag((20, 20), (200, 20))
+    expect(page.locator("#notice")).to_contain_text("Not saved yet")
+    page.keyboard.press("e")
+    page.select_option("#exclude-shape", "box")
+    desk.drag((-4, -4), (404, 304))  # leaves nothing to inspect
+    page.keyboard.press("p")
+    desk.drag((20, 50), (200, 50))
+    blocked.rmdir()
+    desk.settle()
+    assert rows_painted(folder) == [20, 50]
+    assert not load_edits(folder).images["A_40000.png"].exclusions
 
 
 def test_an_empty_count_asks_and_compare_agrees_with_D(desk, folder):

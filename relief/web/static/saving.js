@@ -1,3 +1,4 @@
+// @ts-check
 // Sends changes to the server, one at a time and in the order they were made, and loses none.
 
 import { call } from "./api.js";
@@ -8,17 +9,26 @@ import { merged } from "./merging.js";
 import { previewNumbers } from "./preview.js";
 import { emit, on, state } from "./state.js";
 
+/** @typedef {import("./merging.js").Edit} Edit */
+/** @typedef {{imageId: string, before: Edit}} Target */
+/** @typedef {Target & {part: Edit, mustMerge: boolean, series?: string | null, seen?: number}} Change */
+
 const RETRY_MS = 1500;
 const LEFT_OVER = `unsaved edits of ${document.title}`;
 let queue = Promise.resolve();
-let lastUnsent = null;
-const pending = new Set(); // changes of edits that the server has not yet taken
+let lastUnsent = /** @type {Change | null} */ (null);
+const pending = /** @type {Set<Change>} */ (new Set()); // changes of edits that the server has not yet taken
 let isBehind = false; // whether the edit on the page may still hold what was undone or refused
 
-/** The image on the page, for a change that may end after another has been chosen. */
-export const target = () => ({ imageId: state.imageId, before: state.edit });
+const revisionOf = (/** @type {{revision: number} | null} */ image) => image?.revision;
 
-/** Lay `part` over the image's edit. Quick changes of one `series` may go as one, and are undone as one. */
+/** The image on the page, for a change that may end after another has been chosen. */
+export const target = () => /** @type {Target} */ ({ imageId: state.imageId ?? "", before: state.edit });
+
+/**
+ * Lay `part` over the image's edit. Quick changes of one `series` may go as one, and are undone as one.
+ * @param {Edit} part @param {string | null} series
+ */
 export function changeEdit(part, series = null) {
   if (!state.edit) return;
   const made = target();
@@ -29,16 +39,17 @@ export function changeEdit(part, series = null) {
   if (series && lastUnsent?.series === series && lastUnsent.imageId === state.imageId) {
     Object.assign(lastUnsent.part, part);
   } else {
-    save({ ...made, part: { ...part }, series, seen: state.image.revision, mustMerge: isBehind });
+    save({ ...made, part: { ...part }, series, seen: revisionOf(state.image), mustMerge: isBehind });
   }
 }
 
-/** Like `changeEdit`, for the image that `target` gave earlier. `partOf` gets its edit. */
+/** Like `changeEdit`, for the image that `target` gave earlier. `partOf` gets its edit. @param {Target} made @param {(edit: Edit) => Edit} partOf */
 export function changeEditOf(made, partOf) {
   if (made.imageId === state.imageId && state.edit) changeEdit(partOf(state.edit));
   else save({ ...made, part: partOf(made.before), mustMerge: true });
 }
 
+/** @param {Change} change */
 function save(change) {
   pending.add(change);
   state.unsettled.add(change.imageId);
@@ -58,6 +69,7 @@ function save(change) {
   lastUnsent = change;
 }
 
+/** @param {Change} change */
 async function put({ imageId, before, part, seen, mustMerge }) {
   const saved = mustMerge && (await call(`images/${imageId}`));
   const edit = saved ? merged(saved.edit, before, part) : { ...before, ...part };
@@ -65,13 +77,13 @@ async function put({ imageId, before, part, seen, mustMerge }) {
   await call(`images/${imageId}/edit`, "PUT", edit, saved ? saved.revision : seen);
 }
 
-/** Try until the server takes the change or refuses it. A lost connection or a full disk is no refusal. */
+/** Try until the server takes the change or refuses it. A lost connection or a full disk is no refusal. @param {() => Promise<void>} send */
 async function persistently(send) {
   for (let hasFailed = false; ; hasFailed = true) {
     try {
       await send();
       return hasFailed && notify();
-    } catch (error) {
+    } catch (/** @type {any} */ error) {
       if (error.answer && !error.answer.can_retry) throw error;
       notify(`Not saved yet. ${error.message} Your changes are kept, and relief tries again.`);
       await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
@@ -88,7 +100,7 @@ function fallBehind() {
   document.body.classList.remove("previewed");
 }
 
-/** A change that the server works out from one image. */
+/** A change that the server works out from one image. @param {string} imageId @param {string} action @param {object} body */
 export function actOnImage(imageId, action, body) {
   const seen = state.revision;
   fallBehind();
@@ -98,6 +110,7 @@ export function actOnImage(imageId, action, body) {
 export const undo = () => step("undo");
 export const redo = () => step("redo");
 
+/** @param {string} route */
 function step(route) {
   const seen = state.revision;
   fallBehind();
@@ -107,6 +120,7 @@ function step(route) {
   });
 }
 
+/** @param {() => Promise<unknown>} send */
 export function enqueue(send) {
   lastUnsent = null;
   state.turn++;
