@@ -9,8 +9,9 @@ from flask import Flask, Response, request
 from relief.batch.live.review import Review
 from relief.batch.measure.measurer import shape_of
 from relief.batch.study.changes import Change
+from relief.batch.study.transaction import OutdatedError
 from relief.edits import ImageEdit
-from relief.errors import InputError, OutputError
+from relief.errors import InputError, OutputError, ReliefError
 from relief.messages import on_page
 from relief.micrograph.features.growth import growth_between
 from relief.micrograph.segment.dark_area import Segmentation
@@ -89,7 +90,10 @@ def add_routes(app: Flask, opened: Opened) -> None:
             change = replace(change, keys=draft.keys())
         try:
             return opened.commit(change)
-        except OutputError as error:  # nothing is wrong with the edit, so the page keeps it
+        except ReliefError as error:
+            if not (isinstance(error, OutputError | OutdatedError) or isinstance(error.__cause__, OSError)):
+                raise
+            # The disk is at fault and not the edit, so the page keeps it.
             return {"error": on_page(str(error)), "can_retry": True}, 422
 
     @app.post("/api/images/<key>/spread")
