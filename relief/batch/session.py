@@ -26,6 +26,7 @@ from relief.batch.study.edit_file import EDITS_FILE, load_edits
 from relief.batch.study.identity import Identity, identify_study, remembering
 from relief.batch.study.memory import Memory, load_memory, save_memory
 from relief.batch.study.other_studies import with_other_studies
+from relief.batch.study.seen_file import SEEN_FILE
 from relief.batch.study.stroke_file import STROKES_FILE
 from relief.batch.study.study_file import as_stored, load_study_file
 from relief.edits import Edits
@@ -57,7 +58,7 @@ def find_inputs(options: Options) -> Found:
     files = _without(options.folder, files, aids)
     others = _without(
         options.folder,
-        [f for f in others if f not in (STUDY_FILE, EDITS_FILE, LOG_FILE, STROKES_FILE)],
+        [f for f in others if f not in (STUDY_FILE, EDITS_FILE, LOG_FILE, SEEN_FILE, STROKES_FILE)],
         (*aids, *named),
     )
     return Found(files, unused_manifests(options.folder, files, options.manifest), others)
@@ -207,6 +208,16 @@ class Session:
         return replace(
             study, passed_over=tuple(passed_over), lab=stored.lab, operator=stored.operator, changes=self._log
         )
+
+    def so_far(self) -> tuple[list[Entry], Study]:
+        """During `measure`: the entries and the study of only those sensors whose files are all measured."""
+        facts, outcomes = self.assembler.options.stored.sensors, self.measurer.outcomes
+        regions = {name: one.region for name, one in facts.items() if one.region}
+        entries = set_aside(self.measurer.finished(regions), outcomes)[0]
+        study, names = self.assembler.study(entries, outcomes), {entry.sensor for entry in entries}
+        # A sensor with typed readings would be judged by them alone, while its images wait.
+        sensors = tuple(sensor for sensor in study.sensors if sensor.name in names)
+        return entries, replace(study, sensors=sensors, structures=(), messages=())
 
     def write(self, study: Study, with_report: bool = True) -> None:
         """Write the tables and the run record, and the report unless it must wait."""

@@ -9,6 +9,8 @@ from relief.web.catalogue import Catalogue
 from relief.web.tabs import Tabs
 
 START_HEADER = "X-Relief-Start"
+# The routes that only show. They may use a study that is measured in part, and all others wait for the whole.
+SHOWING = {"study", "sensor", "image", "picture", "levels", "preview", "seen", "see", "crack_picture"}
 
 
 class Opened:
@@ -28,7 +30,9 @@ class Opened:
 
     def catalogue(self) -> Catalogue:
         """Made anew only when the study has changed."""
-        known, now = self._known, self.review.now
+        if request.endpoint not in SHOWING:
+            self.review.await_first()
+        known, now = self._known, self.review.so_far or self.review.now
         if known is None or known.now is not now:
             known = self._known = Catalogue(now)
         return known

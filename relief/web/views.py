@@ -29,6 +29,15 @@ from relief.web.layers import mask_uri
 
 Json = dict[str, Any]
 MOST_COMPARED = 50
+ACTIONS = {
+    Verdict.CRACKED: "Stop loading, and report it.",
+    Verdict.CRACK: "Inspect for a crack before further loading.",
+    Verdict.NEAR_LIMIT: "Tell the engineer, and plan an inspection for a crack.",
+    Verdict.UNKNOWN: "This does not mean safe. Do what the message below says.",
+    Verdict.WATCH: "Read the message below, and inspect more often.",
+    Verdict.OK: "Inspect again when it is due.",
+    Verdict.TOO_SLIGHT: "Check that the patch carries load, and inspect again later.",
+}
 
 
 def status(review: Review) -> Json:
@@ -182,6 +191,7 @@ def _slider(now: Snapshot, shown: Preview) -> Json | None:
 
 def _sensor_row(key: str, group: Group) -> Json:
     row = {"id": key, "name": group.name, "images": [id_of(one.file) for one in group.images]}
+    row |= {"suspects": list(_suspects(group.sensor)), "doubtful": _doubtful(group)}
     if group.sensor is None:
         return row | {"verdict": "not measured", "tone": "unknown", "used": "", "bar": None, "due": ""}
     latest = group.sensor.latest
@@ -197,8 +207,24 @@ def _sensor_row(key: str, group: Group) -> Json:
         "is_overdue": group.sensor.is_overdue,
         "structure": group.sensor.structure,
         "next_inspection_at": latest.next_inspection_at,
+        "is_due_now": latest.next_inspection_in is not None and latest.next_inspection_in < 1,
         "bar": ends if all(map(is_number, ends)) else None,
     }
+
+
+def _suspects(result: SensorResult | None) -> dict[str, ImageResult]:
+    """The images whose possible crack nobody has answered, by id."""
+    if result is None or result.latest.verdict is Verdict.CRACKED:
+        return {}
+    return {id_of(one.file): one for one in result.images if Flag.POSSIBLE_CRACK in one.flags}
+
+
+def _doubtful(group: Group) -> list[str]:
+    """The images that someone should see: those with a warning, and those behind a verdict of concern."""
+    latest = group.sensor.latest if group.sensor else None
+    counts = [latest.reading.cycles] if latest and not is_calmer(latest.verdict, Verdict.WATCH) else []
+    kept = (one for one in group.images if Flag.REJECTED not in one.flags)
+    return [id_of(one.file) for one in kept if one.status != "ok" or one.cycles in counts]
 
 
 def _image_row(result: ImageResult) -> Json:
@@ -216,23 +242,23 @@ def _image_html(now: Snapshot, result: ImageResult) -> dict[str, str]:
     automatic_um = now.automatic_pixel_size_um(result.file)
     return {
         "reading": render("reading.html", image=result),
-        "details": render("details.html", image=result, automatic_um=automatic_um),
+        "details": render("details.html", image=result),
+        "image-numbers": render("method.html", image=result, automatic_um=automatic_um),
     }
 
 
 def _sensor_html(now: Snapshot, result: SensorResult | None) -> dict[str, str]:
     if result is None:
-        return {"estimate": "", "history": ""}
-    is_open = result.latest.verdict is not Verdict.CRACKED
-    suspects = {id_of(one.file): one for one in result.images if is_open and Flag.POSSIBLE_CRACK in one.flags}
+        return {"estimate": "", "basis": "", "history": ""}
     figure = growth_figure(result, now.study.models[result.latest.model])
     return {
         "estimate": render(
             "estimate.html",
             sensor=result,
-            limits=now.study.recipe.verdict,
-            suspects=suspects,
+            action=ACTIONS[result.latest.verdict],
+            suspects=_suspects(result),
             has_plan=has_plan(now.study),
         ),
+        "basis": render("basis.html", latest=result.latest, limits=now.study.recipe.verdict),
         "history": render("history.html", sensor=result, figure=figure),
     }

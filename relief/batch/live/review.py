@@ -1,6 +1,7 @@
 """A study under review: it follows the folder, saves edits and settings, and can undo them."""
 
 import threading
+import time
 from collections import deque
 from collections.abc import Iterator, MutableSequence
 from contextlib import contextmanager, suppress
@@ -23,6 +24,10 @@ from relief.library import DEFAULT_MODEL, DEFAULT_RECIPE, load_model, published_
 from relief.life.models.model import LifeModel
 
 UNDO_STEPS = 500
+EARLY_S, EARLY_SHARE = (
+    0.5,
+    0.1,
+)  # finished sensors are judged at most this often, and in this share of the time
 _DEFAULTS = {"pipeline": DEFAULT_RECIPE, "model": DEFAULT_MODEL}
 
 
@@ -42,6 +47,8 @@ class Review:
         self._model_option = {"model": options.given["model"]} if options.model_given else {}
         self.usual = options.life_settings.model if options.model_given else load_model(DEFAULT_MODEL)
         self.now = Snapshot.of(self._session, self._session.study(), version=0)
+        self.so_far: Snapshot | None = None  # the finished sensors, during the first measuring; never written
+        self._so_far_at = 0.0
         self.problem: str | None = None
         self.is_shared = False  # whether another run held the output folder when writing was last due
         self.progress: tuple[int, int] | None = None
@@ -80,6 +87,12 @@ class Review:
             if is_edited or not self._session.assembler.options.stored.is_current():
                 self._update()
             self._write(finish=True)
+
+    def await_first(self) -> None:
+        """Wait for the end of the first measuring, if a part of it is being shown."""
+        if self.so_far:
+            with self._lock:
+                pass
 
     def remember(self) -> None:
         """Store the command's options in the study file."""
@@ -220,12 +233,24 @@ class Review:
     def _update(self) -> None:
         """Tables and report wait for the next poll, so that the page gets its answer at once."""
         with borrow(self.options.out) as is_ours:
-            self._measure(is_ours)
+            try:
+                self._measure(is_ours)
+            finally:
+                self.so_far = None
+
+    def _note_progress(self, done: int, total: int) -> None:
+        self.progress, began = (done, total), time.monotonic()
+        if self.now.version or done == total or began < self._so_far_at:
+            return
+        entries, study = self._session.so_far()
+        if entries:
+            self.so_far = replace(Snapshot.of(self._session, study, 0), entries={e.file: e for e in entries})
+            self._so_far_at = began + max(EARLY_S, (time.monotonic() - began) / EARLY_SHARE)
 
     def _measure(self, save: bool) -> None:
         self._session.follow()
         try:
-            study = self._watcher.update(lambda *done: setattr(self, "progress", done), save)
+            study = self._watcher.update(self._note_progress, save)
         finally:
             self.progress = None
         self._has_pictures = save

@@ -37,6 +37,8 @@ class Measurer:
         self._hashes: dict[str, tuple[Stamp | None, str | None]] = {}
         self._unsaved: set[str] = set()
         self._misfits: list[tuple[str | None, Region]] = []  # contents that a region does not fit
+        self._asked: Sequence[Entry] = ()  # of the update under way
+        self._ready: set[str] = set()  # those of its files that have their outcome
 
     def use(self, options: Options) -> None:
         """Go on with these settings. Outcomes that they do not affect are kept."""
@@ -114,22 +116,34 @@ class Measurer:
     ) -> None:
         shared = {recipe: replace(self.loaded, recipe=recipe) for recipe in recipes.values()}
         by_sensor = {sensor: shared[recipe] for sensor, recipe in recipes.items()}
-        done = 0
+        self._asked, self._ready = entries, set()
         with Workers(self._options.jobs, self._options.may_spawn) as workers:
             # Zero-cycle images go first, since later ones need to know which of them have marks.
             first, later = [e for e in entries if not e.cycles], [e for e in entries if e.cycles]
+            later.sort(key=lambda entry: entry.sensor)  # so that sensors finish one after another
             for stage, earlier in ((first, []), (later, first)):
                 jobs = self._jobs(stage, earlier, by_sensor, save)
                 due = [job for job in jobs if not self._recall(job, hashes.get(job.file), cache)]
-                done += len(jobs) - len(due)
-                for job, outcome in workers.run(due, expected=len(due) if hashes else len(entries) - done):
+                self._ready |= {job.file for job in jobs} - {job.file for job in due}
+                expected = len(due) if hashes else len(entries) - len(self._ready)
+                for job, outcome in workers.run(due, expected):
                     self._record(job, outcome, stamps.get(job.file), cache)
-                    done += 1
+                    self._ready.add(job.file)
                     if progress:
-                        progress(done, len(entries))
+                        progress(len(self._ready), len(entries))
         if workers.any_died and save:
             sweep(self._options.out)
         self._force = False
+
+    def finished(self, regions: Mapping[str, Region]) -> list[Entry]:
+        """During an update: the entries of the sensors that have the last outcome of every file."""
+        waiting = {
+            entry.sensor
+            for entry in self._asked
+            if entry.file not in self._ready
+            or (entry.sensor in regions and not _fits(self.outcomes[entry.file], regions[entry.sensor]))
+        }
+        return [entry for entry in self._asked if entry.sensor not in waiting]
 
     def tidy(self) -> None:
         """Drop the pictures of files that are gone or now fail. Call it once no table names them."""

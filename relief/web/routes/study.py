@@ -10,7 +10,7 @@ from relief.batch.study.placing import Draft
 from relief.errors import InputError
 from relief.web import forms, views
 from relief.web.opened import Opened
-from relief.web.routes import sensors, structures
+from relief.web.routes import looking, sensors, structures
 from relief.web.views import Json
 
 SETUP: dict[str, forms.Reader] = {
@@ -26,6 +26,7 @@ SETUP: dict[str, forms.Reader] = {
 
 
 def add_routes(app: Flask, opened: Opened) -> None:
+    looking.add_routes(app, opened)
     sensors.add_routes(app, opened)
     structures.add_routes(app, opened)
 

@@ -1,11 +1,13 @@
 // The lists of sensors and of the chosen sensor's images.
 
 import { $, make } from "./dom.js";
-import { on, state } from "./state.js";
+import { listedSensors, needsLook, releaseOrder, sortedSensors } from "./order.js";
+import { chosenSensor, on, state } from "./state.js";
 
 const text = (className, words) => make("span", { className }, words);
 const sources = new WeakMap();
 const TAIL_LETTERS = 8;
+let imageRows = [];
 
 /** Names tend to differ at their ends, so a long one is cut in the middle. */
 function shortened(tag, className, name) {
@@ -42,8 +44,9 @@ function sensorRow({ name, verdict, tone, used, bar, due, due_date, is_overdue }
   return make("button", { className: "sensor-row", title: name }, label, text(`chip ${tone}`, verdict), gauge, ...when);
 }
 
-function imageRow({ file, cycles, D, marks }) {
+function imageRow({ file, cycles, D, marks, look }) {
   const badges = marks.map((mark) => text(`mark ${mark}`, mark === "warning" ? "!" : mark));
+  if (look) badges.push(make("span", { className: `look ${look}`, title: look === "seen" ? "Seen" : "Needs a look" }, look === "seen" ? "✓" : "●"));
   const label = make("span", {}, shortened("span", "muted", file.split("/").at(-1).replace(/\.\w+$/, "")), ...badges);
   const value = text(marks.includes("rejected") ? "struck" : "", D);
   return make("button", { className: "image-row", title: file }, text("name", cycles), label, value);
@@ -59,25 +62,50 @@ function mark(list, id) {
   }
 }
 
-export function listedSensors() {
-  const plain = (words) => words.normalize().toLowerCase();
-  const wanted = plain($("filter").value.trim());
-  return state.study?.sensors.filter((sensor) => plain(sensor.name).includes(wanted)) ?? [];
+/** Offer the values that the sensors have. The chosen one stays, even if no sensor has it any more. */
+function offer(select, values) {
+  const { value, options } = select;
+  const wanted = [...new Set([...values, value])].filter(Boolean);
+  if (wanted.join("\n") !== [...options].slice(1).map((option) => option.value).join("\n")) {
+    select.replaceChildren(options[0], ...wanted.map((one) => new Option(one, one)));
+    select.value = value;
+  }
+  select.hidden = !wanted.length;
 }
 
 function showSensors() {
+  const every = state.study?.sensors ?? [];
+  offer($("only-verdict"), every.map((one) => one.verdict));
+  offer($("only-structure"), every.map((one) => one.structure).sort());
   const sensors = listedSensors();
+  const sorted = sortedSensors();
   fill($("sensors"), sensors, sensorRow);
-  $("sensor-count").textContent = sensors.length;
+  $("sensor-count").textContent = sensors.length === every.length ? every.length : `${sensors.length} of ${every.length}`;
+  $("sort-again").hidden = sensors.every((one, at) => one === sorted[at]);
+  const left = sensors.flatMap((one) => one.images.filter((id) => needsLook(one, id))).length;
+  Object.assign($("next-look"), { disabled: !left, textContent: left ? `Next to look at (${left})` : "Next to look at" });
   mark($("sensors"), state.sensorId);
 }
 
 export function showImageRows(images) {
-  fill($("images"), images, imageRow);
+  const sensor = chosenSensor();
+  const lookOf = (id) => (sensor && needsLook(sensor, id) ? "needed" : state.seen[id] && "seen");
+  imageRows = images;
+  fill($("images"), images.map((image) => ({ ...image, look: lookOf(image.id) })), imageRow);
   mark($("images"), state.imageId);
 }
 
-$("filter").oninput = showSensors;
+function sortAgain() {
+  releaseOrder();
+  showSensors();
+}
+
+$("filters").oninput = sortAgain;
+$("sort-again").onclick = sortAgain;
+on("seen", () => {
+  showSensors();
+  showImageRows(imageRows);
+});
 on("study", showSensors);
 on("chosen", () => {
   mark($("sensors"), state.sensorId);

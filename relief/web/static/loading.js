@@ -6,11 +6,18 @@ import { showImageRows } from "./lists.js";
 import { requestPreview } from "./preview.js";
 import { emit, state } from "./state.js";
 
+const FIRST_POLL_MS = 700;
+let firstPoll;
+
 export const loadStudy = coalesced(async () => {
   const before = state.study?.sensors.find((sensor) => sensor.id === state.sensorId);
   state.study = await call("study");
+  const { sensors, version } = state.study;
+  // The version stays 0 all through the first measuring, while sensors finish one by one.
+  clearTimeout(firstPoll);
+  if (!version) firstPoll = setTimeout(() => loadStudy().catch((error) => notify(error.message)), FIRST_POLL_MS);
+  $("partial").hidden = Boolean(version) || !sensors.length;
   emit("study");
-  const { sensors } = state.study;
   const wanted = state.imageId ?? state.sensorId ?? location.hash.slice(1);
   const sensor = sensors.find((one) => one.id === wanted || one.images.includes(wanted));
   const fallback = sensors.find((one) => one.id === before?.id) ?? sensors[0];
@@ -43,7 +50,7 @@ const loadChosen = coalesced(async () => {
   let sensor, image;
   try {
     [sensor, image] = await Promise.all([
-      sensorId ? call(`sensors/${sensorId}`) : { images: [], html: { estimate: "", history: "" } },
+      sensorId ? call(`sensors/${sensorId}`) : { images: [], html: { estimate: "", basis: "", history: "" } },
       imageId && call(`images/${imageId}`),
     ]);
   } catch (error) {
@@ -53,7 +60,7 @@ const loadChosen = coalesced(async () => {
   if (turn !== state.turn || state.isSliding || state.unsettled.has(imageId) || state.unsettled.has("any")) return;
   Object.assign(state, { image, edit: image?.edit ?? null });
   showImageRows(sensor.images);
-  showHtml({ ...sensor.html, ...image?.html });
+  showHtml({ "image-numbers": "", ...sensor.html, ...image?.html });
   document.body.classList.remove("waiting");
   $("image-panel").hidden = !image;
   $("file").textContent = $("file").title = image?.file ?? "";

@@ -6,9 +6,9 @@ import { redraw } from "./drawing.js";
 import { askToReject } from "./edits.js";
 import { addImages, moveFiles } from "./files.js";
 import { follow, showNewest } from "./header.js";
-import { listedSensors } from "./lists.js";
 import { bringModel } from "./library.js";
 import { choose, chooseImage } from "./loading.js";
+import { holdOrder } from "./order.js";
 import "./record.js";
 import { redo, undo } from "./saving.js";
 import { calibrate, setUp } from "./setup.js";
@@ -17,25 +17,14 @@ import "./structures.js";
 import { nudgeThreshold } from "./threshold.js";
 import { chooseTool, escape, held } from "./tools.js";
 import { fit, toggleMask, view, zoom } from "./viewer.js";
+import { nextToLookAt, stepImage, stepSensor } from "./walking.js";
 
 const ZOOM_STEP = 1.5;
-
-function stepSensor(step, imageOf = () => undefined) {
-  const sensors = listedSensors();
-  const sensor = sensors[sensors.findIndex((one) => one.id === state.sensorId) + step];
-  if (sensor) choose(sensor, imageOf(sensor));
-}
-
-function stepImage(step) {
-  const sensor = state.study?.sensors.find((one) => one.id === state.sensorId);
-  const imageId = sensor?.images[sensor.images.indexOf(state.imageId) + step];
-  if (imageId) choose(sensor, imageId);
-  else stepSensor(step, (next) => next.images.at(step > 0 ? 0 : -1));
-}
 
 const BUTTONS = {
   previous: () => stepImage(-1),
   next: () => stepImage(1),
+  "next-look": nextToLookAt,
   newest: showNewest,
   undo,
   redo,
@@ -64,6 +53,7 @@ const KEYS = {
   ArrowUp: () => stepSensor(-1),
   ArrowDown: () => stepSensor(1),
   KeyN: showNewest,
+  KeyL: nextToLookAt,
   KeyM: BUTTONS["show-mask"],
   KeyF: fit,
   Digit1: () => zoom(1 / view.scale),
@@ -121,6 +111,7 @@ for (const [id, action] of Object.entries(BUTTONS)) $(id).onclick = () => action
 for (const button of document.querySelectorAll("[data-close]")) button.onclick = () => button.closest("dialog").close();
 $("sensors").onclick = ({ target }) => {
   const sensor = state.study?.sensors.find((one) => one.id === target.closest("button")?.value);
+  holdOrder();
   if (sensor) choose(sensor);
 };
 $("images").onclick = ({ target }) => chooseImage(target.closest("button")?.value);

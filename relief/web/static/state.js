@@ -1,11 +1,17 @@
 // What the page shows, and the events by which its parts hear of a change.
 
+/**
+ * @typedef {{id: string, name: string, verdict: string, tone: string, images: string[], suspects: string[], doubtful: string[],
+ *   structure?: string, next_inspection_at?: number | null, is_due_now?: boolean, is_overdue?: boolean} & Record<string, any>} Sensor
+ */
+
 export const state = {
-  study: null,
+  study: /** @type {{sensors: Sensor[]} & Record<string, any> | null} */ (null),
+  seen: /** @type {Record<string, {by: string, at: string}[]>} */ ({}), // by image id
   revision: undefined, // the count of changes by all tabs, as last heard
-  sensorId: null,
-  imageId: null,
-  image: null, // what the server knows of the chosen image; null while that is on its way
+  sensorId: /** @type {string | null} */ (null),
+  imageId: /** @type {string | null} */ (null),
+  image: /** @type {Record<string, any> | null} */ (null), // what the server knows of the chosen image; null while that is on its way
   edit: /** @type {{sha256: string} | null} */ (null), // the image's edit, which runs ahead of the saved one while a change is being sent
   slider: null,
   isSliding: false,
