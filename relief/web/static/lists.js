@@ -83,7 +83,7 @@ function showSensors() {
   $("sensor-count").textContent = sensors.length === every.length ? every.length : `${sensors.length} of ${every.length}`;
   $("sort-again").hidden = sensors.every((one, at) => one === sorted[at]);
   const left = sensors.flatMap((one) => one.images.filter((id) => needsLook(one, id))).length;
-  Object.assign($("next-look"), { disabled: !left, textContent: left ? `Next to look at (${left})` : "Next to look at" });
+  Object.assign($("next-look"), { disabled: !left, textContent: `Next that needs a look (${left})` });
   mark($("sensors"), state.sensorId);
 }
 
