@@ -207,7 +207,7 @@ def _sensor_row(key: str, group: Group) -> Json:
         "is_overdue": group.sensor.is_overdue,
         "structure": group.sensor.structure,
         "next_inspection_at": latest.next_inspection_at,
-        "is_due_now": latest.next_inspection_in is not None and latest.next_inspection_in < 1,
+        "is_due_now": latest.next_inspection_in is not None and bool(latest.next_inspection_in < 1),
         "bar": ends if all(map(is_number, ends)) else None,
     }
 

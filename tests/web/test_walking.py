@@ -59,6 +59,7 @@ def test_a_days_walk(desk, tmp_path, save_scene, monkeypatch):
     expect(names).to_have_count(4)
     desk.settle()
     expect(page.locator("#partial")).to_be_hidden()
+    expect(page.locator("#estimate h2 .name")).to_have_text("B")
     assert not load_seen(study)  # nobody has touched the page
 
     for part in ("#estimate .chip", "#action", "#due", "#D"):

@@ -4,13 +4,16 @@ import { call, coalesced } from "./api.js";
 import { $, notify, showHtml } from "./dom.js";
 import { showImageRows } from "./lists.js";
 import { requestPreview } from "./preview.js";
-import { emit, state } from "./state.js";
+import { chosenSensor, emit, state } from "./state.js";
 
 const FIRST_POLL_MS = 700;
+const openedAt = location.hash.slice(1);
 let firstPoll;
 
 export const loadStudy = coalesced(async () => {
-  const before = state.study?.sensors.find((sensor) => sensor.id === state.sensorId);
+  // Until a person steps in, the first measuring shows the worst sensor, and not the first that finished.
+  const wasPartial = !state.study?.version;
+  const before = chosenSensor();
   state.study = await call("study");
   const { sensors, version } = state.study;
   // The version stays 0 all through the first measuring, while sensors finish one by one.
@@ -18,9 +21,10 @@ export const loadStudy = coalesced(async () => {
   if (!version) firstPoll = setTimeout(() => loadStudy().catch((error) => notify(error.message)), FIRST_POLL_MS);
   $("partial").hidden = Boolean(version) || !sensors.length;
   emit("study");
-  const wanted = state.imageId ?? state.sensorId ?? location.hash.slice(1);
+  const isOpening = wasPartial && !state.isAttended;
+  const wanted = isOpening ? openedAt : (state.imageId ?? state.sensorId ?? openedAt);
   const sensor = sensors.find((one) => one.id === wanted || one.images.includes(wanted));
-  const fallback = sensors.find((one) => one.id === before?.id) ?? sensors[0];
+  const fallback = sensors.find((one) => !isOpening && one.id === before?.id) ?? sensors[0];
   if (sensor?.images.includes(wanted)) await choose(sensor, wanted);
   else await choose(sensor ?? fallback);
 });

@@ -14,6 +14,7 @@ export const state = {
   image: /** @type {Record<string, any> | null} */ (null), // what the server knows of the chosen image; null while that is on its way
   edit: /** @type {{sha256: string} | null} */ (null), // the image's edit, which runs ahead of the saved one while a change is being sent
   slider: null,
+  isAttended: false, // whether a person has used the page; one that merely stands open marks nothing as seen
   isSliding: false,
   unsaved: 0, // changes on their way to the server
   unsettled: new Set(), // the ids of the images that they concern; "any" during an undo

@@ -8,7 +8,6 @@ import { control, holdOrder, listedSensors, needsLook } from "./order.js";
 import { chosenSensor, emit, on, state } from "./state.js";
 
 const LOOK_MS = 800; // an image that only flashes by under a held key has not been seen
-let isAttended = false; // a page that merely stands open marks nothing
 /** @type {{id: string, sha256: string} | null} */
 let onScreen = null;
 let timer = 0;
@@ -54,7 +53,7 @@ async function markSeen() {
 
 function startLook() {
   clearTimeout(timer);
-  if (isAttended && onScreen) timer = setTimeout(markSeen, LOOK_MS);
+  if (state.isAttended && onScreen) timer = setTimeout(markSeen, LOOK_MS);
 }
 
 function noteShown() {
@@ -79,7 +78,7 @@ function showSeen() {
 
 for (const name of ["pointerdown", "keydown"]) {
   addEventListener(name, () => {
-    isAttended = true;
+    state.isAttended = true;
     startLook();
   });
 }
