@@ -38,6 +38,7 @@ def test_a_days_walk(desk, tmp_path, save_scene, monkeypatch):
     files = {"A/10000": 0.02, "A/20000": 0.04, "B/10000": 0.02, "B/900000": 0.6, "C/5000": 0.03}
     for seed, (place, share) in enumerate(files.items()):
         save_scene(study / place / "a.png", share, seed)
+    save_scene(study / "B/900000/b.png", 0.6, 9)
     optics = Optics(objective=Objective(), cracks=1)
     (study / "D/30000").mkdir(parents=True)
     cracked = make_scene(2, 0.15, (SIDE, SIDE), optics, 60, LONG_BANDS).image
@@ -49,7 +50,7 @@ def test_a_days_walk(desk, tmp_path, save_scene, monkeypatch):
     names, file = page.locator("#sensors b"), page.locator("#file")
 
     # B's calm first image is measured, but it gives no verdict alone.
-    expect(page.locator("#status")).to_have_text("Measuring 3 of 6…")
+    expect(page.locator("#status")).to_have_text("Measuring 3 of 7…")
     expect(page.locator("#mask")).to_be_visible()
     expect(names).to_have_text(["A"])
     expect(page.locator("#partial")).to_be_visible()
@@ -88,14 +89,14 @@ def test_a_days_walk(desk, tmp_path, save_scene, monkeypatch):
     assert hashlib.sha256((study / "D/30000/line.png").read_bytes()).hexdigest() in load_seen(study)
     desk.shot("question")
     page.select_option("#only-look", "look")
-    expect(page.locator(".sensor-row[title=B]")).to_be_visible()
+    expect(names).to_have_text(["B", "D"])
     page.keyboard.press("l")
-    expect(file).not_to_have_text("D/30000/line.png")
+    expect(file).to_have_text("B/900000/a.png")
     page.select_option("#only-look", "")
 
     # A change that makes a sensor the worst moves nothing, so the walk meets every image once.
     order = names.all_inner_texts()
-    every = [f"{place}/a.png" for place in files] + ["D/30000/line.png"]
+    every = [f"{place}/a.png" for place in files] + ["B/900000/b.png", "D/30000/line.png"]
     walk = [one for name in order for one in every if one.startswith(name)]
     names.last.click()
     desk.settle()
