@@ -19,13 +19,13 @@ SOUND, CRACKED, CRACKED_WITHOUT_D = FLAGS
 @pytest.fixture
 def analyze(tmp_path, monkeypatch):
     """Inspect one sensor every 1000 cycles, with masks whose D is "ok" unless `side_px` is small."""
-    real = worker.measure
+    real = worker.measure_detected
 
-    def measure(image, *rest):
-        found, masks = real(image, *rest)
-        return replace(found, flags=FLAGS[len(image)]), masks
+    def measure(*given):
+        found, masks = real(*given)
+        return replace(found, flags=FLAGS[found.height_px]), masks
 
-    monkeypatch.setattr(worker, "measure", measure)
+    monkeypatch.setattr(worker, "measure_detected", measure)
 
     def inspect(*heights, side_px=25):
         for number, height in enumerate(heights, start=1):
