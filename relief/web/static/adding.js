@@ -33,7 +33,8 @@ export function addImages(sensor = chosenSensor()) {
 /** Added files join the study a moment later. Someone who has gone to another image by then stays there. */
 function goToAdded() {
   if (!awaited) return;
-  const { added, from } = awaited;
+  const { added } = awaited;
+  const from = awaited.from ?? state.imageId;
   const home = sensors().find((one) => one.images.some((id) => added.includes(id)));
   const imageId = home?.images.find((id) => added.includes(id));
   if (from !== state.imageId || imageId) awaited = null;
