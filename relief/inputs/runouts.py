@@ -1,7 +1,7 @@
 """Which specimens are run-outs. A doubt stops the run, lest a run-out count as a failure."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from relief.errors import InputError
@@ -28,6 +28,7 @@ _TICKS = {"x", "+", "*", ">", "→", "✓"}
 _MARKS = _TICKS | set(
     fold("0 1 0.0 1.0 0,0 1,0 true false yes no y n f s c r ro да нет истина ложь р н").split()
 )
+_STATUS = ("status", "state", fold("статус"))
 _IMAGE_STATUSES = {"ok", "warning", "error"}
 _RUNOUT_COLUMNS = ("runout", "run-out")
 _NAME_IT = (
@@ -41,9 +42,12 @@ class FailureColumn(NamedTuple):
 
     name: str
     marks_runouts: bool = False
+    is_lettered: bool = False  # F is a failure, and S or C a run-out
 
     def failed(self, row: Row) -> bool:
         word = fold(row.text(self.name))
+        if self.is_lettered and word:
+            return word == "f"
         if word in FAILED:
             return FAILED[word]
         if self.marks_runouts:
@@ -52,8 +56,29 @@ class FailureColumn(NamedTuple):
         return answer(row, self.name)
 
 
+def lettered(table: Table, name: str) -> FailureColumn | None:
+    """The column if it is coded F/S (failed, suspended) or F/C (failed, censored)."""
+    place = table.place(name)
+    letters = {fold(row.cell(place.index)) for row in table.rows} - {""} if place else set()
+    # F alone may stand for false, unless the heading is a neutral one.
+    is_status = letters == {"f"} and fold(name) in _STATUS
+    return FailureColumn(name, is_lettered=True) if is_status or letters in ({"f", "s"}, {"f", "c"}) else None
+
+
+def lettered_outcome(table: Table) -> FailureColumn | None:
+    """The first such column whose heading speaks of how a test ended."""
+    named = (
+        n
+        for n in table.columns
+        if fold(n) in ("f/s", "f/c") or _OUTCOME.search(fold(n)) or _RUNOUT.search(fold(n))
+    )
+    return next(filter(None, (lettered(table, name) for name in named)), None)
+
+
 def failure_column(table: Table, failed: str | None, runout: str | None) -> FailureColumn | None:
     """The column that the user named as `failed` or as `runout`; else the table's own 'failed', if any."""
+    if coded := lettered(table, runout or failed or "failed"):
+        return coded
     if runout:
         if fold(runout) == "failed":
             raise InputError("In a column 'failed', 1 is a failure. Name it with --failed-column.")
@@ -62,7 +87,7 @@ def failure_column(table: Table, failed: str | None, runout: str | None) -> Fail
     for row in table.rows if _RUNOUT.search(fold(name)) else ():
         if row.text(name) and fold(row.text(name)) not in FAILED:
             raise row.error(f"in '{name}', 1 would be read as a failure. Use --runout-column instead.")
-    return FailureColumn(name) if table.has(name) else None
+    return FailureColumn(name) if table.has(name) else lettered_outcome(table)
 
 
 def own_failure_columns(table: Table) -> list[FailureColumn]:
@@ -169,3 +194,16 @@ def _repeats_stress(table: Table, column: str) -> bool:
     return fold(column).startswith("residual strength") and any(
         all(row.text(column) == row.text(stress) for row in table.rows) for stress in stresses
     )
+
+
+def tied_longest(lives: Sequence[float], rows: Sequence[Row]) -> list[str]:
+    """A warning if the longest life is repeated: tests stop at a set count, but do not fail at one."""
+    longest = max(lives)
+    lines = [str(row.line) for life, row in zip(lives, rows, strict=True) if life == longest]
+    listed = ", ".join(lines[:20]) + ", ..." * (len(lines) > 20)
+    text = (
+        f"The longest life, {longest:.12g}, is the same in rows {listed}. "
+        f"These are likely run-outs. If so, type them as >{longest:.12g}, or add a column 'failed' with 0 for "
+        "a run-out and 1 for a failure."
+    )
+    return [text] if longest and len(lines) > 1 else []

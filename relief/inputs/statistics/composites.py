@@ -7,7 +7,7 @@ from typing import NamedTuple
 from relief.errors import InputError
 from relief.inputs.cells import column_numbers, life_in
 from relief.inputs.groups import count_column, repeated
-from relief.inputs.runouts import FailureColumn
+from relief.inputs.runouts import FailureColumn, lettered, tied_longest
 from relief.inputs.tidy import read_filled
 from relief.inputs.vocabulary import VOCABULARY, aliases
 from relief.io.tables import Row, quoted
@@ -49,7 +49,9 @@ def read_groups(file: Path, chosen: Mapping[str, str | None]) -> tuple[list[Spec
     required = [name for key, name in names.items() if chosen.get(key) or key in ("stress_mpa", "cycles")]
     table = read_filled(file, required, aliases("composites"))
     marks = [
-        FailureColumn(names[key], key == "runout") for key in ("failed", "runout") if table.has(names[key])
+        lettered(table, names[key]) or FailureColumn(names[key], key == "runout")
+        for key in ("failed", "runout")
+        if table.has(names[key])
     ]
     if len(marks) > 1:
         raise InputError(f"{table.name}: has columns for both failures and run-outs. Keep one.")
@@ -73,6 +75,9 @@ def read_groups(file: Path, chosen: Mapping[str, str | None]) -> tuple[list[Spec
     if not marks:
         warnings.append(
             "No column 'failed': a specimen counts as failed unless it has a higher residual strength."
+        )
+        warnings += tied_longest(
+            [one.cycles if one.failed and one.cycles > 1 else 0 for one in specimens], table.rows
         )
     if not table.has(names["stress_ratio"]):
         warnings.append("No column 'stress_ratio': the specimens of a series are taken to share one ratio.")

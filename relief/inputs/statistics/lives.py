@@ -17,6 +17,7 @@ from relief.inputs.runouts import (
     holds_counts,
     refuse_unread_marks,
     specimen_life,
+    tied_longest,
 )
 from relief.inputs.tidy import read_filled
 from relief.inputs.vocabulary import aliases, names_of
@@ -181,6 +182,7 @@ def _tests(table: Table, column: str, marks: FailureColumn | None, assumed: bool
     warnings = []
     if assumed and all(failed):
         warnings.append(f"There is no column 'failed', so all {len(life)} rows count as failures.")
+        warnings += tied_longest(life, table.rows)
     if _repeats(table):
         warnings.append("Some specimens have several rows, and each row counts as a test of its own.")
     return Lives(table, column, per_unit, life, failed, [[row] for row in table.rows], warnings)

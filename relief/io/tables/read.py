@@ -1,5 +1,6 @@
 """Tables that people type, as delimited text or as a workbook, with the header found by its names."""
 
+from bisect import bisect_left
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -10,6 +11,7 @@ from relief.errors import InputError
 from relief.io.tables.delimited import Record, delimiters, records
 from relief.io.tables.header_search import SEARCH_ROWS, Candidate, candidates
 from relief.io.tables.headers import Header, Names, ranked
+from relief.io.tables.hidden import Hidden
 from relief.io.tables.limits import check_text, table_bytes
 from relief.io.tables.numerals import parse_number
 from relief.io.tables.rows import Row
@@ -17,6 +19,8 @@ from relief.io.tables.subheader import joined
 from relief.io.tables.table import Table, rows_under
 from relief.io.tables.workbook import SIGNATURES, read_sheets
 from relief.io.text import decode_text
+
+LISTED_ROWS = 8
 
 
 class MissingColumnError(InputError):
@@ -42,7 +46,7 @@ def read_table(
     name, data = str(path), table_bytes(path) if data is None else data
     known = ranked(aliases or {})
     read = _from_workbook if data.startswith(SIGNATURES) else _from_text
-    best, body = read(data, name, required, known)
+    best, body, hidden = read(data, name, required, known)
     header = best.header
     columns = tuple(cell for cell in header.cells if cell)
     if missing := [column for column in required if not header.find(column)]:
@@ -53,16 +57,35 @@ def read_table(
     below = [record for record in body if record[0] > best.line]
     if len(below) > 1 and (headings := joined(header.cells, below[0][1], below[1][1])):
         header, below = replace(header, cells=headings), below[1:]
-    table = Table(header, rows_under(header, below))
+    table = Table(header, rows_under(header, below), _hidden_note(header.name, below, hidden))
     width = max((index for index, cell in enumerate(header.cells) if cell), default=0) + 1
     for row in table.rows:
         _check_width(row, header, width)
     return table
 
 
+def _hidden_note(name: str, body: Sequence[Record], hidden: Hidden) -> tuple[str, ...]:
+    """Hidden rows are read, since a filter may hide the worst reading. But the user must know."""
+    lines = [line for line, _ in body] if hidden else []
+    unseen = [
+        line
+        for rows in hidden
+        for line in lines[bisect_left(lines, rows.start) : bisect_left(lines, rows.stop)]
+    ]
+    if not unseen:
+        return ()
+    listed = ", ".join(map(str, sorted(unseen)[:LISTED_ROWS])) + ", ..." * (len(unseen) > LISTED_ROWS)
+    said = (
+        f"{len(unseen)} hidden rows were read too (rows"
+        if len(unseen) > 1
+        else "1 hidden row was read too (row"
+    )
+    return (f"{name}: {said} {listed}). If you hid or filtered them to leave them out, delete them.",)
+
+
 def _from_text(
     data: bytes, name: str, required: Sequence[str], aliases: Names
-) -> tuple[Candidate, Iterable[Record]]:
+) -> tuple[Candidate, Iterable[Record], Hidden]:
     text, found = decode_text(data, name), []
     check_text(text, name)
     for delimiter in delimiters(text):
@@ -72,13 +95,14 @@ def _from_text(
                 top.append(record)
         found += candidates(top, name, delimiter, required, aliases)
     best = _best(found, name)
-    return best, records(text, best.header.delimiter, name, strict=True)
+    return best, records(text, best.header.delimiter, name, strict=True), []
 
 
 def _from_workbook(
     data: bytes, name: str, required: Sequence[str], aliases: Names
-) -> tuple[Candidate, Iterable[Record]]:
-    sheets = {title: rows for title, rows in read_sheets(data, name).items() if rows}
+) -> tuple[Candidate, Iterable[Record], Hidden]:
+    every, hidden = read_sheets(data, name)
+    sheets = {title: rows for title, rows in every.items() if rows}
     heads = {
         title: _best(candidates(rows, f"{name}, sheet '{title}'", "", required, aliases), name)
         for title, rows in sheets.items()
@@ -94,7 +118,8 @@ def _from_workbook(
             "Hide the others, or save the one you mean as a file of its own."
         )
     best = heads[fitting[0]] if fitting else _best(list(heads.values()), name)
-    return best, next(sheets[title] for title, head in heads.items() if head is best)
+    title = next(title for title, head in heads.items() if head is best)
+    return best, sheets[title], hidden.get(title, [])
 
 
 def _best(found: Sequence[Candidate], name: str) -> Candidate:

@@ -5,24 +5,25 @@ from typing import Any
 
 from relief.errors import InputError, ReliefError
 from relief.io.tables.delimited import Record, clean
+from relief.io.tables.hidden import Hidden
 from relief.io.tables.numerals import Stored, Unformatted
 from relief.io.tables.xlsx_formats import Marks, cell_marks
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-def read_sheets(data: bytes, name: str) -> dict[str, list[Record]]:
-    """The filled rows of each visible sheet of an XLSX, XLS or ODS file."""
+def read_sheets(data: bytes, name: str) -> tuple[dict[str, list[Record]], dict[str, Hidden]]:
+    """The filled rows of each visible sheet of an XLSX, XLS or ODS file, and which rows are hidden."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     try:
-        marks = cell_marks(data, name)
+        marks, hidden = cell_marks(data, name)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         return {
             sheet.name: _records(book.get_sheet_by_name(sheet.name), marks.get(sheet.name))
             for sheet in book.sheets_metadata
             if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
-        }
+        }, hidden
     except (ReliefError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in the Rust reader is not an Exception

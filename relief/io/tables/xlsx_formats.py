@@ -6,6 +6,7 @@ import zipfile
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
+from relief.io.tables.hidden import ODS_TABLE, Hidden, hidden_in_ods, hidden_in_xls, hidden_in_xlsx
 from relief.io.tables.limits import check_archive, check_rectangle
 from relief.io.tables.ods_formats import ods_marks
 
@@ -16,23 +17,28 @@ _ADDRESS = re.compile(r"([A-Z]+)([0-9]+)")
 Marks = dict[tuple[int, int], str]
 
 
-def cell_marks(data: bytes, name: str) -> dict[str, Marks]:
-    """The marked cells of each sheet; nothing for an XLS workbook."""
+def cell_marks(data: bytes, name: str) -> tuple[dict[str, Marks], dict[str, Hidden]]:
+    """The marked cells of each sheet, of which an XLS workbook has none, and its hidden rows."""
     if not data.startswith(b"PK"):
-        return {}
+        return {}, hidden_in_xls(data)
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         check_archive(archive, name)
         if "xl/workbook.xml" not in archive.namelist():
-            return ods_marks(_part(archive, "content.xml"), name)
+            content = _part(archive, "content.xml")
+            sheets = content.iter(f"{ODS_TABLE}table")
+            return ods_marks(content, name), {
+                one.get(f"{ODS_TABLE}name", ""): hidden_in_ods(one) for one in sheets
+            }
         links = _part(archive, "xl/_rels/workbook.xml.rels")
         targets = {link.get("Id"): link.get("Target", "") for link in links}
         styles = _style_marks(_part(archive, "xl/styles.xml"))
-        marks = {}
+        marks, hidden = {}, {}
         for sheet in _part(archive, "xl/workbook.xml").iterfind("{*}sheets/{*}sheet"):
             target = next(targets[value] for key, value in sheet.items() if key.endswith("}id"))
             part = _part(archive, target[1:] if target.startswith("/") else f"xl/{target}")
             marks[sheet.get("name", "")] = _sheet_marks(part, styles, name)
-        return marks
+            hidden[sheet.get("name", "")] = hidden_in_xlsx(part)
+        return marks, hidden
 
 
 def _part(archive: zipfile.ZipFile, path: str) -> Element:
