@@ -66,7 +66,7 @@ def test_the_same_tests_however_typed(fit, text, options):
     ("column", "failure", "runout"),
     [
         ("stopped", 0, 1),
-        ("status", "F", "S"),
+        ("status", "A", "B"),
         ("is_broken", 1, 0),
         ("note", "", "did not fail"),
         ("Исход", "да", "нет"),
