@@ -203,7 +203,7 @@ def tied_longest(lives: Sequence[float], rows: Sequence[Row]) -> list[str]:
     listed = ", ".join(lines[:20]) + ", ..." * (len(lines) > 20)
     text = (
         f"The longest life, {longest:.12g}, is the same in rows {listed}. "
-        f"These are likely run-outs. If so, type them as >{longest:.12g}, or add a column 'failed' with 0 for "
-        "a run-out and 1 for a failure."
+        f"These are likely run-outs. If so, type them as >{longest:.12g}, or add a column 'failed' with "
+        "0 for a run-out and 1 for a failure."
     )
     return [text] if longest and len(lines) > 1 else []
