@@ -91,6 +91,7 @@ def test_the_inspections_may_be_a_table_of_their_own(readings, tmp_path):
         ("failed", "100000;1", "150000;0"),
         ("Failed", "100000;failed", "150000;runout"),
         ("cracked", "100000;yes", "150000;no"),
+        ("status", "100000;F", "150000;S"),
         ("runout", "100000;no", "150000;yes"),
         ("Run-out", "100000;0", "150000;1"),
         ("runout", "100000;", "150000;x"),
@@ -121,7 +122,7 @@ def test_marks_among_the_readings_hold_with_a_table_of_lives(tmp_path):
     ("column", "first", "second", "cause"),
     [
         ("censored", "100000;0", "150000;1", "'censored' may mark run-outs. Name it 'failed'"),
-        ("status", "100000;F", "150000;S", "'status' may mark run-outs"),
+        ("status", "100000;A", "150000;B", "'status' may mark run-outs"),
         ("note", "100000;", "150000;stopped", "'note' may mark run-outs"),
         ("failed", "100000;1", "150000;maybe", "row 3: 'maybe'"),
         ("runout", "100000;no", "150000;maybe", "row 3: 'maybe'"),
