@@ -29,6 +29,7 @@ from relief.results import ImageResult, SensorResult, Study, SurfaceResult
 
 WORTH_NAMING = 1.1  # times the mean; the tables have the worst field of every inspection
 MAX_ROWS = 20  # about a screen; the rest are in the tables
+MAX_PASSED_OVER = 5
 _STYLES = {
     Verdict.CRACKED: "bold white on red",
     Verdict.CRACK: "bold red",
@@ -110,9 +111,18 @@ def show_study(study: Study) -> None:
             screen.print(f"  {message}", soft_wrap=True)
     if len(study.structures) > MAX_ROWS:
         screen.print(f"{len(study.structures) - MAX_ROWS} less urgent structures are in structures.csv.")
+    show_passed_over(study.passed_over)
     failures = [message for file in study.files if file.status == "error" for message in file.messages]
     for line in (*study.messages, *(f"Failed: {message}" for message in failures[:MAX_ROWS])):
         screen.print(line, style="yellow", soft_wrap=True)
+
+
+def show_passed_over(files: Sequence[str]) -> None:
+    """Name the first few files that were not measured."""
+    if files:
+        rest = len(files) - MAX_PASSED_OVER
+        names = ", ".join(files[:MAX_PASSED_OVER]) + (f" and {rest} more in the report" if rest > 0 else "")
+        console().print(f"Passed over, as neither micrographs nor height maps: {names}.", soft_wrap=True)
 
 
 def show_where(study: Study, out: Path) -> None:

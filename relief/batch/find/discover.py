@@ -1,6 +1,7 @@
 """Lists every file of a study: what is to be measured, and what is passed over."""
 
 import os
+import re
 import stat
 from pathlib import Path
 from typing import NamedTuple
@@ -8,8 +9,9 @@ from typing import NamedTuple
 from relief.errors import InputError
 from relief.io.atomic import TEMPORARY_SUFFIX
 from relief.io.heights import is_height_file
-from relief.io.heights.recognise import HEIGHT_SUFFIXES
+from relief.io.heights.recognise import is_height_suffix
 from relief.io.images import FOREIGN_SUFFIXES, IMAGE_SUFFIXES, looks_like_picture
+from relief.io.images.foreign import is_side_picture
 
 DEFAULT_OUTPUT = "relief-results"
 STATE_FOLDER = ".relief"
@@ -59,6 +61,8 @@ _DOCUMENTS = frozenset(
 )
 # Raw fringes are for `relief reconstruct`; they would pass for micrographs.
 _SKIPPED_FOLDERS = {"interferograms", "__macosx", "$recycle.bin", "system volume information"}
+# Microscopes and file servers keep logos and small copies of the pictures in these.
+_SIDE_FOLDERS = re.compile(r"(leica)?meta[ _-]?data|thumb(nail)?s|@eadir", re.IGNORECASE)
 
 
 class Listing(NamedTuple):
@@ -140,7 +144,8 @@ class _Walk:
 
 def is_kept_apart(name: str) -> bool:
     """Whether a file or folder of this name would not be searched for images."""
-    return name.startswith((".", "~$")) or name.casefold() in _SKIPPED_FOLDERS
+    is_skipped = name.casefold() in _SKIPPED_FOLDERS or bool(_SIDE_FOLDERS.fullmatch(name))
+    return is_skipped or name.startswith((".", "~$"))
 
 
 def _attributes(item: os.DirEntry[str]) -> int:
@@ -151,13 +156,17 @@ def _attributes(item: os.DirEntry[str]) -> int:
 def _suffix(name: str) -> str:
     """The extension, which a folder such as `2,5k` or `12.03.2024` does not have."""
     suffix = f".{name.rpartition('.')[2].lower()}" if "." in name else ""
-    return suffix if suffix[1:2].isalpha() or suffix in HEIGHT_SUFFIXES else ""
+    return suffix if suffix[1:2].isalpha() or is_height_suffix(suffix) else ""
 
 
 def _is_input(item: os.DirEntry[str]) -> bool:
     """Raises OSError if the file cannot be looked at, and so might be one."""
     suffix = _suffix(item.name)
-    if suffix in IMAGE_SUFFIXES or suffix in FOREIGN_SUFFIXES or suffix in HEIGHT_SUFFIXES:
+    if is_side_picture(item.name):
+        return False
+    # Most `.hdr` files hold a microscope's settings, so the content decides.
+    is_foreign = suffix in FOREIGN_SUFFIXES and suffix != ".hdr"
+    if suffix in IMAGE_SUFFIXES or is_foreign or is_height_suffix(suffix):
         return True
     if suffix in _DOCUMENTS or not stat.S_ISREG(item.stat().st_mode):  # opening a pipe would never return
         return False

@@ -15,9 +15,10 @@ from relief.batch.study.changes import Change, refuse_own_name
 from relief.batch.study.study_changes import Key
 from relief.errors import InputError
 from relief.inputs.sensors.study_file import file_key
-from relief.io.heights.recognise import HEIGHT_SUFFIXES, SNIFFED_SUFFIXES
+from relief.io.heights.recognise import SNIFFED_BYTES, is_height_suffix, is_instrument_map, may_hold_heights
+from relief.io.heights.suffixes import is_shared_suffix
 from relief.io.images import IMAGE_SUFFIXES
-from relief.io.images.foreign import export_advice
+from relief.io.images.foreign import export_advice, is_side_picture
 
 LONGEST_PART = 60  # letters; Windows limits the whole path
 _FORBIDDEN = re.compile(r'[<>:"/\\|?*\x00-\x1f\ud800-\udfff]')
@@ -40,6 +41,7 @@ def adding(review: Review, sensor: str, cycles: float, files: Sequence[tuple[str
     for name, stream in files:
         sha256 = hashlib.file_digest(stream, "sha256").hexdigest()  # type: ignore[call-overload]
         stream.seek(0)
+        _refuse_other_file(name, stream)
         if sha256 in known:
             raise InputError(f"{name} is in the study already, as {known[sha256]}. Nothing was added.")
         known[sha256] = _free_path(options.folder, place, name, set(map(file_key, new)))
@@ -57,12 +59,23 @@ def is_worth_adding(path: str) -> bool:
     """Whether a file of a dropped folder is an image or a height map, and not among results or hidden."""
     parts = PurePosixPath(path.casefold())
     is_apart = any(is_kept_apart(part) or part == DEFAULT_OUTPUT for part in parts.parts)
-    return parts.suffix in IMAGE_SUFFIXES | HEIGHT_SUFFIXES and not is_apart
+    is_input = parts.suffix in IMAGE_SUFFIXES or is_height_suffix(parts.suffix)
+    return is_input and not is_apart and not is_side_picture(path)
+
+
+def _refuse_other_file(name: str, stream: IO[bytes]) -> None:
+    """A file that the study would pass over must not be copied into it."""
+    start, suffix = stream.read(SNIFFED_BYTES), PurePosixPath(name).suffix.lower()
+    stream.seek(0)
+    if is_side_picture(name):
+        raise InputError(f"{name} is named as a logo or a thumbnail. Rename it. Nothing was added.")
+    if is_shared_suffix(suffix) and not is_instrument_map(start, suffix):
+        raise InputError(f"{name} is not a height map. Nothing was added.")
 
 
 def _free_path(folder: Path, place: str, name: str, taken: Collection[str]) -> str:
     typed = PurePosixPath(name.replace("\\", "/"))
-    if typed.suffix.lower() not in IMAGE_SUFFIXES | HEIGHT_SUFFIXES | SNIFFED_SUFFIXES:
+    if typed.suffix.lower() not in IMAGE_SUFFIXES and not may_hold_heights(typed.suffix.lower()):
         advice = export_advice(name) or "Add micrographs or height maps."
         raise InputError(f"{typed.name} cannot be read. {advice} Nothing was added.")
     ends = ("" if number == 1 else f" ({number})" for number in count(1))

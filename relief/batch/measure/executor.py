@@ -55,7 +55,6 @@ class Workers:
         self._spawns = False
         self._pool: Executor | None = None
         self._count = 1
-        self._own_threads: int | None = None  # OpenCV's setting in this process, to be put back
 
     def __enter__(self) -> Self:
         return self
@@ -106,20 +105,19 @@ class Workers:
 
     def _start(self) -> Executor:
         if self._pool is None:
-            threads = max(1, min(self._wanted or cores(), cores()) // self._count)
             if self._spawns:
+                threads = max(1, min(self._wanted or cores(), cores()) // self._count)
                 spawn = multiprocessing.get_context("spawn")
                 self._pool = ProcessPoolExecutor(self._count, spawn, _prepare_process, (threads,))
             else:
-                self._pool, self._own_threads = ThreadPoolExecutor(self._count), _limit_opencv(threads)
+                # OpenCV's thread count stays: to set it while any other thread uses OpenCV is forbidden.
+                self._pool = ThreadPoolExecutor(self._count)
         return self._pool
 
     def _stop(self) -> None:
         if self._pool is not None:
             self._pool.shutdown(cancel_futures=True)
-            if self._own_threads is not None:
-                _limit_opencv(self._own_threads)
-            self._pool = self._own_threads = None
+            self._pool = None
 
 
 @contextmanager
@@ -160,16 +158,9 @@ def _prepare_process(threads: int) -> None:
     atexit.register(gc.freeze)  # as in the main process
     # Once it has freed a block this large, glibc keeps its heap between images, and spares the page faults.
     bytes(30_000_000)
-    _limit_opencv(threads)
-
-
-def _limit_opencv(threads: int) -> int:
-    """Returns the limit that it replaces."""
     import cv2
 
-    before = cv2.getNumThreads()
-    cv2.setNumThreads(threads)
-    return before
+    cv2.setNumThreads(threads)  # safe here: this process has no job yet
 
 
 def _exit_with_parent() -> None:

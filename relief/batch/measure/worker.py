@@ -17,8 +17,9 @@ from relief.batch.measure.reference_images import context_of, load_baseline
 from relief.errors import DataError, InputError, OutputError
 from relief.io.atomic import write_bytes
 from relief.io.heights import Hints, decode_height_map, is_height_tiff
-from relief.io.heights.recognise import HEIGHT_SUFFIXES, SNIFFED_SUFFIXES
-from relief.io.images import Picture, decode_image
+from relief.io.heights.recognise import may_hold_heights
+from relief.io.heights.suffixes import is_shared_suffix
+from relief.io.images import Picture, decode_image, looks_like_picture
 from relief.io.images.masks import black_share
 from relief.io.text import read_bytes
 from relief.messages import Message, about
@@ -56,9 +57,11 @@ def run_job(job: Job) -> MeasuredFile:
         text = "this folder cannot be listed, so its images were not measured. Check the link or the drive."
         return MeasuredFile(error=about(job.file, text))
     suffix = PurePath(job.file).suffix.lower()
-    outcome = MeasuredFile(is_surface=suffix in HEIGHT_SUFFIXES or suffix in SNIFFED_SUFFIXES)
+    outcome = MeasuredFile(is_surface=may_hold_heights(suffix))
     try:
         data = read_bytes(job.folder / job.file)
+        if is_shared_suffix(suffix) and looks_like_picture(data):  # such as `field.001`
+            outcome = MeasuredFile()
         outcome = MeasuredFile(
             hashlib.sha256(data).hexdigest(), is_surface=outcome.is_surface or is_height_tiff(data)
         )

@@ -8,6 +8,7 @@ import numpy as np
 
 from relief.errors import InputError
 from relief.io.heights import tiff, vendor
+from relief.io.heights.gsf import GSF_SIGNATURE, read_gsf
 from relief.io.heights.lengths import in_micrometres
 from relief.io.heights.missing import without_marks
 from relief.io.heights.model import HeightMap, Hints, Raw
@@ -62,8 +63,10 @@ def _advice(raw: Raw, hints: Hints) -> str:
 def _read(data: bytes, name: str, hints: Hints) -> Raw:
     suffix = PurePath(name).suffix.lower()
     try:
+        if data.startswith(GSF_SIGNATURE) or suffix == ".gsf":
+            return read_gsf(data, name)
         instrument = tiff.instrument_format(data)
-        if kind := vendor.signed_format(data) or vendor.FORMATS.get(suffix) or instrument:
+        if kind := vendor.signed_format(data) or vendor.named_format(suffix, name) or instrument:
             return vendor.read_vendor(data, name, kind)
         if instrument is not None:
             raise InputError(

@@ -8,11 +8,12 @@ import numpy as np
 from relief.errors import InputError
 from relief.io.heights.cells import first_row, read_block
 from relief.io.heights.header import Stated, read_header
+from relief.io.heights.suffixes import USUAL_SUFFIXES, is_shared_suffix, is_vendor_suffix
 from relief.io.heights.text import MAX_XYZ_COLUMNS, XYZ_COLUMNS, ZYGO_XYZ, text_lines
-from relief.io.heights.vendor import FORMATS, signed_format
+from relief.io.heights.vendor import signed_format
 from relief.io.heights.xyz import OFF_GRID
 
-HEIGHT_SUFFIXES = frozenset({*FORMATS, ".npy", ".xyz", ".asc"})
+HEIGHT_SUFFIXES = frozenset({*USUAL_SUFFIXES, ".gsf", ".npy", ".xyz", ".asc"})
 SNIFFED_SUFFIXES = frozenset({".txt", ".csv", ".dat", ".tsv"})
 SNIFFED_BYTES = 8192
 MIN_SIDE = 4  # anything smaller is a note of some numbers
@@ -22,18 +23,38 @@ MIN_POINTS = 9
 SAMPLED_ROWS = 3  # damage further down is to be reported, not to hide the file
 
 
+def is_height_suffix(suffix: str) -> bool:
+    """Whether the suffix alone shows a height map."""
+    return suffix in HEIGHT_SUFFIXES or is_vendor_suffix(suffix)
+
+
+def may_hold_heights(suffix: str) -> bool:
+    return suffix in SNIFFED_SUFFIXES or is_shared_suffix(suffix) or is_height_suffix(suffix)
+
+
 def is_height_file(path: Path | str) -> bool:
     """Whether the file is a height map other than a TIFF. Never raises."""
     suffix = Path(path).suffix.lower()
-    if suffix not in SNIFFED_SUFFIXES:
-        return suffix in HEIGHT_SUFFIXES
+    if suffix not in SNIFFED_SUFFIXES and not is_shared_suffix(suffix):
+        return is_height_suffix(suffix)
     try:
         with Path(path).open("rb") as file:
             start = file.read(SNIFFED_BYTES)
+        if is_shared_suffix(suffix):
+            return is_instrument_map(start, suffix)
         with np.errstate(all="ignore"):
             return signed_format(start) is not None or _is_height_text(start)
     except (OSError, ValueError, InputError):
         return False
+
+
+def is_instrument_map(start: bytes, suffix: str) -> bool:
+    """Whether a file that begins so is a height map, where its suffix does not tell."""
+    kind = signed_format(start)
+    if kind == "wsxm":
+        return b"curve file" not in start[:100].lower()
+    is_unfinished = not any(start)  # a copy that stopped must get its row
+    return kind is not None or is_unfinished or (suffix == ".nc" and start.startswith(b"\x89HDF"))
 
 
 def _is_height_text(data: bytes) -> bool:

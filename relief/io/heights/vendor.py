@@ -13,37 +13,18 @@ from relief.errors import InputError
 from relief.io.heights.lengths import unit_um
 from relief.io.heights.model import Raw
 from relief.io.heights.repairs import gwyddion_in_utf8, plain_x3p
+from relief.io.heights.suffixes import is_shared_suffix, is_vendor_suffix
 from relief.messages import about
 from relief.notes import Flag, Note
 
-# Suffixes, by the library's name for their format.
-_SUFFIXES = {
-    "al3d": ".al3d",
-    "bcr": ".bcr .bcrf",
-    "datx": ".datx",
-    "frt": ".frt",
-    "gwy": ".gwy",
-    "lext": ".lext",
-    "nms": ".nms",
-    "opd": ".opd",
-    "opdx": ".opdx",
-    "os3d": ".os3d",
-    "plu": ".plu .apx",
-    "plux": ".plux",
-    "sdf": ".sdf",
-    "sur": ".sur",
-    "tmd": ".tmd",
-    "vk": ".vk3 .vk4 .vk6 .vk7",
-    "x3p": ".x3p",
-    "zmg": ".zmg",
-    "zon": ".zon",
-}
-FORMATS = {suffix: kind for kind, suffixes in _SUFFIXES.items() for suffix in suffixes.split()}
-# Formats that hide behind .dat, .asc or .txt.
+# Formats that hide behind a suffix that other files have too.
 _SIGNATURES = {
     (b"\x88\x1b\x03\x6f", b"\x88\x1b\x03\x70", b"\x88\x1b\x03\x71"): "metropro",
     (b"aISO-", b"bISO-", b"aBCR-", b"bBCR-"): "sdf",
     (b"Wyko ASCII",): "asc",
+    (b"\\*File list", b"\\*EC File list"): "di",
+    (b"WSxM file copyright",): "wsxm",
+    (b"CDF\x01", b"CDF\x02"): "nc",
 }
 _REPAIRS: dict[str, Callable[[bytes], bytes]] = {"x3p": plain_x3p, "gwy": gwyddion_in_utf8}
 _HEIGHT_NAME = re.compile(r"height|topo|surface|zsensor|^z$|höhe|высот|рельеф", re.IGNORECASE)
@@ -53,6 +34,16 @@ _SILENT = logging.NullHandler()
 
 def signed_format(data: bytes) -> str | None:
     return next((kind for starts, kind in _SIGNATURES.items() if data.startswith(starts)), None)
+
+
+def named_format(suffix: str, name: str) -> str | None:
+    """The library's name for the format that has this suffix, if it is an instrument's."""
+    if suffix == ".nms":  # refused, with or without the library
+        return "nms"
+    if not is_vendor_suffix(suffix) and not is_shared_suffix(suffix):
+        return None
+    kinds = (r.format() for r in _library(name).IO.readers if suffix[1:] in r.file_extensions())
+    return next(kinds, "di" if suffix == ".di" or suffix[1:].isdigit() else suffix[1:])
 
 
 def read_vendor(data: bytes, name: str, kind: str) -> Raw:
