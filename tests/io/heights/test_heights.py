@@ -70,7 +70,7 @@ def test_other_reference_files_are_not_height_maps(reference):
         if {"height_maps", "odd_files"}.isdisjoint(p.parts) or p.stem == "expected"
     ]
     assert len(others) > 100
-    assert [p.name for p in others if is_height_file(p)] == []
+    assert [p.name for p in others if is_height_file(p)] == ["topo.stp"]  # a WSxM map
     assert [p.name for p in others if p.suffix == ".tif" and is_height_tiff(p.read_bytes())] == []
 
 
