@@ -67,6 +67,10 @@ class Flag(StrEnum):
         "If they are one sensor, spell it one way, or its history stays split.",
         "If they are one sensor, put the images together with Move, or its history stays split.")
     """Two sensors' names differ only by case, spaces or look-alike letters."""
+    GROUPING_IN_DOUBT = "grouping_in_doubt", FILE, HOLDS, Message(
+        "Confirm or correct the sensor and the count in a manifest, or with Move in `relief review`.",
+        "Confirm or correct the sensor and the count with Move.")
+    """One folder was read as several sensors, or a number may belong to the name or to the count."""
     IDENTITY_IN_DOUBT = "identity_in_doubt", FILE, HOLDS, Message(
         "Say which sensor they belong to, or drop them, in `relief review`.",
         "Say which sensor they belong to, or drop them, with Place facts.")
@@ -78,6 +82,10 @@ class Flag(StrEnum):
     SAME_PICTURE = "same_picture", FILE, HOLDS, (
         "One photograph cannot show two inspections. Remove or reject the wrong file, and take it again.")
     """The same photograph is filed under two counts or two sensors. It holds until that is corrected."""
+    COPY = "copy", FILE, INFORMS, "It is not counted again."
+    """Another file of this inspection has the same photograph or height map."""
+    COPIES_DIFFER = "copies_differ", FILE, HOLDS, "Remove one copy, or review both alike."
+    """Copies of one photograph have different edits, or only the spare copy was rejected."""
     MANIFEST_VALUES_IGNORED = "manifest_values_ignored", FILE, WARNS, Message(
         "Remove them, or give the table to `relief life`.",
         "Remove them from the manifest.")

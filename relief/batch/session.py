@@ -10,6 +10,7 @@ from relief.batch.choices import Choices, differences
 from relief.batch.collect.assemble import Assembler
 from relief.batch.collect.sensors import assign_models
 from relief.batch.find.discover import find_files
+from relief.batch.find.grouping import with_grouping_flagged
 from relief.batch.find.manifest import listed_entries
 from relief.batch.find.plan import Entry, plan_entries
 from relief.batch.find.unused import unused_manifests
@@ -88,7 +89,7 @@ def plan_study(options: Options) -> tuple[list[Entry], list[str], list[str]]:
     hashes = _hashes_for_facts(options, Measurer(options), entries, {}) or {}
     memory = load_memory(options.out)
     entries, identity = identify_study(entries, hashes, options.stored, memory, options.past_sensors)
-    return entries, [*messages, *identity.messages], passed_over
+    return with_grouping_flagged(entries), [*messages, *identity.messages], passed_over
 
 
 def _hashes_for_facts(

@@ -12,7 +12,9 @@ from relief.batch.collect.images import automatic_pixel_size_um, image_fields, i
 from relief.batch.collect.scales import Scale, check_scales, scale_of, usual_scale
 from relief.batch.collect.sensors import models_used, sensor_result
 from relief.batch.collect.series import series_notes
+from relief.batch.collect.spares import spares_message, with_spares_marked
 from relief.batch.collect.surfaces import surface_field, surface_results
+from relief.batch.find.grouping import with_grouping_flagged
 from relief.batch.find.plan import Entry
 from relief.batch.measure.jobs import MeasuredFile
 from relief.batch.options import Options
@@ -86,6 +88,8 @@ class Assembler:
             for e in entries
             if (outcome := outcomes[e.file]).measurement
         )
+        with_facts = {*self.options.stored.sensors, *self.options.past_sensors}
+        entries = with_grouping_flagged(with_spares_marked(entries, outcomes, with_facts))
         copies = copy_notes(entries, outcomes)
         entries = [replace(e, notes=(*e.notes, copies[e.file])) if e.file in copies else e for e in entries]
         by_sensor = group(sorted(entries, key=lambda e: e.cycles or 0), lambda e: e.sensor)
@@ -101,7 +105,12 @@ class Assembler:
             parts[name] = part
         pairs = [pair for part in parts.values() for pair in part.pairs]
         table = self.options.readings.name if self.options.readings else ""
-        messages = [*messages, *self.options.past.messages, *past.relation(table, pairs)]
+        messages = [
+            *messages,
+            *spares_message(entries),
+            *self.options.past.messages,
+            *past.relation(table, pairs),
+        ]
         self._parts = parts
         known = {name: part.sensor for name, part in parts.items() if part.sensor}
         usages = {
@@ -176,7 +185,7 @@ class Assembler:
         images = [image_result(entry, outcomes[entry.file], recipe.image.pixel_size_um) for entry in photos]
         images = check_scales(images, scale, model)
         scaled = {image.file for image in images if Flag.UNLIKE_SERIES in image.flags}
-        odd = series_notes([entry for entry in photos if entry.file not in scaled], outcomes)
+        odd = series_notes([e for e in photos if e.file not in scaled and not e.copy_of], outcomes)
         images = [with_note(image, odd.get(image.file)) for image in images]
         judges = [model, *height_map_models(model, self.life_settings.published)] if maps else []
         surfaces = surface_results(maps, outcomes, images, recipe.surface.cladding_um, judges)
@@ -187,6 +196,12 @@ class Assembler:
             return images, surfaces, None, []
         fields = image_fields(photos, images, outcomes, recipe.image.pixel_size_um)
         fields += map(surface_field, maps, surfaces)
+        # Of a copy, only a crack that the manifest states is kept.
+        fields = [
+            replace(field, weight=0.0) if entry.copy_of else field
+            for entry, field in zip((*photos, *maps), fields, strict=True)
+            if not entry.copy_of or any(entry.seen.values())
+        ]
         fields, pairs = past.joined(list(map(_with_unit, fields)), typed)
         if facts.crack_at is not None:
             fields.append(Field(Reading(name, facts.crack_at, facts.conditions, crack=True), 0.0))

@@ -20,7 +20,7 @@ def copy_notes(entries: Sequence[Entry], outcomes: Mapping[str, MeasuredFile]) -
     signed = {
         entry.file: signature
         for entry in entries
-        if entry.cycles is not None and not (entry.edit and entry.edit.rejected)
+        if entry.cycles is not None and not entry.copy_of and not (entry.edit and entry.edit.rejected)
         if (signature := telling_signature(outcomes[entry.file]))
     }
     inspection = {entry.file: (entry.sensor, entry.cycles) for entry in entries}

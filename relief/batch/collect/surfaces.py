@@ -27,13 +27,14 @@ def surface_results(
     unloaded = [
         (entry.field_name, outcome.roughness, outcome.texture)
         for entry in entries
-        if entry.cycles == 0 and (outcome := outcomes[entry.file]).roughness and outcome.texture
+        if entry.cycles == 0 and not entry.copy_of
+        if (outcome := outcomes[entry.file]).roughness and outcome.texture
     ]
     # A fault in the zero-cycle map makes all later growth read wrong.
     doubts_at_zero = dict(
         Flag(flag).note(f"The zero-cycle map {entry.file} has the flag {flag}.")
         for entry in entries
-        if entry.cycles == 0
+        if entry.cycles == 0 and not entry.copy_of
         for flag, _ in outcomes[entry.file].notes
         if effect_of(flag) >= HOLDS
     )
@@ -108,7 +109,7 @@ def _damage(
         (image.measurement.clusters, image.pixel_size_um)
         for image in images
         if image.cycles == surface.cycles and image.measurement and image.pixel_size_um
-        if worst_effect(image.flags) < WITHHOLDS
+        if worst_effect(image.flags) < WITHHOLDS and Flag.COPY not in image.flags
     ]
     area_um2 = sum(found.total_area_px * size**2 for found, size in clusters)
     perimeter_um = sum(found.perimeter_px * size for found, size in clusters)

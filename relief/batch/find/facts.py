@@ -31,6 +31,8 @@ def _placed(entry: Entry, facts: FileFacts, settled: Collection[str]) -> Entry:
         # A manifest's K, model and structure are those of the sensor that the file leaves.
         conditions = {name: value for name, value in entry.conditions.items() if name != WITNESS_K}
         entry = replace(entry, conditions=conditions, model=None, mounting={})
+    if facts.sensor:
+        entry = replace(entry, is_guessed=False)
     cycles = entry.cycles if facts.cycles is None else facts.cycles
     return replace(entry, sensor=facts.sensor or entry.sensor, cycles=cycles, date=facts.date or entry.date)
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from dataclasses import field as dataclass_field
 from itertools import combinations
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ class Identity:
     cycles: float | None = None
     field: str = ""
     doubt: str | None = None
+    is_by_pattern: bool = dataclass_field(default=False, compare=False)
 
 
 class _Reading(NamedTuple):
@@ -58,7 +60,7 @@ def _from_pattern(groups: dict[str, str]) -> Identity:
     cycles = parse_cycles(text)
     if text and cycles is None:
         return Identity(doubt=f'the recipe\'s pattern finds "{text}", which is not a cycle count')
-    return Identity(groups["sensor"], cycles, groups.get("field", ""))
+    return Identity(groups["sensor"], cycles, groups.get("field", ""), is_by_pattern=True)
 
 
 def _read(file: str, path: Path, count: Number | None) -> _Reading:

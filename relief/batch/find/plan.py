@@ -31,6 +31,8 @@ class Entry:
     offered_mask: MaskFile | None = None
     date: datetime.date | None = None
     mounting: Mapping[str, Any] = field(default_factory=dict)  # `structure`, `position` and `sites`
+    is_guessed: bool = field(default=False, compare=False)  # its sensor is read from its path alone
+    copy_of: str | None = None  # the file that is counted in its place
 
     def reading(self, measured: Mapping[str, float | None], **more: Any) -> Reading:
         """What is known of the file, with the values that were measured on it."""
@@ -53,7 +55,9 @@ def plan_entries(files: Sequence[str], pattern: str | None, listed: Sequence[Ent
             (Flag.AMBIGUOUS_NAME.note(f"The name is ambiguous: {identity.doubt}."),) if identity.doubt else ()
         )
         sensor = identity.sensor or file.rpartition(".")[0]
-        entries[file] = Entry(file, sensor, identity.cycles, identity.field, notes=notes)
+        entries[file] = Entry(
+            file, sensor, identity.cycles, identity.field, notes=notes, is_guessed=not identity.is_by_pattern
+        )
         if identity.sensor is None:
             unnamed.append(file)
     # A file that fits no form is a sensor of its own, so it must not share a name.
