@@ -23,7 +23,7 @@ def with_spares_marked(
     """Give `copy_of` to each copy that is not counted. The sensors in `with_facts` are surely real."""
     found = {entry.file: entry for entry in entries}
     twins = _twins(entries, outcomes)
-    moved = {}
+    moved: dict[str, Entry] = {}
     for sensor, own in group(entries, lambda entry: entry.sensor).items():
         homes = {e.file: _original(e, [found[file] for file in twins.get(e.file, ())]) for e in own}
         if sensor not in with_facts and all(homes.values()):
