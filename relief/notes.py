@@ -106,8 +106,8 @@ class Flag(StrEnum):
         "The image has changed since it was reviewed, so those edits were not applied. Review it again.")
     MULTI_PAGE = "multi_page", FILE, HOLDS, "Save each as a file of its own."
     """The file holds several images, and only the first was used."""
-    TRANSPARENT = "transparent", FILE, HOLDS, (
-        "Transparent parts were taken as white. Save the image without transparency.")
+    TRANSPARENT = "transparent", FILE, INFORMS
+    """Transparent parts of the image were left out."""
     NON_SQUARE_PIXELS = "non_square_pixels", FILE, HOLDS, "Save the image with square pixels."
     """Shapes, lengths and fractal dimensions are distorted; area fractions are not."""
     MOSAIC_GAPS = "mosaic_gaps", FILE, HOLDS, (

@@ -1,8 +1,7 @@
 """One micrograph in, its measurement out."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -67,7 +66,7 @@ def measure_array(
     ----------
     image : array
         Rows × columns of grey, or with a last axis of RGB or RGBA; of any type of real number.
-        Booleans are a mask already, in which False is relief. What a masked array hides is left out.
+        Booleans are a mask already, in which False is relief. Transparent or masked pixels are left out.
     pipeline : str, path or Recipe, optional
         A shipped recipe's name, a recipe file or a loaded recipe.
     white : float, optional
@@ -90,9 +89,8 @@ def measure_array(
     """
     picture, hidden = array_picture(image, ARRAY, white)
     found, masks = _measure(picture, ARRAY, pipeline, hidden)
-    values: dict[str, Any] = vars(found) | {"flags": (*(note.flag for note in picture.notes), *found.flags)}
     inspected = np.ones_like(masks.relief) if masks.inspected is None else masks.inspected
-    return MeasuredArray(**values, mask=masks.relief, inspected=inspected)
+    return MeasuredArray(**vars(found), mask=masks.relief, inspected=inspected)
 
 
 def _measure(
@@ -101,6 +99,8 @@ def _measure(
     loaded = LoadedRecipe.of(choose_recipe(pipeline))
     try:
         context = context_of(picture, loaded)
-        return measure(picture.grey, picture.white, loaded.recipe, leaving_out(context, hidden))
+        found, masks = measure(picture.grey, picture.white, loaded.recipe, leaving_out(context, hidden))
     except DataError as error:
         raise DataError(f"{name}: {error}") from error
+    flags = dict.fromkeys((*(str(note.flag) for note in picture.notes), *found.flags))
+    return replace(found, flags=tuple(flags)), masks

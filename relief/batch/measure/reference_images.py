@@ -36,9 +36,10 @@ def context_of(picture: Picture, loaded: LoadedRecipe) -> ImageContext:
             f"{width} × {height} pixels is too small to measure; the least is {LEAST_SIDE_PX} a side. "
             "Save the whole field, not a thumbnail."
         )
-    return ImageContext(
+    context = ImageContext(
         picture.colour, picture.data_bar_rows, _gain(loaded.flat_field), _left_out(loaded.mask)
     )
+    return leaving_out(replace(context, transparent=picture.transparent), picture.transparent)
 
 
 def leaving_out(context: ImageContext, area: Mask | None) -> ImageContext:

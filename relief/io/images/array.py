@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from PIL.Image import Image
 
 from relief.errors import InputError
+from relief.io.images.palette import pillow_camera_values
 from relief.io.images.picture import FLOAT_OVERSHOOT, Picture, check_size, to_picture
 from relief.messages import about
 
@@ -19,7 +20,8 @@ def array_picture(
 ) -> tuple[Picture, NDArray[np.bool_] | None]:
     """The picture, and the pixels that a masked array hides. Raises InputError if it is no image."""
     if isinstance(image, Image) and image.mode in ("P", "CMYK"):
-        image = np.asarray(image.convert("RGB"))  # its own array would hold no brightness
+        values = pillow_camera_values(image)  # its own array may hold no brightness
+        image = np.asarray(image.convert("RGBA")) if values is None else values
     try:
         samples = np.asarray(image)
     except (ValueError, TypeError) as error:

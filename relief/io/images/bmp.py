@@ -7,6 +7,7 @@ from typing import BinaryIO
 
 import numpy as np
 
+from relief.io.images.palette import camera_values, pillow_camera_values
 from relief.io.images.picture import BAND_ROWS, Picture, check_size, to_picture
 from relief.io.images.scale import aspect_note
 from relief.io.unfinished import check_copied, unfinished
@@ -68,7 +69,8 @@ def _decode(data: bytes, name: str) -> Picture:
     if entries == 256 and (palette == palette[:, :1]).all():
         levels = bytearray(indices.tobytes()).translate(palette[:, 0].tobytes())
         return Picture(np.frombuffer(levels, np.uint8).reshape(indices.shape), 255)
-    return to_picture(palette[indices], name)
+    values = camera_values(indices, palette)
+    return to_picture(palette[indices] if values is None else values, name)
 
 
 def _check_whole(
@@ -110,6 +112,8 @@ def _decode_other(data: bytes, name: str) -> Picture:
 
     with BmpImageFile(io.BytesIO(data)) as image:
         check_size(*image.size, name)
+        if (values := pillow_camera_values(image)) is not None:
+            return to_picture(values, name)
         alpha = np.asarray(image.getchannel("A")) if image.mode == "RGBA" else None
         mode = "L" if image.mode in ("1", "L") else "RGB"
         samples = np.asarray(image if image.mode == mode else image.convert(mode))

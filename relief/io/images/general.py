@@ -8,6 +8,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from relief.io.images.exif import exif_orientation
+from relief.io.images.palette import pillow_camera_values
 from relief.io.images.picture import Picture, check_size, pages_note, to_picture, upright, with_alpha_last
 from relief.io.images.quiet import silence_codecs
 from relief.io.unfinished import check_copied, unfinished
@@ -70,6 +71,8 @@ def _opened(stream: BinaryIO, name: str) -> Iterator[Any]:
 
 def _first_frame(image: Any, name: str) -> Picture:
     is_grey = image.mode in ("1", "L") and not image.has_transparency_data
-    samples = np.asarray(image.convert("L" if is_grey else "RGBA" if image.has_transparency_data else "RGB"))
+    mode = "L" if is_grey else "RGBA" if image.has_transparency_data else "RGB"
+    if (samples := pillow_camera_values(image)) is None:
+        samples = np.asarray(image.convert(mode))
     samples = upright(samples, exif_orientation(image.info.get("exif")))
     return with_alpha_last(samples, name, pages_note(getattr(image, "n_frames", 1)))

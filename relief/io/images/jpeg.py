@@ -24,6 +24,9 @@ _BLOCK_ROWS = 8
 _SEAM = 1.5  # times the usual step between two rows
 _TOO_ROUGH = 30  # grey levels; such steps would hide a seam
 _LEFT_OVER = re.compile(r"(\d+) extraneous bytes before marker 0xd9")
+_RESTART = re.compile(rb"(\xff[\xd0-\xd7])")
+_UNDECODED = 128  # the grey of blocks that the stream does not reach
+_FILLER = b"\xaa" * 8
 
 
 def decode_jpeg(data: bytes, name: str) -> Picture:
@@ -32,7 +35,14 @@ def decode_jpeg(data: bytes, name: str) -> Picture:
         check_size(image.width, image.height, name)
         # An interrupted copy can end in zeros, which would decode as picture.
         end = data.index(_END_OF_IMAGE, stream.tell())
-        samples, spare_bytes = _strict_samples(data, image.mode, end)
+        start = stream.tell()
+        try:
+            samples, spare_bytes = _strict_samples(data, image.mode, end)
+        except ValueError:
+            samples, spare_bytes = _padded_samples(data, image.mode, start, end), 0
+        # The decoder may report the padding of earlier markers only at the end.
+        if spare_bytes and stated(_padded_samples, data, image.mode, start, end) is not None:
+            spare_bytes = 0
         if samples is None or image.mode == "CMYK":
             samples = np.asarray(image if image.mode in ("L", "RGB") else image.convert("RGB"))
         exif, width = image.info.get("exif"), image.width
@@ -76,6 +86,36 @@ def _strict_samples(data: bytes, mode: str, end: int) -> tuple[np.ndarray | None
             raise
         return None, 0
     return samples[..., 0] if mode == "L" else samples, 0
+
+
+def _padded_samples(data: bytes, mode: str, start: int, end: int) -> np.ndarray:
+    """The samples of a stream with zeros before its restart markers. Raises if it has any other fault."""
+    import simplejpeg
+
+    parts = _RESTART.split(data[start:end])
+    runs, markers = parts[::2], [*parts[1::2], _END_OF_IMAGE]
+    if not any(run.endswith(b"\0") and not run.endswith(b"\xff\0") for run in runs[:-1]):
+        raise ValueError("damaged, not padded")
+
+    def decoded(runs: list[bytes], strict: bool) -> np.ndarray:
+        stream = data[:start] + b"".join(run + marker for run, marker in zip(runs, markers, strict=True))
+        samples = simplejpeg.decode_jpeg(stream, {"L": "GRAY"}.get(mode, mode), strict=strict)
+        return samples[..., 0] if mode == "L" else samples
+
+    bare = [run.rstrip(b"\0") for run in runs]
+    try:
+        return decoded([run + b"\0" if run.endswith(b"\xff") else run for run in bare], True)
+    except ValueError as error:
+        if "premature end" not in str(error).lower():
+            raise
+    # A run's own last byte can be zero too. Then no run may need more than that byte, nor be missing.
+    samples = decoded(runs, False)
+    filled = [run[: len(own) + 2] + _FILLER for run, own in zip(runs, bare, strict=True)]
+    in_order = all(marker[1] % 8 in (0, one[1] % 8 + 1) for one, marker in pairwise(markers[:-1]))
+    ends_early = (samples[-_BLOCK_ROWS:, -_BLOCK_ROWS:] == _UNDECODED).all()
+    if not in_order or ends_early or not np.array_equal(samples, decoded(filled, False)):
+        raise ValueError("pixels are missing")
+    return samples
 
 
 def _may_have_seam(samples: np.ndarray) -> bool:

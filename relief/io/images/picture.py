@@ -16,6 +16,8 @@ COLOUR_TOLERANCE = 2  # levels of 255 by which rounding can part the channels of
 FLOAT_OVERSHOOT = 2.0  # filtering lifts a 0-to-1 image a little past 1; camera counts go far higher
 SIGNED_ZERO = 32768
 OFFSET_SPAN = 4096  # 12 bits; unless the file says so, no wider range is taken to be offset
+NEARLY_OPAQUE = 0.9  # a fainter pixel, as in a soft edge, no longer shows its own brightness
+MOST_HOLES = 20  # more transparent parts are no surround, but a colour that was made transparent
 BAND_ROWS = 64  # conversions go band by band, to keep their copies small
 
 
@@ -91,8 +93,11 @@ def to_picture(
     transparent = None
     # Some programs write an alpha channel that they never use, all zero.
     if alpha is not None and alpha.any() and alpha.min() < (opaque := _full_scale(alpha)):
+        if (most := float(alpha.max())) < NEARLY_OPAQUE * opaque and not premultiplied:
+            opaque = most  # a layer that is faint all over still holds its picture
         samples = _over_white(samples, alpha, opaque, white, premultiplied)
-        notes, transparent = (*notes, Flag.TRANSPARENT.note()), alpha < opaque / 2
+        if (faint := alpha < NEARLY_OPAQUE * most).any():
+            notes, transparent = (*notes, *_transparency_notes(faint)), faint
     if samples.ndim == 2:
         return Picture(
             np.require(samples, requirements=["C", "W"]), white, notes=notes, transparent=transparent
@@ -143,6 +148,15 @@ def _full_scale(samples: np.ndarray) -> float:
     if samples.dtype.kind == "f" and top <= FLOAT_OVERSHOOT:
         return max(top, 1.0)
     return next((2**bits - 1 for bits in CAMERA_BITS if top < 2**bits), top)
+
+
+def _transparency_notes(transparent: np.ndarray) -> tuple[Note, ...]:
+    import cv2
+
+    if cv2.connectedComponents(transparent.astype(np.uint8))[0] - 1 <= MOST_HOLES:
+        return (Flag.TRANSPARENT.note(),)
+    doubt = "Many separate spots are transparent, and may hide relief. Save the image without transparency."
+    return Flag.TRANSPARENT.note(), Note(str(Flag.UNCERTAIN), doubt)
 
 
 def _over_white(

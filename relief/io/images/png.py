@@ -1,9 +1,14 @@
 """PNG, through libpng, which keeps 16-bit colour and checks the pixels' checksums."""
 
+import io
 import struct
 from typing import BinaryIO
 
+import numpy as np
+
 from relief.io.images.exif import exif_orientation
+from relief.io.images.metadata import stated
+from relief.io.images.palette import pillow_camera_values
 from relief.io.images.picture import Picture, check_size, pages_note, upright, with_alpha_last
 from relief.io.images.quiet import silence_codecs
 from relief.io.images.scale import aspect_note
@@ -19,12 +24,22 @@ def decode_png(data: bytes, name: str) -> Picture:
     chunks = png_chunks(data)
     width, height = struct.unpack_from(">II", chunks[b"IHDR"])
     check_size(width, height, name)
-    samples = upright(imagecodecs.png_decode(data), exif_orientation(bytes(chunks.get(b"eXIf", b""))))
+    samples = imagecodecs.png_decode(data)
+    if b"PLTE" in chunks and (values := stated(_camera_values, data)) is not None:
+        samples = values
+    samples = upright(samples, exif_orientation(bytes(chunks.get(b"eXIf", b""))))
     density = chunks.get(b"pHYs", b"")
     notes = pages_note(_frames(chunks)) + aspect_note(
         int.from_bytes(density[:4]), int.from_bytes(density[4:8])
     )
     return with_alpha_last(samples, name, notes)
+
+
+def _camera_values(data: bytes) -> np.ndarray | None:
+    from PIL.PngImagePlugin import PngImageFile  # libpng gives only the palette's colours
+
+    with PngImageFile(io.BytesIO(data)) as image:
+        return pillow_camera_values(image)
 
 
 def png_size(stream: BinaryIO) -> tuple[int, int]:

@@ -13,6 +13,7 @@ import numpy as np
 from relief.errors import InputError
 from relief.io.images.exif import ORIENTATION_TAG
 from relief.io.images.metadata import camera_white, data_bar_rows, pixel_size, resolution, stated
+from relief.io.images.palette import camera_values
 from relief.io.images.picture import SIGNED_ZERO, Picture, check_size, pages_note, to_picture, upright
 from relief.io.images.quiet import logged_errors_raise, silence_codecs
 from relief.io.images.scale import aspect_note, with_size
@@ -181,6 +182,8 @@ def _levels(samples: np.ndarray, page: Any, model: int) -> tuple[np.ndarray, flo
         palette = page.colormap.T
         if page.bitspersample <= 8 and palette.max() > 255:
             palette = palette >> 8
+        if (values := camera_values(samples, palette >> 8 if palette.max() > 255 else palette)) is not None:
+            return values, None
         if (palette == palette[:, :1]).all():
             palette = palette[:, 0]  # grey: a third of the memory
         return palette.astype(np.uint8 if palette.max() <= 255 else np.uint16)[samples], None

@@ -36,7 +36,10 @@ def decode_lif(data: bytes, name: str) -> Picture:
         check_size(first.sizes["X"], first.sizes["Y"], name)
         pixel_bytes = first.dtype.itemsize * first.sizes.get("S", 1)
         check_copied(data, block.offset, block.offset + block.size, first.sizes["X"], pixel_bytes, name)
-        samples = first.frame(**{axis: 0 for axis in first.sizes if axis not in _PLANE})
+        if "S" in first.sizes:  # `frame` ignores the padding of colour rows
+            samples = first.asarray()[tuple(slice(None) if axis in _PLANE else 0 for axis in first.sizes)]
+        else:
+            samples = first.frame(**{axis: 0 for axis in first.sizes if axis not in _PLANE})
         count = sum(_planes(image.sizes) for image in images)
         size = stated(_lif_size, first)
     return with_size(to_picture(np.array(samples), name, notes=pages_note(count)), size)
@@ -46,6 +49,8 @@ def decode_nd2(data: bytes, name: str) -> Picture:
     with library("nd2", "nd2", "Nikon ND2", name).ND2File(io.BytesIO(data)) as file:
         check_size(file.sizes["X"], file.sizes["Y"], name)
         samples = np.array(file.read_frame(0))
+        if "S" in file.sizes:
+            samples = samples[..., 2::-1].copy()  # stored as BGR, and the library leaves it so
         picture = to_picture(
             samples[0] if "C" in file.sizes else samples,
             name,

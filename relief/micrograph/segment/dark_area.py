@@ -35,7 +35,8 @@ class ImageContext:
     colour: NDArray[np.uint8] | None = None
     data_bar_rows: int = 0
     gain: NDArray[np.float32] | None = None  # from a flat field
-    left_out: Mask | None = None  # by the user
+    left_out: Mask | None = None  # by the user, or as transparent
+    transparent: Mask | None = None
 
 
 NO_CONTEXT = ImageContext()
@@ -83,6 +84,10 @@ def segment(image: NDArray, white: float, recipe: Recipe, context: ImageContext 
     """
     dark_field, guarded, flags = recipe.image.dark_field, recipe.threshold.method == "footprint", []
     keep_scale = dark_field or not recipe.lighting.correct
+    if context.transparent is not None:
+        # A white surround would pass for a data bar, and would glare beside the metal.
+        usual = np.quantile(image[~context.transparent], 0.5, method="higher")
+        image = np.where(context.transparent, usual, image)
     grey = eight_bits.to_grey(image, white, keep_scale)
     inspected = _chosen_area(grey, recipe, context)
     if (unjudged := eight_bits.unjudged_part(grey)) is not None:
