@@ -37,16 +37,16 @@ def _parsed(text: str) -> datetime:
 
 
 def _exif(data: bytes) -> Iterator[object]:
+    if not data.startswith((b"\x89PNG", b"\xff\xd8", b"RIFF")):
+        return
     from PIL.Image import Exif
     from PIL.JpegImagePlugin import JpegImageFile
     from PIL.WebPImagePlugin import WebPImageFile
 
     if data.startswith(b"\x89PNG"):
         block = bytes(png_chunks(data)[b"eXIf"])
-    elif data.startswith((b"\xff\xd8", b"RIFF")):
-        block = (WebPImageFile if data[:1] == b"R" else JpegImageFile)(io.BytesIO(data)).info["exif"]
     else:
-        return
+        block = (WebPImageFile if data[:1] == b"R" else JpegImageFile)(io.BytesIO(data)).info["exif"]
     exif = Exif()
     exif.load(block)
     yield from map(exif.get_ifd(_EXIF_TABLE).get, (_ORIGINAL, _DIGITISED))
