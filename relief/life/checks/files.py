@@ -13,7 +13,13 @@ from relief.life.records import Verdict
 from relief.notes import Flag, Note
 
 # A later picture does not put these right: the file, the row or the count has to be corrected.
-LASTING = (Flag.SAME_PICTURE, Flag.RELIEF_AT_ZERO, Flag.IMPOSSIBLE_VALUE, Flag.AMBIGUOUS_NAME)
+LASTING = (
+    Flag.SAME_PICTURE,
+    Flag.RELIEF_AT_ZERO,
+    Flag.IMPOSSIBLE_VALUE,
+    Flag.AMBIGUOUS_NAME,
+    Flag.GROUPING_IN_DOUBT,
+)
 # Such a picture can hide any amount of relief.
 TAKE_AGAIN = (Flag.UNIFORM, Flag.OUT_OF_FOCUS, Flag.OVEREXPOSED, Flag.LOW_CONTRAST)
 CRACKS = {
