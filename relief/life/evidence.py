@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress, count
 
 from relief.grouping import group
 from relief.inputs.records import WITNESS_K, Field, Reading, Usage
@@ -78,9 +79,19 @@ class Inspection:
 
 
 class Evidence:
-    """`inspections` are oldest first, and `sound` are those before any crack."""
+    """`inspections` are oldest first, and `sound` are those before any crack.
 
-    def __init__(self, fields: Sequence[Field], model: LifeModel, settings: LifeSettings) -> None:
+    What is unchanged since the `earlier` evidence is taken from it. The first `settled` inspections are then
+    as they were, so a check that keeps no state need only look at the sound ones after them, the `fresh`.
+    """
+
+    def __init__(
+        self,
+        fields: Sequence[Field],
+        model: LifeModel,
+        settings: LifeSettings,
+        earlier: "Evidence | None" = None,
+    ) -> None:
         stated = Counter(sorted(filter(None, (field.reading.unit for field in fields))))
         unit = settings.unit or max(stated, key=stated.__getitem__, default=model.unit)
         self.stated_model, self.limits = model, settings.limits
@@ -94,10 +105,19 @@ class Evidence:
         self.witness = next(({WITNESS_K: values[WITNESS_K]} for values in known if WITNESS_K in values), {})
         self.model = at_any_stress(model) if self.witness else model
         self.yardstick = related.pace_model(self.model, settings.published)
-        self.inspections = self._gather(fields)
+        self._basis = self.model, settings, self.cracked_at, self.witness
+        earlier = earlier if earlier and earlier._basis == self._basis else None
+        before = earlier.inspections if earlier else []
+        self.inspections = self._gather(fields, before)
         first = next((one.at for one in self.inspections if self._is_cracked(one.reading)), None)
         self.sound = self.inspections[:first]
-        self._forecasts: dict[tuple[int, str], list[Forecast]] = {}
+        is_kept = [new is old for new, old in zip(self.inspections, before, strict=False)]
+        self.settled = [*is_kept[:-1], False].index(False)  # the last has checks of its own
+        self.fresh, kept = self.sound[self.settled :], set(compress(count(), is_kept))
+        self._forecasts: dict[tuple[int, str], list[Forecast]] = (
+            {key: own for key, own in earlier._forecasts.items() if key[0] in kept} if earlier else {}
+        )
+        self._earlier_series, self._series = earlier._series if earlier else {}, dict[str | None, Series]()
 
     def forecast(self, inspection: Inspection, reading: Reading, model: LifeModel) -> Forecast:
         """What a model makes of one of the inspection's readings."""
@@ -132,30 +152,39 @@ class Evidence:
     def _of_height_maps(self) -> list[LifeModel]:
         return related.height_map_models(self.model, self.settings.published)
 
-    @cached_property
+    @property
     def series(self) -> Series:
-        """The sound inspections as arrays."""
-        counts, means = [one.count for one in self.sound], [one.means for one in self.sound]
-        return Series(counts, means, self.yardstick, self.model.reading_noise_D or 0.0)
+        """The sound inspections as arrays, by the model that gives their pace."""
+        return self.series_by(self.yardstick)
+
+    def series_by(self, model: LifeModel | None) -> Series:
+        """The same, with the life used by another model."""
+        if (name := model.name if model else None) not in self._series:
+            counts, means = [one.count for one in self.sound], [one.means for one in self.sound]
+            noise_D = self.model.reading_noise_D or 0.0
+            self._series[name] = Series(counts, means, model, noise_D, self._earlier_series.get(name))
+        return self._series[name]
 
     def _is_cracked(self, reading: Reading) -> bool:
         since = self.cracked_at
         return bool(reading.crack or (since is not None and (reading.cycles or 0) >= since))
 
-    def _gather(self, fields: Sequence[Field]) -> list[Inspection]:
+    def _gather(self, fields: Sequence[Field], before: Sequence[Inspection]) -> list[Inspection]:
         ordered = sorted(fields, key=lambda f: (f.reading.worst_field, saturation(f.reading) or 0, f.notes))
         by_count = group(ordered, lambda field: field.reading.cycles)
+        same = {n: one for one in before if one.fields == tuple(by_count.get(n := one.reading.cycles, ()))}
         # Once there is a crack, an inspection needs no image.
         read = {
-            cycles: self._usable(taken)
+            cycles: taken if cycles in same else self._usable(taken)
             for cycles, taken in by_count.items()
             if any(field.weight or self._is_cracked(field.reading) for field in taken)
         } or by_count
-        readings = _oldest_first([self._mean(cycles, taken) for cycles, taken in read.items()])
+        readings = _oldest_first(
+            [same[n].reading if n in same else self._mean(n, taken) for n, taken in read.items()]
+        )
         # A lost inspection must not hide the last one that was measured, nor pass unmentioned.
         lost = [field for cycles, taken in by_count.items() if cycles not in read for field in taken]
         unread = group(lost, lambda field: _next_after(field.reading.cycles, readings))
-        seen = [as_seen(_without_marks(reading, read[reading.cycles])) for reading in readings]
         faults = stress_faults(readings, self.model.loading) if self.witness else [None] * len(readings)
         changes, first = self.settings.load_changes, self.settings.conditions
         loads, inspections = loads_of(readings, changes, first, self.model.unit), []
@@ -163,8 +192,10 @@ class Evidence:
             own, others = tuple(read[reading.cycles]), tuple(unread.get(at, ()))
             counts = [*(f.reading.cycles for f in others), *(field.unread_cycles for field in own)]
             later = max((n for n in counts if n and (reading.cycles or 0) < n < math.inf), default=None)
-            means = mildest_means(seen[at])
-            inspections.append(Inspection(at, reading, means, own, others, later, load, faults[at]))
+            old = same.get(reading.cycles)
+            means = old.means if old else mildest_means(as_seen(_without_marks(reading, own)))
+            new = Inspection(at, reading, means, own, others, later, load, faults[at])
+            inspections.append(old if old and old == new else new)
         return inspections
 
     def _usable(self, fields: list[Field]) -> list[Field]:

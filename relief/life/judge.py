@@ -66,23 +66,30 @@ def judge_history(
     concerns: Iterable[Concern],
     limits: VerdictLimits,
     present_cycles: float | None = None,
+    settled: Sequence[Estimate] = (),
 ) -> list[Estimate]:
-    """Judge each inspection, oldest first, by its own concerns and by those that last from earlier ones."""
+    """Judge each inspection, oldest first, by its own concerns and by those that last from earlier ones.
+
+    The first have been judged already, as `settled`.
+    """
     by_inspection = group(concerns, lambda concern: concern.inspection)
-    judged: list[Estimate] = []
+    judged = list(settled)
     lasting: dict[tuple[str, str], Concern] = {}
     for at, estimate in enumerate(estimates):
         own = by_inspection.get(at, [])
-        said = {(concern.flag, concern.file) for concern in own}
-        earlier = [c for c in lasting.values() if (c.flag, c.file) not in said]
-        if any(concern.verdict is Verdict.CRACKED for concern in own):
-            earlier = []  # a crack has answered every doubt
-        elif judged:
-            earlier += _still_standing(at, judged[-1], estimate)
-        judged.append(
-            judge(estimate, [*own, *earlier], limits, present_cycles if estimate is estimates[-1] else None)
-        )
-        for concern in sorted(own, key=lambda concern: concern.message):
+        if at >= len(settled):
+            said = {(concern.flag, concern.file) for concern in own}
+            earlier = [c for c in lasting.values() if (c.flag, c.file) not in said]
+            if any(concern.verdict is Verdict.CRACKED for concern in own):
+                earlier = []  # a crack has answered every doubt
+            elif judged:
+                earlier += _still_standing(at, judged[-1], estimate)
+            judged.append(
+                judge(
+                    estimate, [*own, *earlier], limits, present_cycles if estimate is estimates[-1] else None
+                )
+            )
+        for concern in sorted((c for c in own if c.later), key=lambda concern: concern.message):
             if concern.later:
                 kept = noted(at, concern.later, file=concern.file)
                 lasting.setdefault((kept.flag, kept.file), kept)

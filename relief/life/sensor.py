@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 from relief.grouping import group
 from relief.inputs.records import Field, Reading
@@ -23,16 +23,41 @@ _STRESS = ("stress_estimate_low_mpa", "stress_estimate_mpa", "stress_estimate_hi
 _USUAL_LIMITS = VerdictLimits()
 
 
+class _Pass(NamedTuple):
+    evidence: Evidence
+    estimates: list[Estimate]
+    concerns: list[Concern]
+    history: list[Estimate]
+
+
+@dataclass
+class Memo:
+    """The last judging of a sensor. With it, a change costs only the inspections from that one on."""
+
+    edited: _Pass | None = None
+    unedited: _Pass | None = None
+    history: tuple[Estimate, ...] = ()
+
+
 def judge_sensor(
-    fields: Sequence[Field], model: LifeModel, settings: LifeSettings, checks: Sequence[Check] = CHECKS
+    fields: Sequence[Field],
+    model: LifeModel,
+    settings: LifeSettings,
+    checks: Sequence[Check] = CHECKS,
+    memo: Memo | None = None,
 ) -> tuple[Estimate, ...]:
     """Estimate each inspection of one sensor from all that was known by then, oldest first."""
-    history = _judged(fields, model, settings, checks)
+    memo = memo or Memo()
+    before, memo.edited = memo.edited, _judged(fields, model, settings, checks, memo.edited)
+    history = list(memo.edited.history)
     if edited := [field for field in fields if field.automatic]:
-        unedited = _judged([field.automatic or field for field in fields], model, settings, checks)[-1]
-        if is_calmer(history[-1].verdict, unedited.verdict):
-            history[-1] = _calmed(history[-1], unedited, edited)
-    return tuple(add_stages(history, model.reading_noise_D))
+        automatic = [field.automatic or field for field in fields]
+        memo.unedited = _judged(automatic, model, settings, checks, memo.unedited or before or memo.edited)
+        if is_calmer(history[-1].verdict, memo.unedited.history[-1].verdict):
+            history[-1] = _calmed(history[-1], memo.unedited.history[-1], edited)
+    settled = memo.history[: memo.edited.evidence.settled]
+    memo.history = tuple(add_stages(history, model.reading_noise_D, settled))
+    return memo.history
 
 
 def outlook(
@@ -59,18 +84,28 @@ def estimate_history(
 
 
 def _judged(
-    fields: Sequence[Field], model: LifeModel, settings: LifeSettings, checks: Sequence[Check]
-) -> list[Estimate]:
-    evidence = Evidence(fields, model, settings)
-    estimates = [_estimate(evidence, one) for one in evidence.inspections]
-    concerns = [concern for check in checks for concern in check(evidence)]
-    history = judge_history(estimates, concerns, settings.limits, settings.present_cycles)
-    if not evidence.witness:
-        return history
-    # The structure's life follows from the witness's judged life, and has concerns of its own.
-    lives, more = structure_lives(history, evidence)
-    estimates = [replace(estimate, **own) for estimate, own in zip(estimates, lives, strict=True)]
-    return judge_history(estimates, [*concerns, *more], settings.limits, settings.present_cycles)
+    fields: Sequence[Field],
+    model: LifeModel,
+    settings: LifeSettings,
+    checks: Sequence[Check],
+    last: _Pass | None,
+) -> _Pass:
+    # A witness is judged twice over, so nothing of it is kept.
+    evidence = Evidence(
+        fields, model, settings, last.evidence if last and not last.evidence.witness else None
+    )
+    start, limits, present = evidence.settled, settings.limits, settings.present_cycles
+    _, estimates, concerns, history = last or _Pass(evidence, [], [], [])
+    estimates = [*estimates[:start], *(_estimate(evidence, one) for one in evidence.inspections[start:])]
+    concerns = [concern for concern in concerns if concern.inspection < start]
+    concerns += [concern for check in checks for concern in check(evidence) if concern.inspection >= start]
+    history = judge_history(estimates, concerns, limits, present, history[:start])
+    if evidence.witness:
+        # The structure's life follows from the witness's judged life, and has concerns of its own.
+        lives, more = structure_lives(history, evidence)
+        with_lives = [replace(estimate, **own) for estimate, own in zip(estimates, lives, strict=True)]
+        history = judge_history(with_lives, [*concerns, *more], limits, present)
+    return _Pass(evidence, estimates, concerns, history)
 
 
 def _estimate(evidence: Evidence, one: Inspection) -> Estimate:

@@ -20,18 +20,27 @@ from relief.life.records import Estimate, StructureResult, Verdict
 from relief.life.score.contradiction import Contradiction, contradiction
 from relief.life.score.replay import Replay, replay
 from relief.life.score.specimens import specimen_of
-from relief.life.sensor import judge_sensor, outlook
+from relief.life.sensor import Memo, judge_sensor, outlook
 from relief.notes import Flag
 
 History = tuple[Estimate, ...]
+LONG_HISTORY = 50  # fields; a shorter one is judged again sooner than its memo is worth the memory
 
 
 class Sensor:
     """One sensor's evidence. It keeps what has been worked out, so that an unchanged sensor costs nothing."""
 
-    def __init__(self, fields: Sequence[Field], model: LifeModel, settings: LifeSettings) -> None:
+    def __init__(
+        self,
+        fields: Sequence[Field],
+        model: LifeModel,
+        settings: LifeSettings,
+        earlier: "Sensor | None" = None,
+    ) -> None:
         self.fields, self.model, self.settings = fields, model, settings
-        self.alone = judge_sensor(fields, model, replace(settings, present_cycles=None))
+        memo = replace(earlier._memo) if earlier else Memo()
+        self.alone = judge_sensor(fields, model, replace(settings, present_cycles=None), memo=memo)
+        self._memo: Memo = memo if len(fields) > LONG_HISTORY else Memo()
         self.has_cracked = cracked_by([estimate.reading for estimate in self.alone]) is not None
         self.history, self._checks = self.alone, list[Check](CHECKS)
         self._given: tuple[Contradiction | None, float | None] = None, None

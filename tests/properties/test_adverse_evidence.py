@@ -12,7 +12,7 @@ from relief.inputs.records import Field, Reading
 from relief.library import published_models
 from relief.life.checks import CHECKS
 from relief.life.evidence import LifeSettings
-from relief.life.sensor import judge_sensor
+from relief.life.sensor import Memo, judge_sensor
 from relief.notes import Flag
 from relief.recipe import VerdictLimits
 
@@ -36,9 +36,9 @@ def histories(draw):
     return model, fields
 
 
-def judged(model, fields, checks=CHECKS):
+def judged(model, fields, checks=CHECKS, memo=None):
     how = LifeSettings(model, 0.9, VerdictLimits(), {}, published=published_models())
-    return judge_sensor(fields, model, how, checks)
+    return judge_sensor(fields, model, how, checks, memo)
 
 
 def with_values(field, cycles=None, **values):
@@ -107,6 +107,22 @@ def test_the_order_of_rows_and_of_checks_changes_nothing(history, data):
     fields = failed_file(model, flag(model, fields, data.draw), data.draw)
     shuffled = judged(model, data.draw(st.permutations(fields)), data.draw(st.permutations(CHECKS)))
     assert shuffled == judged(model, fields)
+
+
+def corrected(model, fields, draw):
+    at = draw(st.integers(0, len(fields) - 1))
+    edited = replace(with_values(fields[at], D=draw(st.floats(0, 0.3))), automatic=fields[at])
+    return [*fields[:at], edited, *fields[at + 1 :]]
+
+
+@given(histories(), st.data())
+def test_judging_only_what_changed_gives_what_judging_afresh_does(history, data):
+    (model, fields), memo = history, Memo()
+    changes = st.sampled_from(
+        [corrected, worse_field, flag, failed_file, higher_stress, earlier_alarm, seen_crack]
+    )
+    for changed in (fields, *(data.draw(changes)(model, fields, data.draw) for _ in range(4)), fields[:1]):
+        assert judged(model, changed, memo=memo) == judged(model, changed)
 
 
 @settings(max_examples=max(EXAMPLES // 4, 25))

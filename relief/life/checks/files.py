@@ -81,7 +81,7 @@ def unread_inspections(evidence: Evidence) -> Iterator[Concern]:
 
 def wrong_values(evidence: Evidence) -> Iterator[Concern]:
     """A value that cannot be true may stand for any other, so it holds the later inspections too."""
-    for one in evidence.sound:
+    for one in evidence.fresh:
         faults = [(f.name, n) for f in one.fields for n in validity.impossible(f.reading, evidence.model)]
         # The value may be one that was given for all the readings.
         for name, (_, text) in faults or [("", n) for n in validity.impossible(one.reading, evidence.model)]:

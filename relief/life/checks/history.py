@@ -25,7 +25,7 @@ LEAST_EXPECTED, LEAST_D = 1.5, 0.02
 def fall(evidence: Evidence) -> Iterator[Concern]:
     """Relief only grows. After a fall, the life to a crack that the earlier reading gave still stands."""
     series, unit = evidence.series, evidence.model.unit
-    for one in evidence.sound:
+    for one in evidence.fresh:
         if not (falls := series.falls(one.at)).any():
             continue
         row, column = np.unravel_index(np.argmax(np.where(falls, series.D[: one.at], -1)), falls.shape)
@@ -71,7 +71,7 @@ def _carried(evidence: Evidence, now: Inspection, then: Forecast) -> Concern:
 def stopped_growth(evidence: Evidence) -> Iterator[Concern]:
     """A sensor that has come loose stops ageing, while the structure does not."""
     series, model = evidence.series, evidence.yardstick
-    for one in evidence.sound if model and model.curve.inputs == ("D",) else ():
+    for one in evidence.fresh if model and model.curve.inputs == ("D",) else ():
         assert model
         then, is_long_ago = series.D[: one.at], series.counts[: one.at, None] * LONG_RUN <= one.count
         is_still = is_long_ago & (then >= LEAST_D) & (series.D[one.at] < NO_GROWTH * then)
@@ -113,7 +113,7 @@ def definitions(evidence: Evidence) -> Iterator[Concern]:
 def units(evidence: Evidence) -> Iterator[Concern]:
     """A model holds for what it counted, and the counts of one sensor must be in one unit."""
     model, unit = evidence.stated_model, evidence.model.unit
-    for one in evidence.sound:
+    for one in evidence.fresh:
         if evidence.settings.factor(unit, model.unit) is None:
             text = f"The counts are {unit}, but {model.name} was made for {model.unit}."
             yield noted(one.at, Flag.OTHER_UNIT.note(text))

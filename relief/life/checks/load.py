@@ -22,7 +22,7 @@ REASON = "The rate of damage under the new load has still to be measured."
 
 def change_of_load(evidence: Evidence) -> Iterator[Concern]:
     """Holds every inspection from a change on, and times it."""
-    for one in evidence.sound:
+    for one in evidence.fresh:
         if one.load.change:
             yield noted(one.at, Flag.LOAD_CHANGED.note(one.load.change))
             if one.count:

@@ -17,7 +17,7 @@ SLIGHT_REACH, LIMIT_REACH = 0.03, 0.8  # the life used that "too slight" and "at
 def model_of_D(evidence: Evidence) -> Iterator[Concern]:
     """If the model does not use D, the loading's model of D governs where it is the worse."""
     others, limits = models_of_D(evidence.model, evidence.settings.published), evidence.limits
-    for one in evidence.sound if others and "D" not in evidence.model.features else ():
+    for one in evidence.fresh if others and "D" not in evidence.model.features else ():
         own, by_D = evidence.forecasts(one)[-1], evidence.forecasts(one, others[0])
         for other in by_D:
             is_apart, verdict = disagree(own, other), other.verdict(limits)
@@ -41,7 +41,7 @@ def model_of_D(evidence: Evidence) -> Iterator[Concern]:
 
 def height_maps(evidence: Evidence) -> Iterator[Concern]:
     """Where a height map and D disagree, or the map is at the limit, the worse governs."""
-    for one in evidence.sound:
+    for one in evidence.fresh:
         own = evidence.main_forecast(one)
         for other in evidence.opinions(one) if one.reading.cycles != 0 else ():
             is_apart = any(disagree(forecast, other) for forecast in (own, *evidence.forecasts(one)))
@@ -60,7 +60,7 @@ def height_maps(evidence: Evidence) -> Iterator[Concern]:
 
 def implied_stress(evidence: Evidence) -> Iterator[Concern]:
     """Where no stress was given, D and roughness together may point to one that no model was made for."""
-    for one in evidence.sound:
+    for one in evidence.fresh:
         for other in evidence.opinions(one)[:1]:
             least, most = other.model.ranges.get("stress_mpa", (0, math.inf))
             found = (stress_range_mpa(mean, other.model, other.confidence) for mean in one.means)

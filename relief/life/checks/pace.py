@@ -32,7 +32,7 @@ def pace(evidence: Evidence) -> Iterator[Concern]:
     ln_lives, noise = _implied_lives(series)
     ln_counts = np.log(np.maximum(series.counts, 1e-300))[:, None]
     is_dark = np.array([one.reading.D_definition == "dark_area" for one in evidence.sound], bool)
-    for one in evidence.sound:
+    for one in evidence.fresh:
         at = one.at
         quickening = _quickening(ln_lives, noise, ln_counts, at)
         if one.reading.D_definition == "footprint":
@@ -104,11 +104,11 @@ def _odd_one(evidence: Evidence, at: int, ln_lives: NDArray, pairs: NDArray) -> 
 
 
 def _other_series(evidence: Evidence) -> list[Series]:
-    model, own = evidence.model, evidence.series
-    if model.curve.inputs != ("D",) or model.is_calibrated or len(own.counts) < FEWEST_READINGS:
+    model = evidence.model
+    if model.curve.inputs != ("D",) or model.is_calibrated or len(evidence.sound) < FEWEST_READINGS:
         return []
     others = models_of_D(model, evidence.settings.published)
-    return [Series(list(own.counts), own.means, other, 0.0) for other in others]
+    return [evidence.series_by(other) for other in others]
 
 
 def _follows(own: Series, other: Series, at: int) -> bool:

@@ -23,7 +23,7 @@ OF_THE_HISTORY = (
 
 def own_estimate(evidence: Evidence) -> Iterator[Concern]:
     """What the model says of the mean."""
-    for one in evidence.sound:
+    for one in evidence.fresh:
         own = evidence.main_forecast(one)
         flags = {note.flag for field in one.fields for note in field.notes}
         is_steady = not one.load.change and flags.isdisjoint(OF_THE_HISTORY)
@@ -41,7 +41,7 @@ def own_estimate(evidence: Evidence) -> Iterator[Concern]:
 
 def milder_fields(evidence: Evidence) -> Iterator[Concern]:
     """The verdict is no calmer than it would be without the worse fields, or under a load within range."""
-    for one in evidence.sound:
+    for one in evidence.fresh:
         own = evidence.main_forecast(one)
         for forecast in evidence.forecasts(one):
             if forecast is own or (forecast.finding.verdict is Verdict.UNKNOWN and not forecast.life_used):
@@ -109,6 +109,6 @@ def _of_one_field(evidence: Evidence, inspection: Inspection, D: float) -> Forec
 
 def longest_gap(evidence: Evidence) -> Iterator[Concern]:
     """Under a published model, the next inspection is never far off."""
-    for one in () if evidence.model.is_calibrated else evidence.sound:
+    for one in () if evidence.model.is_calibrated else evidence.fresh:
         if any(forecast.most_used for forecast in (evidence.main_forecast(one), *evidence.forecasts(one))):
             yield Concern(one.at, due_at=(1 + LONGEST_GAP) * one.count, due_reason=GAP_REASON)

@@ -31,10 +31,14 @@ class Series:
         means: Sequence[Sequence[Reading]],
         model: LifeModel | None,
         noise_D: float,
+        earlier: "Series | None" = None,
     ) -> None:
         self.counts, self.means, self.model = np.array(counts, float), means, model
-        table = np.full((4, len(means), max(map(len, means), default=1)), np.nan)
+        self._table = table = np.full((4, len(means), max(map(len, means), default=1)), np.nan)
         for row, readings in enumerate(means):
+            if earlier and row < len(earlier.means) and earlier.means[row] is readings:
+                table[:, row, : len(readings)] = earlier._table[:, row, : len(readings)]
+                continue
             for column, reading in enumerate(readings if counts[row] else ()):
                 table[:, row, column] = *_saturation(reading, noise_D), *_life_used(reading, model)
         self.D, self._noise, self.used, self.deviation = table

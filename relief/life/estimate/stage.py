@@ -19,9 +19,11 @@ LEAST_GAIN = 10.6  # the chi-squared of two degrees of freedom at that significa
 MOST_SLOPE_RATIO = 0.8  # a slighter change of slope is not a new stage
 
 
-def add_stages(history: Sequence[Estimate], usual_noise: float | None = None) -> list[Estimate]:
-    """Mark each inspection, oldest first, by which the readings so far show the bend."""
-    staged = list(history)
+def add_stages(
+    history: Sequence[Estimate], usual_noise: float | None = None, settled: Sequence[Estimate] = ()
+) -> list[Estimate]:
+    """Mark each inspection, oldest first, by which the readings so far show the bend, from `settled` on."""
+    staged = [*settled, *history[len(settled) :]]
     usable = [i for i, estimate in enumerate(history) if _is_usable(estimate)]
     floor = max(NOISE_FLOOR_D, usual_noise or 0.0)
     readings = [history[i].reading for i in usable]
@@ -29,7 +31,7 @@ def add_stages(history: Sequence[Estimate], usual_noise: float | None = None) ->
         [(r.cycles, r.features["D"], max(floor, r.uncertainties.get("D", 0))) for r in readings]
     )
     for count, i in enumerate(usable, start=1):
-        if (bend := find_bend(*points[:count].T)) is not None:
+        if i >= len(settled) and (bend := find_bend(*points[:count].T)) is not None:
             staged[i] = replace(history[i], growth_stage=2, bend_cycles=bend)
     return staged
 
