@@ -15,6 +15,7 @@ from relief.batch.study.change_log import LOG_FILE
 from relief.batch.study.edit_file import EDITS_FILE
 from relief.batch.study.study_file import as_given
 from relief.errors import InputError
+from relief.inputs.sensors.study_file import STUDY_FILE
 from relief.io.atomic import staying_in
 from relief.results import Study
 
@@ -23,6 +24,9 @@ RETRY_S = 1.0  # after a locked table, a lost share or a half-typed manifest
 SETTLE_S = 0.25  # a file must keep its size and time this long before it is read
 PATIENCE_S = 5.0  # a camera may pause while writing; only then does an unreadable file become an error
 AUDIT_SHARE = 0.05  # of the time, spent on reading files again
+IDLE_AUDIT_SHARE = 0.003  # once nothing has happened for `PATIENCE_S`
+# A quiet study of many files is listed less often, unless its own folder shows a change.
+MANY_FILES, REST_S_PER_FILE, LONGEST_REST_S = 30, 0.003, 4.0
 SMALL_BYTES = 200_000  # a file that can be read at every poll
 QUICK_REPORT, QUIET_S = 1000, 3.0  # files, and the pause that a larger study's report waits for
 
@@ -43,9 +47,31 @@ class Watcher:
         self._done: object = None
         self._pending: set[str] = set()
         self._named = self._named_stamps()
+        self._busy_at, self._rest_until = clock(), 0.0
+        self._outside: object = None
 
     def scan(self) -> bool:
         """Look at the folder, and return whether `update` has something to do."""
+        now, folder = self._clock(), self.session.options.folder
+        outside = (
+            [_stamp(f"{folder}/{name}") for name in ("", STUDY_FILE, EDITS_FILE, LOG_FILE)],
+            self._replaced.total(),
+        )
+        if now < self._rest_until and outside == self._outside:
+            self._audit(now)
+            return False
+        self._rest_until, self._outside, seen = 0.0, outside, self._seen
+        is_due = self._look()
+        if is_due or seen != self._seen:
+            self._busy_at = now
+        elif len(seen) >= MANY_FILES and now - self._busy_at > PATIENCE_S and self._is_whole():
+            self._rest_until = now + min(REST_S_PER_FILE * len(seen), LONGEST_REST_S)
+        return is_due
+
+    def _is_whole(self) -> bool:
+        return not self._pending and all(map(self._is_settled, self._seen))
+
+    def _look(self) -> bool:
         self.session.follow()
         if (named := self._named_stamps()) != self._named:
             self.session.use(self.session.options)
@@ -126,12 +152,13 @@ class Watcher:
         self._to_audit = self._to_audit or sorted(
             self._ready, key=lambda file: self._seen.get(file, ((), 0))[1]
         )
-        file = self._to_audit.pop()
+        file, began = self._to_audit.pop(), self._clock()
         known = self.session.measurer.outcomes.get(file)
         sha256 = file_sha256(self.session.options.folder / file)
         if known and known.sha256 and sha256 and sha256 != known.sha256 and self._is_settled(file):
             self._replaced[file] += 1
-        self._audit_at = now + (self._clock() - now) / AUDIT_SHARE
+        share = AUDIT_SHARE if now - self._busy_at <= PATIENCE_S else IDLE_AUDIT_SHARE
+        self._audit_at = now + (self._clock() - began) / share
 
     def _is_settled(self, file: str) -> bool:
         return file in self._seen and self._seen[file][0] == self._ready.get(file)
