@@ -2,6 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass
+from functools import lru_cache
 
 from flask import abort
 
@@ -11,6 +12,7 @@ from relief.results import ImageResult, SensorResult
 STRAYS = "strays"  # the id of the unreadable files that belong to no sensor
 
 
+@lru_cache(1 << 16)
 def id_of(name: str) -> str:
     """The same in every run, so that a reloaded page finds its place."""
     return hashlib.sha256(name.encode(errors="surrogatepass")).hexdigest()[:20]

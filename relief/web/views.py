@@ -29,6 +29,7 @@ from relief.web.layers import mask_uri
 
 Json = dict[str, Any]
 MOST_COMPARED = 50
+MOST_HISTORY_ROWS = 200  # the table is drawn anew with each correction
 ACTIONS = {
     Verdict.CRACKED: "Stop loading, and report it.",
     Verdict.CRACK: "Inspect for a crack before further loading.",
@@ -260,5 +261,5 @@ def _sensor_html(now: Snapshot, result: SensorResult | None) -> dict[str, str]:
             has_plan=has_plan(now.study),
         ),
         "basis": render("basis.html", latest=result.latest, limits=now.study.recipe.verdict),
-        "history": render("history.html", sensor=result, figure=figure),
+        "history": render("history.html", sensor=result, figure=figure, most=MOST_HISTORY_ROWS),
     }

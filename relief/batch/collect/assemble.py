@@ -9,6 +9,8 @@ from typing import Any
 from relief.batch.collect import past
 from relief.batch.collect.copies import copy_notes
 from relief.batch.collect.images import automatic_pixel_size_um, image_fields, image_result, with_note
+from relief.batch.collect.kept import Kept
+from relief.batch.collect.photographs import Photographs
 from relief.batch.collect.scales import Scale, check_scales, scale_of, usual_scale
 from relief.batch.collect.sensors import models_used, sensor_result
 from relief.batch.collect.series import series_notes
@@ -66,6 +68,9 @@ class Assembler:
             name: load_model(stated[name]) for name in options.past_sensors if name in stated
         }
         self._parts: dict[str, _Part] = {}
+        # Copies share these, so that saving an edit finds what its preview has worked out.
+        self._photographs, self._kept = Photographs(), Kept()
+        self._judged: dict[str, Sensor] = {}
 
     def recipes(self, sensors: Iterable[str]) -> dict[str, Recipe]:
         """The recipe that measures each of these sensors."""
@@ -89,8 +94,8 @@ class Assembler:
             if (outcome := outcomes[e.file]).measurement
         )
         with_facts = {*self.options.stored.sensors, *self.options.past_sensors}
-        entries = with_grouping_flagged(with_spares_marked(entries, outcomes, with_facts))
-        copies = copy_notes(entries, outcomes)
+        entries = with_grouping_flagged(with_spares_marked(entries, outcomes, with_facts, self._photographs))
+        copies = copy_notes(entries, outcomes, self._photographs)
         entries = [replace(e, notes=(*e.notes, copies[e.file])) if e.file in copies else e for e in entries]
         by_sensor = group(sorted(entries, key=lambda e: e.cycles or 0), lambda e: e.sensor)
         typed = past.placed(self.options.past.fields, entries)
@@ -182,7 +187,10 @@ class Assembler:
         recipe = self.options.recipe_for(model)
         photos = [entry for entry in entries if not outcomes[entry.file].is_surface]
         maps = [entry for entry in entries if outcomes[entry.file].is_surface]
-        images = [image_result(entry, outcomes[entry.file], recipe.image.pixel_size_um) for entry in photos]
+        images = [
+            self._kept.result(e.file, image_result, e, outcomes[e.file], recipe.image.pixel_size_um)
+            for e in photos
+        ]
         images = check_scales(images, scale, model)
         scaled = {image.file for image in images if Flag.UNLIKE_SERIES in image.flags}
         odd = series_notes([e for e in photos if e.file not in scaled and not e.copy_of], outcomes)
@@ -194,7 +202,7 @@ class Assembler:
         is_stray = all(e.cycles is None and outcomes[e.file].error for e in entries)
         if is_stray and facts.crack_at is None and not typed:
             return images, surfaces, None, []
-        fields = image_fields(photos, images, outcomes, recipe.image.pixel_size_um)
+        fields = image_fields(photos, images, outcomes, recipe.image.pixel_size_um, self._kept)
         fields += map(surface_field, maps, surfaces)
         # Of a copy, only a crack that the manifest states is kept.
         fields = [
@@ -212,7 +220,8 @@ class Assembler:
         conditions = {**self.life_settings.conditions, **facts.conditions}
         changes = [StatedChange(change.after, change.conditions) for change in facts.load_changes]
         settings = replace(self.life_settings, conditions=conditions, load_changes=changes)
-        return images, surfaces, Sensor(fields, model, settings), pairs
+        sensor = self._judged[name] = Sensor(fields, model, settings, earlier=self._judged.get(name))
+        return images, surfaces, sensor, pairs
 
 
 def _with_unit(field: Field) -> Field:

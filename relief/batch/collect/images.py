@@ -1,8 +1,10 @@
 """What a micrograph's outcome becomes: a row of results, and a field of its inspection."""
 
+import datetime
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from relief.batch.collect.kept import Kept
 from relief.batch.collect.sensors import failure, unreadable
 from relief.batch.collect.series import places_of
 from relief.batch.find.plan import Entry
@@ -73,23 +75,38 @@ def image_fields(
     images: Sequence[ImageResult],
     outcomes: Mapping[str, MeasuredFile],
     pixel_size_um: float | None,
+    kept: Kept | None = None,
 ) -> list[Field]:
     """What the images of one sensor add to its inspections. `pixel_size_um` is the recipe's."""
-    places, fields = places_of(entries), []
+    places, fields, kept = places_of(entries), [], kept or Kept()
     is_discounted = any(Flag.MARKS_DISCOUNTED in image.flags for image in images)
     typed = {entry.cycles: entry.date for entry in entries if entry.date}
     typed.pop(None, None)  # files without a count need not be of one inspection
     for listed, image in zip(entries, images, strict=True):
-        taken_at = outcomes[listed.file].taken_at if listed.file in outcomes else None
+        outcome = outcomes.get(listed.file)
+        taken_at = outcome.taken_at if outcome else None
         date = listed.date or typed.get(listed.cycles) or (taken_at.date() if taken_at else None)
-        entry = replace(listed, date=date)
         # A picture of another field must not pass for a new look at the one that it is named after.
-        place = entry.file if Flag.OTHER_FIELD in image.flags else places[entry.file]
-        field = replace(_field(entry, image, is_discounted), place=place)
-        if entry.edit and (unedited := _unedited(entry, image, outcomes[entry.file], pixel_size_um)):
-            field = replace(field, automatic=replace(_field(entry, unedited, is_discounted), place=place))
-        fields.append(field)
+        place = listed.file if Flag.OTHER_FIELD in image.flags else places[listed.file]
+        given = listed, image, outcome, date, place, is_discounted, pixel_size_um
+        fields.append(kept.result(listed.file, _placed_field, *given))
     return fields
+
+
+def _placed_field(
+    listed: Entry,
+    image: ImageResult,
+    outcome: MeasuredFile | None,
+    date: datetime.date | None,
+    place: str,
+    is_discounted: bool,
+    pixel_size_um: float | None,
+) -> Field:
+    entry = replace(listed, date=date)
+    field = replace(_field(entry, image, is_discounted), place=place)
+    if entry.edit and outcome and (unedited := _unedited(entry, image, outcome, pixel_size_um)):
+        field = replace(field, automatic=replace(_field(entry, unedited, is_discounted), place=place))
+    return field
 
 
 def _unedited(

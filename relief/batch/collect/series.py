@@ -6,7 +6,7 @@ Relief only grows, so the pictures of one field share a pattern.
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from functools import cache
+from functools import lru_cache
 
 from numpy.typing import NDArray
 
@@ -14,6 +14,7 @@ from relief.batch.collect.copies import telling_signature
 from relief.batch.find.plan import Entry
 from relief.batch.measure.jobs import MeasuredFile
 from relief.grouping import group
+from relief.micrograph.records import Signature
 from relief.notes import HOLDS, Flag, Note, effect_of
 
 LEAST_D = 0.02  # less relief makes no pattern
@@ -23,6 +24,7 @@ NEIGHBOURS = 6  # that a picture is compared with, which keeps the time linear
 MOST_OF_SERIES = 2 / 3
 SCALES = (2.0, 2.5, 1.6, 1.25)  # between usual objectives
 TURNS_DEG = (3, -3, 6, -6, 9, -9, 12, -12, 90, 180, 270)
+KEPT_PATTERNS, KEPT_LIKENESSES = 128, 100_000  # a few megabytes, and some twenty at most
 _SERIAL = re.compile(r"\d{3}")  # a camera's counter, or a date
 
 
@@ -43,16 +45,10 @@ def series_notes(entries: Sequence[Entry], outcomes: Mapping[str, MeasuredFile])
     visits = list(group(entries, lambda entry: entry.cycles).values())
     if len(visits) < 2:
         return {}
-    from relief.micrograph import signature
-
-    @cache
-    def pattern(file: str, scale: float = 1.0, turn_deg: float = 0.0) -> NDArray:
-        signed = outcomes[file].signature
-        assert signed
-        return signature.pattern(signed, scale, turn_deg)
+    signed = {file: signature for file in D if (signature := outcomes[file].signature)}
 
     def likeness(file: str, other: str, scale: float = 1.0, turn_deg: float = 0.0) -> float:
-        return signature.likeness(pattern(file, scale, turn_deg), pattern(other))
+        return _likeness(signed[file], signed[other], scale, turn_deg)
 
     near: dict[str, list[str]] = {}
     for at, visit in enumerate(visits):
@@ -72,7 +68,7 @@ def series_notes(entries: Sequence[Entry], outcomes: Mapping[str, MeasuredFile])
         is_steady = is_one_field and len(linked.intersection(files)) >= max(
             2, MOST_OF_SERIES * (len(files) - 1)
         )
-        for file in reversed([file for file in files if file not in linked]):
+        for at, file in reversed([(at, file) for at, file in enumerate(files) if file not in linked]):
             other = next((one for one in near[file] if one in linked), near[file][0])
             scales = SCALES if is_steady else SCALES[:1]
             best, times = max(
@@ -86,12 +82,26 @@ def series_notes(entries: Sequence[Entry], outcomes: Mapping[str, MeasuredFile])
             elif is_steady:
                 like = [one for one in near[file] if 1 / MOST_GROWTH < D[one] / D[file] < MOST_GROWTH]
                 # A milder picture after worse ones cannot be explained by growth.
-                like += [one for one in files[: files.index(file)][-1:] if D[one] > D[file]]
+                like += [one for one in files[max(at - 1, 0) : at] if D[one] > D[file]]
                 tries = (likeness(file, one, 1.0, turn) for turn in (0, *TURNS_DEG) for one in like[:2])
                 if like and not any(value >= ALIKE for value in tries):
                     text = f"{file} does not show the field of {like[0]}, or not at that magnification."
                     notes[file] = Flag.OTHER_FIELD.note(text)
     return notes
+
+
+@lru_cache(KEPT_LIKENESSES)
+def _likeness(one: Signature, other: Signature, scale: float, turn_deg: float) -> float:
+    from relief.micrograph.signature import likeness
+
+    return likeness(_pattern(one, scale, turn_deg), _pattern(other, 1.0, 0.0))
+
+
+@lru_cache(KEPT_PATTERNS)
+def _pattern(signature: Signature, scale: float, turn_deg: float) -> NDArray:
+    from relief.micrograph.signature import pattern
+
+    return pattern(signature, scale, turn_deg)
 
 
 def _usable_D(entry: Entry, outcome: MeasuredFile) -> float:

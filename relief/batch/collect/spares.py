@@ -4,7 +4,8 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
-from relief.batch.collect.copies import same_photographs, telling_signature
+from relief.batch.collect.copies import telling_signature
+from relief.batch.collect.photographs import Photographs
 from relief.batch.find.plan import Entry
 from relief.batch.measure.jobs import MeasuredFile
 from relief.grouping import group
@@ -18,11 +19,16 @@ _COPY_WORD = re.compile(
 
 
 def with_spares_marked(
-    entries: Sequence[Entry], outcomes: Mapping[str, MeasuredFile], with_facts: Collection[str]
+    entries: Sequence[Entry],
+    outcomes: Mapping[str, MeasuredFile],
+    with_facts: Collection[str],
+    photographs: Photographs | None = None,
 ) -> list[Entry]:
     """Give `copy_of` to each copy that is not counted. The sensors in `with_facts` are surely real."""
     found = {entry.file: entry for entry in entries}
-    twins = _twins(entries, outcomes)
+    twins = _twins(entries, outcomes, photographs or Photographs())
+    if not twins:
+        return list(entries)
     moved: dict[str, Entry] = {}
     for sensor, own in group(entries, lambda entry: entry.sensor).items():
         homes = {e.file: _original(e, [found[file] for file in twins.get(e.file, ())]) for e in own}
@@ -48,12 +54,14 @@ def spares_message(entries: Sequence[Entry]) -> list[str]:
     return [f"Copies of one picture or height map are counted once. Not counted: {named}."] if files else []
 
 
-def _twins(entries: Sequence[Entry], outcomes: Mapping[str, MeasuredFile]) -> dict[str, frozenset[str]]:
+def _twins(
+    entries: Sequence[Entry], outcomes: Mapping[str, MeasuredFile], photographs: Photographs
+) -> dict[str, frozenset[str]]:
     """For each file that has copies, all the files with its content."""
     signed = {e.file: signature for e in entries if (signature := telling_signature(outcomes[e.file]))}
     maps = group((e.file for e in entries if outcomes[e.file].roughness), lambda file: outcomes[file].sha256)
     twins: dict[str, frozenset[str]] = {}
-    for files in (*same_photographs(signed), *(same for same in maps.values() if len(same) > 1)):
+    for files in (*photographs.same(signed), *(same for same in maps.values() if len(same) > 1)):
         joined = frozenset(files).union(*{twins[file] for file in files if file in twins})
         twins |= dict.fromkeys(joined, joined)
     return twins

@@ -4,6 +4,7 @@ import datetime
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any
 
 from relief.batch.find.naming import identify
@@ -44,10 +45,13 @@ class Entry:
         return Reading(self.sensor, self.cycles, features, worst_field=self.file, **known)
 
 
+_identified = lru_cache(2)(identify)  # a correction leaves the paths as they were
+
+
 def plan_entries(files: Sequence[str], pattern: str | None, listed: Sequence[Entry] = ()) -> list[Entry]:
     """Group by path, except for the files that a manifest lists."""
     entries, unnamed = {entry.file: entry for entry in listed}, []
-    for file, identity in identify(files, pattern).items():
+    for file, identity in _identified(tuple(files), pattern).items():
         if file in entries:
             entries[file] = replace(entries[file], field_name=entries[file].field_name or identity.field)
             continue

@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from relief.batch.collect.assemble import Assembler
+from relief.batch.collect.kept import Kept
 from relief.batch.live.preview import Snapshot
 from relief.batch.live.recipes import options_with, study_under
 from relief.batch.live.review import Review
+from relief.inputs.records import Reading
 from relief.life.models.model import LifeModel
 from relief.life.sensor import estimate_history
 from relief.life.witness.stress import as_seen, at_any_stress
@@ -16,6 +18,7 @@ from relief.results import Study
 # For each loading, the published model of D that was tested most widely and errs on the safe side.
 PROPOSED = {"tension": "tension-regular", "random": "tension-random", "bending": "bending"}
 SAMPLED = 40  # sensors, the worst first
+_kept = Kept()
 
 
 def loading_of(now: Snapshot) -> str:
@@ -37,13 +40,18 @@ def applying(now: Snapshot, models: Mapping[str, LifeModel]) -> dict[str, LifeMo
 
 
 def _answers(now: Snapshot, model: LifeModel) -> int:
-    latest = [sensor.latest for sensor in now.study.sensors[:SAMPLED]]
-    estimates = (
-        estimate_history([as_seen(e.reading)], at_any_stress(model) if e.life_of == "witness" else model)[0]
-        for e in latest
+    return sum(
+        _kept.result(
+            (model.name, s.name), _has_answer, s.latest.reading, s.latest.life_of == "witness", model
+        )
+        for s in now.study.sensors[:SAMPLED]
     )
+
+
+def _has_answer(reading: Reading, is_witness: bool, model: LifeModel) -> bool:
+    used = estimate_history([as_seen(reading)], at_any_stress(model) if is_witness else model)[0].life_used
     # Past the limit every model answers, whatever it lacks.
-    return sum(estimate.life_used is not None and estimate.life_used < 1 for estimate in estimates)
+    return used is not None and used < 1
 
 
 def study_with(

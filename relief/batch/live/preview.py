@@ -118,6 +118,15 @@ class Previewer:
 
     def preview(self, now: Snapshot, file: str, edit: ImageEdit) -> Preview:
         """Raises DataError if the edit leaves nothing to inspect, or could have no effect."""
+        outcome, masks = self.measure(now, file, edit)
+        # The whole study is assembled, since an image's scale is judged against all the others.
+        entries = {**now.entries, file: replace(now.entries[file], edit=edit)}
+        study = copy.copy(now.assembler).study(list(entries.values()), {**now.outcomes, file: outcome})
+        sensor = next(sensor for sensor in study.sensors if sensor.name == entries[file].sensor)
+        return Preview(next(image for image in sensor.images if image.file == file), sensor, masks)
+
+    def measure(self, now: Snapshot, file: str, edit: ImageEdit) -> tuple[MeasuredFile, Segmentation]:
+        """The image alone, without its sensor. It raises as `preview` does."""
         sha256, known = now.content_of(file, edit), now.outcomes[file]
         job = replace(now.jobs[file], out=None, edit=edit.of_the_mask())
         automatic = known.automatic
@@ -131,11 +140,7 @@ class Previewer:
                 previewed[file, job.key(sha256)] = self._latest
         if edit.threshold and masks.levels is None:
             raise DataError(f"{file}: is black and white already, so it has no threshold to set.")
-        # The whole study is assembled, since an image's scale is judged against all the others.
-        entries = {**now.entries, file: replace(now.entries[file], edit=edit)}
-        study = copy.copy(now.assembler).study(list(entries.values()), {**now.outcomes, file: outcome})
-        sensor = next(sensor for sensor in study.sensors if sensor.name == entries[file].sensor)
-        return Preview(next(image for image in sensor.images if image.file == file), sensor, masks)
+        return outcome, masks
 
     def by_recipe(self, now: Snapshot, file: str, recipe: Recipe) -> tuple[Measurement | None, Segmentation]:
         """What another recipe finds by itself, within the image's region and without its exclusions."""

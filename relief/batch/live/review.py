@@ -111,7 +111,7 @@ class Review:
         """The change that makes this the image's edit. An empty one brings back the automatic result."""
         seen = self.edits
         if edit.kinds:
-            self.previewer.preview(self.now, file, edit)  # an edit that cannot be measured is never saved
+            self.previewer.measure(self.now, file, edit)  # an edit that cannot be measured is never saved
         sha256 = self.now.content_of(file, edit)
         # An edit that came with a renamed file moves to the new name.
         images: dict[str, ImageEdit | None] = {

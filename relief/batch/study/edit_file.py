@@ -4,6 +4,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Collection
+from contextlib import suppress
 from pathlib import Path
 from typing import TypeVar
 
@@ -20,6 +21,10 @@ EDITS_FILE = "relief-edits.json"
 _WAY_OUT = "Correct it, or move the file away to do without the edits."
 _Record = TypeVar("_Record", bound=BaseModel)
 _INDENTED_PAIR = re.compile(r"\[\n\s+([-+.e\d]+),\n\s+([-+.e\d]+)\n\s+\]")
+# The file that was read or made last, and each of its edits as text. Only new ones then cost any time.
+_known: list[tuple[bytes, Edits]] = []
+_texts: dict[str, tuple[ImageEdit, bytes]] = {}
+_IMAGES, _END = b',\n  "images": {\n', b"\n  }\n}\n"
 
 
 def load_edits(folder: Path) -> Edits:
@@ -30,7 +35,11 @@ def load_edits(folder: Path) -> Edits:
 
 def parse_edits(folder: Path, data: bytes | None) -> Edits:
     """The edits in a file of this content, or in none."""
-    return parse_record(Edits, folder / EDITS_FILE, data, _WAY_OUT)
+    edits = next((edits for known, edits in _known[:] if known == data), None)
+    if edits is None:
+        edits = parse_record(Edits, folder / EDITS_FILE, data, _WAY_OUT)
+        _known[:] = [(data, edits)] if data else []
+    return edits.model_copy(update={"images": dict(edits.images)})
 
 
 def parse_record(kind: type[_Record], path: Path, data: bytes | None, way_out: str) -> _Record:
@@ -69,8 +78,26 @@ def edits_bytes(edits: Edits) -> bytes:
     """The file's content, in the oldest format that holds these edits."""
     version = 2 if any(edit.painted or edit.no_crack for edit in edits.images.values()) else 1
     version = 3 if any(edit.mask for edit in edits.images.values()) else version
-    table = {"format_version": version, **edits.model_dump(exclude_defaults=True, exclude={"format_version"})}
-    return record_bytes(table)
+    head = {"format_version": version, **edits.model_dump(exclude_defaults=True, include={"model"})}
+    if not edits.images:
+        return record_bytes(head)
+    texts, read_back = [], {}
+    for file, edit in edits.images.items():
+        known, text = _texts.get(file, (None, b""))
+        if known is edit:
+            read_back[file] = edit
+        else:
+            alone = record_bytes({"model": None, "images": {file: edit.model_dump(exclude_defaults=True)}})
+            text = alone.partition(_IMAGES)[2].removesuffix(_END)
+            with suppress(SettingsError, KeyError):  # whoever reads the file is told
+                read_back[file] = parse_record(Edits, Path(EDITS_FILE), alone, "").images[file]
+        texts.append(text)
+    data = record_bytes(head).removesuffix(b"\n}\n") + _IMAGES + b",\n".join(texts) + _END
+    if len(read_back) == len(texts):
+        _texts.clear()
+        _texts.update(zip(read_back, zip(read_back.values(), texts, strict=True), strict=True))
+        _known[:] = [(data, Edits.model_validate(head).model_copy(update={"images": read_back}))]
+    return data
 
 
 def record_bytes(table: object) -> bytes:

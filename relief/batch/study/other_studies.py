@@ -26,7 +26,7 @@ def is_study(folder: Path, marks: Sequence[str] = _MARKS) -> bool:
 
 def inner_studies(folder: Path, files: Sequence[str], marks: Sequence[str] = _MARKS) -> list[str]:
     """The subfolders that hold some of these files, and are studies themselves."""
-    places = {PurePosixPath(file.rpartition("/")[0]) for file in files}
+    places = map(PurePosixPath, {file.rpartition("/")[0] for file in files})
     inner = {str(one) for place in places for one in (place, *place.parents)} - {"."}
     return sorted(name for name in inner if is_study(folder / name, marks))
 

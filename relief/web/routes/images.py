@@ -34,7 +34,7 @@ def add_routes(app: Flask, opened: Opened) -> None:
     def masks_of(key: str) -> Segmentation:
         known = opened.catalogue()
         file = known.image(key).file
-        return opened.review.previewer.preview(known.now, file, known.now.edit_of(file)).masks
+        return opened.review.previewer.measure(known.now, file, known.now.edit_of(file))[1]
 
     @app.get("/api/images/<key>")
     def image(key: str) -> Json:

@@ -39,7 +39,7 @@ def add_routes(app: Flask, opened: Opened) -> None:
         """A small picture with a frame round the line. Its address names the content, so it may be kept."""
         known, previewer = opened.catalogue(), opened.review.previewer
         now, file = known.now, known.image(key).file
-        crack = previewer.preview(now, file, now.edit_of(file)).masks.crack
+        crack = previewer.measure(now, file, now.edit_of(file))[1].crack
         small = Image.open(io.BytesIO(layers.photograph(previewer.picture(now, file))[0])).convert("RGB")
         small.thumbnail((SMALL_PX, SMALL_PX))
         if crack is not None and crack.any():
