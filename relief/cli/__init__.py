@@ -18,6 +18,7 @@ COMMANDS = {
     "watch": "Analyse a folder, and then each image as it is saved.",
     "review": "Work on a study in a browser: add images, check them, and hand over the results.",
     "shortcut": "Put a shortcut to the review page on the desktop.",
+    "check": "Test this installation on built-in pictures with known answers.",
     "life": "Estimate residual life from a table of readings.",
     "validate": "Check the measurement of D against your own masks.",
     "teach": "Teach a recipe what relief looks like, from your own masks.",
