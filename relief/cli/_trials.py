@@ -45,7 +45,8 @@ def _draw(cycles: int, path: Path) -> float:
 
     scene = make_scene((29,), FACTOR * (cycles / LIFE) ** EXPONENT, (512, 512))
     path.parent.mkdir(parents=True, exist_ok=True)
-    Image.fromarray(scene.image).save(path, **({"quality": 95} if path.suffix == ".jpg" else {}))
+    options: dict = {"quality": 95} if path.suffix == ".jpg" else {}
+    Image.fromarray(scene.image).save(path, **options)
     return scene.D
 
 

@@ -25,7 +25,7 @@ ADVICE = "Do not use this installation. Unzip or install the program again, and 
 @click.option("--out", type=PATH, metavar="FILE", help="Also save the record as a text file.")
 def command(out: Path | None) -> None:
     """Test this installation on built-in pictures and a table with known answers."""
-    record = []
+    record: list[str] = []
 
     def say(*lines: str) -> None:
         record.extend(lines)

@@ -3,7 +3,8 @@ import shlex
 import sys
 
 
-def test_the_shortcut_starts_the_page(run, tmp_path):
+def test_the_shortcut_starts_the_page(run, tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "Scripts" / "python.exe"))  # not the portable one
     assert run("shortcut", "--to", tmp_path / "Рабочий стол").exit_code == 0
     (made,) = (tmp_path / "Рабочий стол").iterdir()
     if sys.platform == "win32":
@@ -13,3 +14,12 @@ def test_the_shortcut_starts_the_page(run, tmp_path):
         entry = configparser.RawConfigParser()
         entry.read(made, "utf-8")
         assert shlex.split(entry["Desktop Entry"]["Exec"]) == [sys.executable, "-P", "-m", "relief", "review"]
+
+
+def test_in_the_portable_package_it_starts_the_launcher(run, tmp_path, monkeypatch):
+    (tmp_path / "relief.cmd").touch()
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "python" / "python.exe"))
+    assert run("shortcut", "--to", tmp_path / "desk").exit_code == 0
+    (made,) = (tmp_path / "desk").iterdir()
+    data = made.read_bytes().replace(b"\0", b"")
+    assert b"relief.cmd" in data and b"python.exe" not in data
