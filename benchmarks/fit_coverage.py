@@ -6,7 +6,7 @@ import numpy as np
 from scipy.stats import weibull_min
 
 from relief.errors import DataError
-from relief.stats._censored import Bounds
+from relief.stats.checks import Bounds
 from relief.stats.lives.distributions import fit_life
 
 TRIALS = 1000

@@ -19,7 +19,8 @@ def main() -> None:
     rng = np.random.default_rng(0)
     noise = rng.normal(80, 30, POINTS)
     histories = {"white noise": noise, "smooth": np.convolve(noise, np.hanning(15) / 7, "same")}
-    print("| History | NumPy and rainflow, s | relief, s | Ratio | With --json, s |\n|---|---|---|---|---|")
+    print("| History | NumPy and rainflow, s | relief, s | Ratio | With --json, s | Ratio |")
+    print("|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "loads.csv")
         for name, loads in histories.items():
@@ -27,9 +28,10 @@ def main() -> None:
             ours = [RELIEF, "stats", "rainflow", file]
             commands = ([sys.executable, "-c", PEER, file], ours, [*ours, "--json"])
             peer, plain, as_json = np.median(
-                [[run(c).wall_s for c in commands] for _ in range(ROUNDS)], axis=0
+                [[run(c).cpu_s for c in commands] for _ in range(ROUNDS)], axis=0
             )
-            print(f"| {name} | {peer:.2f} | {plain:.2f} | {plain / peer:.1f} | {as_json:.2f} |")
+            times = " | ".join(f"{own:.2f} | {own / peer:.1f}" for own in (plain, as_json))
+            print(f"| {name} | {peer:.2f} | {times} |")
 
 
 if __name__ == "__main__":

@@ -14,10 +14,9 @@ from scipy.special import erfcx, log_ndtr, ndtri
 
 from relief.errors import DataError
 from relief.stats._newton import Point, crossing, maximise
-from relief.stats.checks import Floats
+from relief.stats.checks import Bounds, Floats
 
 Family = Literal["extreme", "normal"]
-Bounds = Literal["likelihood", "wald"]
 # The signed root of the likelihood ratio at a value, and the small-sample term that is added to it.
 Root = Callable[[float], tuple[float, float]]
 

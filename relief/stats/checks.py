@@ -3,12 +3,14 @@
 import math
 from collections.abc import Callable, Mapping
 from numbers import Integral
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from relief.errors import DataError
 
+Bounds = Literal["likelihood", "wald"]
 Floats = NDArray[np.float64]
 
 

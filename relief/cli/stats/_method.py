@@ -9,13 +9,13 @@ from typing import Any, get_args
 import click
 
 from relief.cli._columns import columns_said
-from relief.cli._options import PATH
 from relief.cli.stats._output import Output, show
 from relief.errors import DataError, InputError
 from relief.inputs.columns import LIFE
 from relief.inputs.statistics.lives import LifeColumns
-from relief.stats._censored import Bounds
+from relief.stats.checks import Bounds
 
+PATH = click.Path(path_type=Path)
 Run = Callable[..., Output]
 Option = Callable[[Run], Run]
 

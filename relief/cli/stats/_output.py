@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import click
 import numpy as np
+from pydantic_core import to_json
 from rich import box
 from rich.table import Table
 
@@ -54,14 +55,15 @@ def show(output: Output, as_json: bool, notes: Sequence[str] = ()) -> None:
     if notes:
         values = {**values, "warnings": [*notes, *values.get("warnings", ())]}
     if as_json:
-        # Escaped to ASCII, so that no code page can damage it.
+        table = {"format_version": JSON_FORMAT_VERSION, **values}
         # Indenting is several times slower, and nobody reads so long a list.
-        is_long = any(isinstance(one, Records) and len(one.values) > MOST_INDENTED for one in values.values())
-        click.echo(
-            json.dumps(
-                {"format_version": JSON_FORMAT_VERSION, **plain(values)}, indent=None if is_long else 1
+        if any(isinstance(one, Records) and len(one.values) > MOST_INDENTED for one in values.values()):
+            click.echo(
+                b"{%s}" % b",".join(b'"%s":%s' % (key.encode(), _compact(one)) for key, one in table.items())
             )
-        )
+        else:
+            # Escaped to ASCII, so that no code page can damage it.
+            click.echo(json.dumps(plain(table), indent=1))
         return
     screen = console()
     for part in output.parts:
@@ -71,6 +73,15 @@ def show(output: Output, as_json: bool, notes: Sequence[str] = ()) -> None:
             screen.print()
     for warning in values.get("warnings", ()):
         screen.print(f"Warning: {warning}", style="yellow", soft_wrap=True)
+
+
+def _compact(value: Any) -> bytes:
+    """As JSON. Long lists of numbers go through pydantic's writer, which is several times as fast."""
+    if isinstance(value, Records):
+        row = b"{%s}," % b",".join(b'"%s":%%s' % name.encode() for name in value.columns)
+        numbers = to_json(value.values.ravel().tolist(), inf_nan_mode="null")[1:-1].split(b",")
+        return b"[%s]" % (row * len(value.values) % tuple(numbers))[:-1] if len(value.values) else b"[]"
+    return to_json(plain(value)) if isinstance(value, np.ndarray) else json.dumps(plain(value)).encode()
 
 
 def plain(value: Any) -> Any:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import logsumexp
 
 from relief.errors import DataError
 from relief.stats.checks import Floats, all_positive, finite, not_negative, positive
@@ -117,8 +116,9 @@ def miner_sum(
         return MinerSum(0.0, reference, None if sn_stress is None else 0.0, tuple(warnings))
     # In logarithms and relative to the largest cycle, so that no unit or exponent overflows.
     top = math.log(stress.max())
-    with np.errstate(over="ignore"):
-        total = float(logsumexp(sn_exponent * (np.log(stress[harmful]) - top), b=cycles.counts[harmful]))
+    with np.errstate(over="ignore", divide="ignore"):
+        shares = np.exp(sn_exponent * (np.log(stress[harmful]) - top))
+        total = float(np.log(np.sum(shares * cycles.counts[harmful])))
     damage = None
     if sn_stress is not None and sn_cycles is not None:
         damage = _exp(total + sn_exponent * (top - math.log(sn_stress)) - math.log(sn_cycles))

@@ -129,3 +129,11 @@ def test_cycles_are_written_but_never_over_the_input(counted, rows, tmp_path):
     assert (tmp_path / "loads.csv").read_text("utf-8") == "load\n0\n8\n"
     counted("load\n0\n8\n", "--out", tmp_path / "cycles.csv")
     assert rows(tmp_path / "cycles.csv") == [{"range": "8", "mean": "4", "count": "0.5", "oding_stress": "8"}]
+
+
+def test_a_long_count_gives_the_same_json_as_a_short_one_would(run, tmp_path, monkeypatch):
+    np.savetxt(tmp_path / "l.csv", np.random.default_rng(0).normal(80, 30, 300), header="stress", comments="")
+    indented = run("stats", "rainflow", tmp_path / "l.csv", "--json").stdout
+    monkeypatch.setattr("relief.cli.stats._output.MOST_INDENTED", 10)
+    compact = run("stats", "rainflow", tmp_path / "l.csv", "--json").stdout
+    assert compact.count("\n") == 1 and json.loads(compact) == json.loads(indented)
