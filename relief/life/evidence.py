@@ -2,11 +2,12 @@
 
 import datetime
 import math
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import compress, count
+from itertools import accumulate, compress, count
 
 from relief.grouping import group
 from relief.inputs.records import WITNESS_K, Field, Reading, Usage
@@ -108,7 +109,7 @@ class Evidence:
         self._basis = self.model, settings, self.cracked_at, self.witness
         earlier = earlier if earlier and earlier._basis == self._basis else None
         before = earlier.inspections if earlier else []
-        self.inspections = self._gather(fields, before)
+        self.inspections: list[Inspection] = self._gather(fields, before)
         first = next((one.at for one in self.inspections if self._is_cracked(one.reading)), None)
         self.sound = self.inspections[:first]
         is_kept = [new is old for new, old in zip(self.inspections, before, strict=False)]
@@ -117,7 +118,8 @@ class Evidence:
         self._forecasts: dict[tuple[int, str], list[Forecast]] = (
             {key: own for key, own in earlier._forecasts.items() if key[0] in kept} if earlier else {}
         )
-        self._earlier_series, self._series = earlier._series if earlier else {}, dict[str | None, Series]()
+        self._series: dict[str | None, Series] = {}
+        self._earlier_series = earlier._series if earlier else {}
 
     def forecast(self, inspection: Inspection, reading: Reading, model: LifeModel) -> Forecast:
         """What a model makes of one of the inspection's readings."""
@@ -184,7 +186,8 @@ class Evidence:
         )
         # A lost inspection must not hide the last one that was measured, nor pass unmentioned.
         lost = [field for cycles, taken in by_count.items() if cycles not in read for field in taken]
-        unread = group(lost, lambda field: _next_after(field.reading.cycles, readings))
+        reached = list(accumulate((r.cycles or 0 if validity.has_cycles(r) else 0 for r in readings), max))
+        unread = group(lost, lambda field: _next_after(field.reading.cycles, reached))
         faults = stress_faults(readings, self.model.loading) if self.witness else [None] * len(readings)
         changes, first = self.settings.load_changes, self.settings.conditions
         loads, inspections = loads_of(readings, changes, first, self.model.unit), []
@@ -241,6 +244,6 @@ def _oldest_first(readings: Sequence[Reading]) -> list[Reading]:
     return undated[:split] + dated + undated[split:]
 
 
-def _next_after(cycles: float | None, readings: Sequence[Reading]) -> int:
-    later = (at for at, r in enumerate(readings) if cycles is not None and (r.cycles or 0) > cycles)
-    return next(later, len(readings) - 1)
+def _next_after(cycles: float | None, reached: Sequence[float]) -> int:
+    """The first inspection after a count, or else the last. `reached` is the highest count by each."""
+    return len(reached) - 1 if cycles is None else min(bisect_right(reached, cycles), len(reached) - 1)
