@@ -120,6 +120,8 @@ def _ink(rows: Grey, metal: float) -> float | None:
     if low.min() > DARK_INK * metal and high.max() < min(WHITE_INK * metal, 250):
         return None
     flat = (cv2.absdiff(rows[:, 1:], rows[:, :-1]) <= FLAT * metal + 1).mean(axis=1) >= 0.9
+    if not flat.any():
+        return None
     level, sharpness = rows.mean(axis=1), _sharpness(rows)
     if sharpness < SHARP:
         return None

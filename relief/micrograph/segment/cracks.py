@@ -1,5 +1,7 @@
 """Finds possible cracks: long, thin, black and jagged lines."""
 
+import math
+
 import cv2
 import numpy as np
 
@@ -20,11 +22,15 @@ def find_cracks(chances: Grey) -> Mask | None:
     if np.count_nonzero(chances >= SURE) < SURE_SHARE * MIN_LENGTH:
         return None
     faint = chances >= FAINT
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(cv2.dilate(faint.view(np.uint8), BRIDGE))
-    spans = np.hypot(stats[1:, cv2.CC_STAT_WIDTH], stats[1:, cv2.CC_STAT_HEIGHT])
+    joined = cv2.dilate(faint.view(np.uint8), BRIDGE)
+    labels = cv2.connectedComponents(joined)[1]
+    outlines, nesting = cv2.findContours(joined, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
     found = np.zeros(chances.shape, bool)
-    for label in 1 + np.flatnonzero(spans >= MIN_LENGTH):
-        left, top, width, height = stats[label, :4]
+    for outline, parent in zip(outlines, nesting[0, :, 3], strict=True):
+        left, top, width, height = cv2.boundingRect(outline)
+        if parent >= 0 or math.hypot(width, height) < MIN_LENGTH:  # a hole has a parent
+            continue
+        label = labels[outline[0, 0, 1], outline[0, 0, 0]]
         box = np.s_[top : top + height, left : left + width]
         line = (labels[box] == label) & faint[box]
         if _is_crack(line, chances[box][line]):

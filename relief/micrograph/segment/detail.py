@@ -15,6 +15,7 @@ from relief.micrograph.scaling import reduce
 BLOCK_PX = 32
 BLOCKS = 48  # of the busiest and of the quietest; more do not change the median
 FEWEST_BLOCKS = 3
+BAND_BLOCKS = 8
 STANDS_OUT = 2.0  # a block tells of detail if its gradients have this many times the energy of noise
 ENERGY_SHARE = 0.8  # of the gradients lies below the frequency that measures the detail
 USUAL_FREQUENCY = 0.24  # cycles a pixel; NA 0.4 gives about this on pixels of 0.375 µm
@@ -30,6 +31,9 @@ NEAR_METAL = (0.85 * METAL, 1.2 * METAL)
 _WINDOW = np.outer(*[np.hanning(BLOCK_PX + 2)[1:-1]] * 2).astype(np.float32)
 _FREQUENCY = np.hypot(np.fft.fftfreq(BLOCK_PX)[:, None], np.fft.rfftfreq(BLOCK_PX)).ravel()
 _ORDER = np.argsort(_FREQUENCY, kind="stable")
+# For blocks this small, two matrix products are several times faster than the FFT.
+_DOWN = np.fft.fft(np.eye(BLOCK_PX)).astype(np.complex64)
+_ACROSS = np.fft.rfft(np.eye(BLOCK_PX)).astype(np.complex64).view(np.float32)
 
 
 def oversampling(even: Grey, inspected: Mask | None) -> float:
@@ -75,7 +79,8 @@ def _gradient_spectra(even: Grey, rows: NDArray, columns: NDArray) -> NDArray:
     """The energy of each block's gradients, by rising frequency."""
     every = np.lib.stride_tricks.sliding_window_view(even, (BLOCK_PX, BLOCK_PX))
     blocks = every[rows * BLOCK_PX, columns * BLOCK_PX].astype(np.float32)
-    spectra = np.fft.rfft2((blocks - blocks.mean(axis=(1, 2), keepdims=True)) * _WINDOW)
+    blocks -= blocks.mean(axis=(1, 2), keepdims=True)
+    spectra = _DOWN @ ((blocks * _WINDOW) @ _ACROSS).view(np.complex64)
     return np.square(np.abs(spectra).reshape(len(blocks), -1).take(_ORDER, axis=1) * _FREQUENCY[_ORDER])
 
 
@@ -83,14 +88,21 @@ def _block_statistics(grey: Grey, side: int) -> tuple[NDArray, NDArray]:
     """The mean and the deviation of each whole block."""
     if min(grey.shape) < side:
         return np.empty((0, 0)), np.empty((0, 0))
+    rows, columns = (length // side for length in grey.shape)
+    means, squares = np.empty((2, rows, columns))
     # Band by band, since a float copy of a large picture would not fit in a worker's memory.
-    means, squares = [], []
-    for top in range(0, len(grey) - side + 1, 16 * side):
-        band = grey[top : top + 16 * side].astype(np.float32) - METAL
-        means.append(reduce(band, side))
-        squares.append(reduce(band * band, side))
-    mean = np.vstack(means)
-    return mean + METAL, np.sqrt(np.maximum(np.vstack(squares) - mean**2, 0))
+    for top in range(0, rows, BAND_BLOCKS):
+        own = slice(top, min(top + BAND_BLOCKS, rows))
+        band = grey[side * own.start : side * own.stop, : side * columns].astype(np.float32)
+        means[own] = _block_means(band, side)
+        squares[own] = _block_means(np.square(band, out=band), side)
+    return means, np.sqrt(np.maximum(squares - means**2, 0))
+
+
+def _block_means(band: NDArray[np.float32], side: int) -> NDArray:
+    """A product with ones is the quickest sum. Those down a block's columns are exact in single precision."""
+    down = np.ones(side, np.float32) @ band.reshape(-1, side, band.shape[1])
+    return (down.reshape(-1, side) @ np.full(side, 1 / side**2)).reshape(len(down), -1)
 
 
 def _whole_blocks(inspected: Mask | None, side: int, shape: tuple[int, ...]) -> Mask:

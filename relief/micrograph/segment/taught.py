@@ -17,6 +17,7 @@ from relief.recipe import Taught
 
 PATCH_CELLS = 9  # a line within relief of this width is a slip line, and no scratch
 TRAIT_SAMPLES = 4000
+BAND_CELLS = 4096  # classified at a time, so that the work stays in the processor's cache
 SOME = 0.04  # of the picture; less relief or metal than this is mostly outline and dirt
 LEAST_TRAIT = 0.03  # keeps the logarithm of a flat or black area finite
 STRANGE_SHARE = 0.12  # of the picture; dirt covers less
@@ -83,12 +84,15 @@ def classify(picture: Reduced, taught: Taught) -> tuple[NDArray[np.uint8], Sampl
     """Each cell's chance of relief, of 255, and a sample of the cells."""
     hidden, output = np.array(taught.hidden, np.float32), np.array(taught.output, np.float32)
     chances, sampled = np.empty(picture.cells, np.uint8), trait_cells(picture)
+    weights, floors, offset = hidden[:, 1:].copy(), -hidden[:, :1], output[0] + output[1:] @ hidden[:, 0]
     parts = []
     for place, planes in responses(picture):
-        units = hidden[:, 1:] @ planes.reshape(len(planes), -1)
-        units += hidden[:, :1]
-        odds = output[1:] @ np.maximum(units, 0, out=units) + output[0]
-        chances[place] = np.rint(127.5 + 127.5 * np.tanh(odds / 2)).reshape(planes.shape[1:])
+        tile, band = chances[place], max(BAND_CELLS // planes.shape[2], 1)
+        for top in range(0, len(tile), band):
+            units = weights @ planes[:, top : top + band].reshape(len(planes), -1)
+            # The bias is added after the weighted sum, which spares a pass over all the units.
+            odds = output[1:] @ np.maximum(units, floors, out=units) + offset
+            tile[top : top + band] = np.rint(127.5 + 127.5 * np.tanh(odds / 2)).reshape(-1, tile.shape[1])
         own = sampled[place]
         parts.append((traits_at(planes, own), chances[place][own] > 127, places_of(own, place)))
     smooth = np.asarray(cv2.GaussianBlur(chances, (5, 5), 1.0), np.uint8)
