@@ -158,8 +158,13 @@ def _prepare_process(threads: int) -> None:
     atexit.register(gc.freeze)  # as in the main process
     # Once it has freed a block this large, glibc keeps its heap between images, and spares the page faults.
     bytes(30_000_000)
+    gc.disable()  # what the imports make lives as long as the process, so searching it is wasted
     import cv2
 
+    import relief.batch.measure.worker  # noqa: F401
+
+    gc.freeze()
+    gc.enable()
     cv2.setNumThreads(threads)  # safe here: this process has no job yet
 
 

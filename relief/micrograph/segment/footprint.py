@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from relief.micrograph.levels import histogram
 from relief.micrograph.records import Grey, Mask
-from relief.micrograph.scaling import square
+from relief.micrograph.scaling import reduce, square
 from relief.micrograph.segment import detail
 from relief.micrograph.segment.cracks import find_cracks
 from relief.micrograph.segment.dark_area import Segmentation
@@ -173,6 +173,8 @@ def _ramp(value: float, ends: tuple[float, float]) -> float:
 
 
 def _averaged(plane: NDArray, shape: tuple[int, ...]) -> NDArray:
+    while plane.shape[0] % (2 * shape[0]) == 0 and plane.shape[1] % (2 * shape[1]) == 0:
+        plane = reduce(plane, 2)
     return cv2.resize(plane, shape[::-1], interpolation=cv2.INTER_AREA)
 
 
