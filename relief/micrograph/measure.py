@@ -10,7 +10,7 @@ from relief.edits import ImageEdit
 from relief.micrograph import quality
 from relief.micrograph.exclude.baseline import Baseline, locate_marks
 from relief.micrograph.features.boxes import box_dimensions
-from relief.micrograph.features.clusters import find_clusters
+from relief.micrograph.features.clusters import find_clusters, without_specks
 from relief.micrograph.features.greylevel import grey_dimension
 from relief.micrograph.features.grid import grid_saturation
 from relief.micrograph.levels import METAL, histogram
@@ -84,11 +84,11 @@ def detect(
         context = replace(context, left_out=drawn if context.left_out is None else drawn | context.left_out)
     masks = segment(image, white, recipe, context)
     masks, flags = _discount_marks(masks, baselines, recipe) if baselines else (masks, [])
-    masks, clusters = _without_specks(masks, recipe)
+    masks = _without_specks(masks, recipe)
     wants_footprint, D_dark = recipe.threshold.method == "footprint", _share(masks.relief, masks.inspected)
     seen = find_footprint(masks) if wants_footprint and masks.levels else None
     # The image is judged by the automatic masks: an operator's threshold cannot put it out of focus.
-    flags = [*quality.judge(image, white, masks, clusters, seen, recipe), *masks.flags, *flags]
+    flags = [*quality.judge(image, white, masks, seen, recipe), *masks.flags, *flags]
     if seen and recipe.taught:
         seen, flags = as_taught(image, white, context.gain, seen, flags, recipe.taught)
     is_footprint = wants_footprint and (seen is None or seen.look is not Look.UNPOLISHED)
@@ -96,12 +96,13 @@ def detect(
         chosen = by_levels(masks, replace(masks.levels, threshold=edit.threshold * METAL))
         crack = seen.masks.crack if seen else None
         chosen = replace(chosen, levels=masks.levels, threshold=edit.threshold, crack=crack)
-        masks, clusters = _without_specks(chosen, recipe)
+        masks = _without_specks(chosen, recipe)
         is_footprint, D_dark = False, _share(masks.relief, masks.inspected)
     elif seen:
         D_dark = _share(seen.masks.dark, seen.masks.inspected) if seen.masks.dark is not None else D_dark
-        is_dark_area = seen.masks.relief is masks.relief
-        masks, clusters = (seen.masks, clusters) if is_dark_area else _without_specks(seen.masks, recipe)
+        masks = seen.masks
+    relief, clusters = find_clusters(masks.relief, masks.inspected, *_speck_rule(masks, recipe))
+    masks = replace(masks, relief=relief)
     dimension = None if masks.levels is None else grey_dimension(masks.even, masks.inspected)
     return Detection(masks, clusters, tuple(flags), D_dark, is_footprint, dimension)
 
@@ -136,10 +137,13 @@ def measure_detected(
     return (_overruled(found, masks, edit) if edit else found), masks
 
 
-def _without_specks(masks: Segmentation, recipe: Recipe) -> tuple[Segmentation, ClusterStatistics]:
-    least_px = 1 if masks.levels is None else recipe.clusters.min_area_px
-    relief, clusters = find_clusters(masks.relief, masks.inspected, recipe.clusters.grouping_px, least_px)
-    return replace(masks, relief=relief), clusters
+def _speck_rule(masks: Segmentation, recipe: Recipe) -> tuple[int, int]:
+    """The gap that joins pieces, and the least area of a cluster. A ready mask keeps its specks."""
+    return recipe.clusters.grouping_px, 1 if masks.levels is None else recipe.clusters.min_area_px
+
+
+def _without_specks(masks: Segmentation, recipe: Recipe) -> Segmentation:
+    return replace(masks, relief=without_specks(masks.relief, *_speck_rule(masks, recipe)))
 
 
 def _share(mask: Mask, inspected: Mask | None) -> float:
@@ -163,7 +167,7 @@ def make_baseline(
     """Prepare a zero-cycle image for `measure`. Its scratches stay in, as good marks to register on."""
     exclude = recipe.exclude.model_copy(update={"scratches": False})
     masks = segment(image, white, recipe.model_copy(update={"exclude": exclude}), context)
-    marks, _ = find_clusters(masks.relief, masks.inspected, 0, recipe.clusters.min_area_px)
+    marks = without_specks(masks.relief, 0, recipe.clusters.min_area_px)
     return Baseline.from_image(masks.even, marks, masks.inspected)
 
 

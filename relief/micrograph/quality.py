@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relief.micrograph.blankness import false_blank
+from relief.micrograph.features.clusters import perimeter_of
 from relief.micrograph.levels import EDGES, GLARING, cumulative
-from relief.micrograph.records import ClusterStatistics
 from relief.micrograph.segment.dark_area import AUTOMATIC, Segmentation
 from relief.micrograph.segment.footprint import SOME_RELIEF, USUAL_MARKS, Footprint, Look
 from relief.micrograph.threshold import Levels
@@ -39,11 +39,10 @@ def judge(
     image: NDArray,
     white: float,
     masks: Segmentation,
-    clusters: ClusterStatistics,
     seen: Footprint | None,
     recipe: Recipe,
 ) -> list[Flag]:
-    """Return the flags of an image with full scale `white`. `masks` and `clusters` are of its dark area."""
+    """Return the flags of an image with full scale `white`. `masks` are of its dark area."""
     region = recipe.image.region_px
     chosen_px = image.size if region is None else region[2] * region[3]
     is_unpolished = seen is not None and seen.look is Look.UNPOLISHED
@@ -54,12 +53,12 @@ def judge(
     else:
         final = seen.masks if seen else masks
         checks |= _exposure(image, white, final, recipe.image.dark_field)
-        checks |= _sharpness(masks, masks.levels, clusters, seen, recipe)
+        checks |= _sharpness(masks, masks.levels, seen, recipe)
         # Without clear metal, this flag would say the same again with the wrong advice.
         checks[Flag.UNCERTAIN] = final.uncertainty > MAX_UNCERTAINTY and not is_unpolished
         is_lost = seen is not None and seen.look is Look.ROUGH and checks[Flag.UNCERTAIN]
         checks |= _polarity(masks, masks.levels, seen, checks[Flag.OUT_OF_FOCUS] or is_lost)
-        D_dark = clusters.total_area_px / masks.counts.sum()
+        D_dark = np.count_nonzero(masks.relief) / masks.counts.sum()
         checks[Flag.THRESHOLD_IN_NOISE] = NOISE_ONLY_D + 3 * _standing_out(masks, masks.levels) < D_dark
         if _looks_blank(final) and (fault := false_blank(image, white, masks.inspected)):
             checks[fault] = True
@@ -79,18 +78,19 @@ def _standing_out(masks: Segmentation, levels: Levels) -> float:
 
 
 def _sharpness(
-    masks: Segmentation, levels: Levels, clusters: ClusterStatistics, seen: Footprint | None, recipe: Recipe
+    masks: Segmentation, levels: Levels, seen: Footprint | None, recipe: Recipe
 ) -> dict[Flag, bool]:
     """Whether contrast and focus are enough to tell relief by."""
     limit_px, stands_out = MAX_BLUR * max(math.sqrt(masks.even.size), 800), _standing_out(masks, levels)
     has_edges = (
-        recipe.threshold.method in AUTOMATIC and clusters.total_area_px >= SOME_RELIEF * masks.counts.sum()
+        recipe.threshold.method in AUTOMATIC
+        and np.count_nonzero(masks.relief) >= SOME_RELIEF * masks.counts.sum()
     )
     if seen and seen.look is Look.ROUGH and seen.is_mottled:
         # Mottled relief is pale and has no sharp edges, however good the picture.
         is_faint = levels.contrast < MIN_MOTTLED_CONTRAST * levels.metal and not _looks_blank(seen.masks)
         is_pale = has_edges and levels.contrast < MIN_CONTRAST * levels.metal
-        is_smeared = is_pale and blur_px(masks, levels, clusters.perimeter_px) > MOTTLED_BLUR * limit_px
+        is_smeared = is_pale and blur_px(masks, levels) > MOTTLED_BLUR * limit_px
         return {Flag.LOW_CONTRAST: is_faint, Flag.OUT_OF_FOCUS: seen.oversampling > limit_px or is_smeared}
     is_polish = seen and stands_out < MOST_POLISH and _looks_blank(seen.masks)
     if stands_out < SOME_RELIEF or is_polish:
@@ -100,7 +100,7 @@ def _sharpness(
     return {
         Flag.LOW_CONTRAST: levels.contrast
         < max(MIN_CONTRAST * levels.metal, MIN_CONTRAST_TO_NOISE * levels.noise),
-        Flag.OUT_OF_FOCUS: has_edges and blur_px(masks, levels, clusters.perimeter_px) > limit_px,
+        Flag.OUT_OF_FOCUS: has_edges and blur_px(masks, levels) > limit_px,
     }
 
 
@@ -142,13 +142,13 @@ def _may_hide_relief(counts: NDArray, levels: Levels, most: float) -> bool:
     return bool(darker.sum() - brighter.sum() > most) or levels.noise > MAX_BLANK_NOISE * levels.metal
 
 
-def blur_px(masks: Segmentation, levels: Levels, perimeter_px: float) -> float:
+def blur_px(masks: Segmentation, levels: Levels) -> float:
     """The blur's Gaussian sigma, from the area of mid-grey that lies along each pixel of outline."""
     reach = MID_BAND * levels.contrast
     low, high = np.interp(
         [levels.threshold - reach, levels.threshold + reach], EDGES, cumulative(masks.counts)
     )
-    return float(high - low) / max(perimeter_px, 1) / MID_BAND_SIGMAS
+    return float(high - low) / max(perimeter_of(masks.relief, masks.inspected), 1) / MID_BAND_SIGMAS
 
 
 def _bright_share(shares: NDArray, levels: Levels) -> float:

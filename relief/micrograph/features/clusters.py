@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relief.micrograph.records import ClusterStatistics, Mask
+from relief.micrograph.scaling import square
 
 Indices = NDArray[np.intp]
 
@@ -51,7 +52,30 @@ def find_clusters(
             relief.ravel()[_pixels_of(starts[dropped], lengths[dropped])] = False
     del labels, flat_labels  # the largest array; the perimeter needs room of its own
     areas_px = areas_px[kept]
-    return relief, _statistics(areas_px, moments[kept] / areas_px[:, None], _perimeter_px(relief, inspected))
+    return relief, _statistics(areas_px, moments[kept] / areas_px[:, None], perimeter_of(relief, inspected))
+
+
+def without_specks(relief: Mask, grouping_px: int, min_area_px: float) -> Mask:
+    """The mask of `find_clusters`. With the usual settings, counting neighbours spares the labelling."""
+    if (grouping_px, min_area_px) != (0, 4):
+        return find_clusters(relief, None, grouping_px, min_area_px)[0]
+    pixels = relief.view(np.uint8)
+    around = _sum_3x3(pixels) * pixels  # a pixel and its neighbours
+    joints = (around >= 3).view(np.uint8)
+    # Four pixels hang together at one with three neighbours, or at two adjacent ones with two each.
+    # Three such joints side by side may be only a triangle, which lies in one square of 2×2.
+    padded = np.pad(joints, 1)
+    pairs = padded[1:] + padded[:-1]
+    corners = pairs[:, 1:] + pairs[:, :-1] >= 3
+    corners = corners[1:] | corners[:-1]
+    in_line = np.greater(_sum_3x3(joints) * joints >= 2, corners[:, 1:] | corners[:, :-1])
+    return relief & cv2.dilate((in_line | (around >= 4)).view(np.uint8), square(3)).view(np.bool_)
+
+
+def _sum_3x3(pixels: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    padded = np.asarray(cv2.copyMakeBorder(pixels, 1, 1, 1, 1, cv2.BORDER_CONSTANT), np.uint8)
+    down = padded[2:] + padded[1:-1] + padded[:-2]
+    return down[:, 2:] + down[:, 1:-1] + down[:, :-2]
 
 
 def _grouped(relief: Mask, grouping_px: int) -> NDArray[np.uint8]:
@@ -96,7 +120,7 @@ def _pixels_of(starts: Indices, lengths: Indices) -> Indices:
     return np.repeat(starts - before, lengths) + np.arange(lengths.sum())
 
 
-def _perimeter_px(relief: Mask, inspected: Mask | None) -> float:
+def perimeter_of(relief: Mask, inspected: Mask | None) -> float:
     """Crofton's formula in four directions: unbiased over orientations, within 6 % for a straight edge.
 
     Only crossings between two inspected pixels count, which leaves out the frame and excluded edges.
