@@ -10,7 +10,7 @@ import pytest
 @pytest.fixture(scope="module")
 def done(run, project, tmp_path_factory):
     """The folder that the commands ran in, and what each printed."""
-    page = (project / "docs" / "calibration-tutorial.md").read_text("utf-8")
+    page = (project / "docs" / "engineers-guide.md").read_text("utf-8")
     folder, printed = tmp_path_factory.mktemp("урок"), {}
     with contextlib.chdir(folder):
         for line in "".join(re.findall(r"```sh\n(.*?)```", page, re.DOTALL)).splitlines():
