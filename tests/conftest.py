@@ -50,6 +50,15 @@ def reference():
     return Path(folder)
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    """In `.ci/run`, a test on reference data must run or fail."""
+    report = yield
+    if report.skipped and "reference" in item.fixturenames and os.environ.get("RELIEF_NO_SKIPS"):
+        report.outcome, report.longrepr = "failed", f"It would have been skipped: {report.longrepr}"
+    return report
+
+
 @pytest.fixture(scope="session")
 def project():
     return Path(__file__).resolve().parent.parent

@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import median
 from typing import get_args
 
-import tomli_w
+import tomlkit
 
 from relief._version import __version__
 from relief.batch.definitions import definition_of, measuring_by
@@ -214,7 +214,7 @@ def fit_model(
 
 def model_files(found: Calibration, model_file: Path) -> dict[Path, str]:
     """The text of the report, and of the model."""
-    model = tomli_w.dumps(found.model.model_dump(exclude_none=True))
+    model = tomlkit.dumps(found.model.model_dump(exclude_none=True))
     return {report_path(model_file): render_calibration(found), model_file: model}
 
 

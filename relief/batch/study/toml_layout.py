@@ -6,7 +6,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import tomli_w
 import tomlkit
 
 from relief.batch.settings import REMEMBERED
@@ -27,7 +26,7 @@ def rewritten(path: Path, text: str, steps: list[Step], meant: Mapping[str, Any]
         if _says(path, new, meant):
             # The comments of a table that was renamed as a whole are still the user's words.
             return _with_comments(new, text) if table else new
-    new = _with_comments(tomli_w.dumps(meant), text)
+    new = _with_comments(tomlkit.dumps(meant), text)
     if not _says(path, new, meant):
         raise SettingsError(f"{path}: cannot take this change. Edit it in Notepad.")
     return new

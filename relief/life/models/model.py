@@ -76,25 +76,21 @@ class LifeModel(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _format_1_was_calibrated_on_the_dark_area(cls, table: object) -> object:
-        """When format 1 was written, every D came from a threshold."""
-        if not isinstance(table, dict) or table.get("format_version") != 1 or table.get("D_definition"):
+    def _as_earlier_formats_meant_it(cls, table: object) -> object:
+        """When format 1 was written, every D came from a threshold. Format 2 knew only one network."""
+        if not isinstance(table, dict):
             return table
-        curve = table.get("curve")
+        curve, definition = table.get("curve"), table.get("D_definition")
         form = curve.get("form") if isinstance(curve, dict) else getattr(curve, "form", None)
-        return (
-            {**table, "D_definition": "dark_area"} if form == "calibrated" or table.get("recipe") else table
-        )
-
-    @model_validator(mode="before")
-    @classmethod
-    def _format_2_was_calibrated_with_the_first_network(cls, table: object) -> object:
-        if not isinstance(table, dict) or table.get("format_version") != 2 or table.get("network"):
-            return table
-        curve = table.get("curve")
-        form = curve.get("form") if isinstance(curve, dict) else getattr(curve, "form", None)
-        is_measured = form == "calibrated" and table.get("D_definition") == "footprint"
-        return {**table, "network": FIRST_NETWORK} if is_measured else table
+        if (
+            table.get("format_version") == 1
+            and not definition
+            and (form == "calibrated" or table.get("recipe"))
+        ):
+            return {**table, "D_definition": "dark_area"}
+        if table.get("format_version") == 2 and (form, definition) == ("calibrated", "footprint"):
+            return {**table, "network": table.get("network") or FIRST_NETWORK}
+        return table
 
     @property
     def features(self) -> tuple[str, ...]:
