@@ -22,6 +22,10 @@ def test_sample_lives_agree_with_the_truth(samples, project, rows):
     for row in sensors:
         true = truth[row["sensor"], row["cycles"]]
         assert float(row["D"]) == pytest.approx(float(true["D"]), abs=0.02)
+        # Life used goes with D to the power of 1.25, and so does its uncertainty. Two of them are allowed.
+        doubt = 1.25 * float(row["life_used"]) * float(row["D_uncertainty"]) / float(row["D"])
+        assert abs(float(row["life_used"]) - float(true["life_used"])) <= 2 * doubt < 0.2
+        assert float(row["life_used_low"]) <= float(true["life_used"]) <= float(row["life_used_high"])
         assert float(row["life_used"]) == pytest.approx((float(row["D"]) / 0.3656) ** 1.25, rel=1e-4)
         assert float(row["residual_cycles_low"]) <= float(true["residual_cycles"])
         assert float(row["residual_cycles_high"]) >= float(true["residual_cycles"])
