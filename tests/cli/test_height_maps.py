@@ -72,6 +72,11 @@ def test_the_samples_reveal_their_stress(project, tmp_path):
         latest = sensor.latest
         assert latest.stress_estimate_low_mpa < 100 < latest.stress_estimate_high_mpa
         stress, measured = latest.stress_estimate_mpa, latest.reading.features
+        # The samples lie on the curves, so only the uncertainties of the two measurements count.
+        share = {name: latest.reading.uncertainties[name] / measured[name] for name in ("D", "delta_Ra_rel")}
+        slope = 1 + 100 / (100 - 34)  # of ln roughness over ln stress, in the equation below
+        doubt_mpa = 100 * math.hypot(share["delta_Ra_rel"], 1.125 * share["D"]) / slope
+        assert abs(stress - 100) <= 2 * doubt_mpa < 12
         by_equation = 2.17e-3 * stress * (stress - 34) * measured["D"] ** 1.125  # the source's (3.11)
         assert by_equation == pytest.approx(measured["delta_Ra_rel"], rel=1e-3)
 
