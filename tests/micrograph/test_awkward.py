@@ -27,6 +27,14 @@ def scene(request):
 
 
 @pytest.fixture(scope="module")
+def allowed(scene):
+    """Twice the uncertainty that is stated for the clean picture, so that a fault cannot widen it."""
+    doubt = measured(scene.image)[0].D_uncertainty
+    assert doubt <= 0.015
+    return 2 * doubt
+
+
+@pytest.fixture(scope="module")
 def real(reference):
     def read(name, in_colour=True):
         picture = decode_image((reference / "awkward_micrographs" / name).read_bytes(), name)
@@ -46,10 +54,11 @@ def test_a_real_speck_leaves_the_mask_around_it(real, reference, name):
     assert np.mean(clean != specked) < 0.02
 
 
-def test_black_lumps_leave_the_mask_around_them(scene):
+def test_black_lumps_leave_the_mask_around_them(scene, allowed):
     lumps = (np.hypot(X - 200, 2 * (Y - 300)) < 70) | (np.hypot(2 * (X - 450), Y - 150) < 50)
     outside = cv2.dilate(lumps.view(np.uint8), np.ones((15, 15), np.uint8)) == 0
     relief = measured(np.where(lumps, 12, scene.image))[1].relief
+    assert relief[outside].mean() == pytest.approx(scene.relief[outside].mean(), abs=allowed)
     assert relief[outside].mean() == pytest.approx(measured(scene.image)[1].relief[outside].mean(), abs=0.003)
 
 
@@ -85,8 +94,9 @@ def test_a_real_black_band_is_left_out(real):
 
 
 @pytest.mark.parametrize("band", [X < 6, Y > 590 - X / 80], ids=["thin", "slanted"])
-def test_a_black_band_is_left_out(scene, band):
+def test_a_black_band_is_left_out(scene, allowed, band):
     found, masks = measured(np.where(band, 15, scene.image))
+    assert pytest.approx(scene.relief[masks.inspected].mean(), abs=allowed) == found.D
     assert (
         not (masks.inspected & band).any()
         and pytest.approx(measured(scene.image)[1].relief[masks.inspected].mean(), abs=0.003) == found.D
@@ -99,9 +109,11 @@ def test_real_stains_are_no_relief(real):
 
 
 @pytest.mark.parametrize(("depth", "rim_px"), [(0.15, 8), (0.3, 4), (0.4, 6)])
-def test_relief_is_seen_through_a_stain(scene, depth, rim_px):
+def test_relief_is_seen_through_a_stain(scene, allowed, depth, rim_px):
     stain = cv2.GaussianBlur((np.hypot(X - 330, 1.5 * (Y - 250)) < 150) * depth, (0, 0), rim_px)
-    assert pytest.approx(measured(scene.image)[0].D, abs=0.008) == measured(scene.image * (1 - stain))[0].D
+    found = measured(scene.image * (1 - stain))[0]
+    assert pytest.approx(scene.D, abs=allowed) == found.D
+    assert pytest.approx(measured(scene.image)[0].D, abs=0.008) == found.D
 
 
 def test_poor_polish_is_no_relief(real):
