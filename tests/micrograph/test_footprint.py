@@ -116,7 +116,8 @@ def test_the_weights_are_those_that_their_name_stands_for():
 def test_a_wide_aperture_shrinks_the_dark_area_but_not_D():
     narrow, wide = (measured(textured(0.3, aperture).image)[0] for aperture in (0.25, 0.65))
     assert wide.D_dark < narrow.D_dark - 0.08
-    assert pytest.approx([0.3, 0.3], abs=0.04) == [narrow.D, wide.D] and abs(narrow.D - wide.D) < 0.035
+    assert all(abs(one.D - 0.3) <= min(0.02, 2 * one.D_uncertainty) for one in (narrow, wide))
+    assert abs(narrow.D - wide.D) < 0.035
     assert wide.D_definition == "footprint"
 
 
@@ -182,8 +183,9 @@ def test_generated_cracks():
     assert sum(measured(textured(0.2, seed=s, cracks=1).image)[1].crack is not None for s in range(14)) >= 12
 
 
-def test_a_crack_is_drawn_where_it_is_and_can_be_left_out():
-    cracked, sound = (textured(0.2, seed=1, cracks=count).image for count in (1, 0))
+@pytest.mark.parametrize("seed", range(3))
+def test_a_crack_is_drawn_where_it_is_and_can_be_left_out(seed):
+    cracked, sound = (textured(0.2, seed=seed, cracks=count).image for count in (1, 0))
     found, masks = measured(cracked)
     assert "possible_crack" in found.flags and "possible_crack" not in measured(sound)[0].flags
     line = cv2.dilate((cv2.absdiff(cracked, sound) > 20).view(np.uint8), np.ones((9, 9), np.uint8)) > 0
