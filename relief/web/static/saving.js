@@ -20,7 +20,7 @@ let lastUnsent = /** @type {Change | null} */ (null);
 const pending = /** @type {Set<Change>} */ (new Set()); // changes of edits that the server has not yet taken
 let isBehind = false; // whether the edit on the page may still hold what was undone or refused
 
-const revisionOf = (/** @type {{revision: number} | null} */ image) => image?.revision;
+const revisionOf = (/** @type {{revision?: number} | null} */ image) => image?.revision;
 
 /** The image on the page, for a change that may end after another has been chosen. */
 export const target = () => /** @type {Target} */ ({ imageId: state.imageId ?? "", before: state.edit });
