@@ -1,4 +1,28 @@
-"""Keeps review edits in one readable file in the study's folder, where any later run finds them."""
+"""Keeps review edits in one readable file in the study's folder, where any later run finds them.
+
+```json
+{
+  "format_version": 2,
+  "images": {
+    "S1/18000/field1.png": {
+      "sha256": "3f1c…",
+      "threshold": 0.7,
+      "region": {"points": [[0, 0], [400, 0], [400, 300], [0, 300]]},
+      "exclusions": [{"points": [[40, 210], [330, 260]], "width_px": 16}],
+      "painted": [{"points": [[90, 40]], "width_px": 8, "is_relief": false}],
+      "no_crack": true,
+      "grid": {"cell_px": 20, "cells": [[0, 0], [3, 1]], "use_as_D": true},
+      "pixel_size_um": 0.25
+    },
+    "S1/18000/field2.png": {"rejected": "Out of focus"}
+  }
+}
+```
+
+Every key is optional. Points are pixels from the top left, and outline a polygon, or with `width_px` a
+stroke. Cells are column and row. Without `sha256`, an edit applies to whatever has that path. Format 1 lacks
+`painted` and `no_crack`; its `model` is used if the study file names none.
+"""
 
 import json
 import re
