@@ -147,7 +147,8 @@ def test_a_name_that_is_not_unicode_keeps_its_edit(folder):
     assert list(load_edits(folder).images) == [name] and D(start(folder)) == 0.2
 
 def test_the_documented_example_is_what_is_written(project, tmp_path):
-    text = (project / "relief/batch/study/edit_file.py").read_text("utf-8").split("```json\n")[1].split("```")[0]
+    source = (project / "relief/batch/study/edit_file.py").read_text("utf-8")
+    text = source.split("```json\n")[1].split("```")[0]
     save_edits(tmp_path, Edits.model_validate_json(text))
     assert json.loads((tmp_path / EDITS_FILE).read_text("utf-8")) == json.loads(text)
 
