@@ -3,8 +3,11 @@
 import contextlib
 import re
 import shlex
+from statistics import NormalDist
 
 import pytest
+
+CONFIDENCE = 0.9  # of the intervals that the commands state
 
 
 @pytest.fixture(scope="module")
@@ -55,4 +58,14 @@ def test_the_decisions_are_safe(done, rows):
         if true < 20_000:
             assert float(row["crack_probability"]) > 0.5
         if true > 60_000:
-            assert float(row["crack_probability"]) < 0.2
+            # A 90 % interval may miss one time in ten, so a far crack gets no more chance than that.
+            assert float(row["crack_probability"]) < 1 - CONFIDENCE
+
+
+def test_the_chances_add_up_to_the_cracks_that_came(done, rows):
+    pairs = with_truth(rows, done[0] / "new")
+    chances = [float(row["crack_probability"]) for row, _ in pairs]
+    came = sum(true <= 20_000 for _, true in pairs)
+    # The stated chances give the deviation of that count.
+    deviation = sum(chance * (1 - chance) for chance in chances) ** 0.5
+    assert came and abs(came - sum(chances)) < NormalDist().inv_cdf((1 + CONFIDENCE) / 2) * deviation
