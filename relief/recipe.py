@@ -145,16 +145,16 @@ class OutputSettings(Section):
 
 
 class Taught(Section):
-    """What `relief teach` has learnt. `docs/teaching.md` explains the keys."""
+    """What `relief teach` has learnt: a small classifier of filter responses, which needs no network."""
 
-    features: int
+    features: int  # the version of the filters, which never change once released
     pictures: int = Field(ge=1)
-    uncertainty: float = Field(gt=0, le=1)
-    reduction: int = Field(ge=1, le=32)
-    metal_quantile: float = Field(gt=0, lt=1)
-    hidden: Rows
+    uncertainty: float = Field(gt=0, le=1)  # standard, of D
+    reduction: int = Field(ge=1, le=32)  # brings large pictures to about 1000 pixels a side
+    metal_quantile: float = Field(gt=0, lt=1)  # the share of a picture that is darker than its metal
+    hidden: Rows  # the classifier's weights; each row starts with its constant
     output: Numbers
-    metal: Rows
+    metal: Rows  # this and the rest: what the taught pictures looked like, for `unlike_taught`
     relief: Rows
     kinds: Rows
     reach: float = Field(gt=0)

@@ -1,4 +1,4 @@
-"""Runs the commands of the tutorial as the page gives them."""
+"""Runs the commands of the engineer's guide as the page gives them."""
 
 import contextlib
 import re
@@ -20,7 +20,7 @@ def done(run, project, tmp_path_factory):
             program, *words = shlex.split(line)
             result = run(*words)
             assert program == "relief" and result.exit_code == 0, result.output
-            printed[words[0]] = result.output
+            printed[words[0]] = printed.get(words[0], "") + result.output
     return folder, printed
 
 
@@ -30,6 +30,19 @@ def with_truth(rows, study):
         (row, float(truth[row["sensor"], row["cycles"]]["residual_cycles"]))
         for row in rows(study / "relief-results" / "sensors.csv")
     ]
+
+
+def test_teaching_corrects_the_recipe_that_reads_low(done):
+    printed = done[1]["validate"]
+    before, after = map(float, re.findall(r"Mean error of D: ([\d.]+)", printed))
+    assert float(re.findall(r"Bias: (\S+)", printed)[0]) == pytest.approx(-0.04, abs=0.005)
+    assert after < 0.6 * before
+
+
+def test_the_score_rejects_the_default_model(done):
+    folder, printed = done
+    assert "21 of 21 cracked" in printed["score"] and "sooner than the model allows" in printed["score"]
+    assert (folder / "score" / "score.html").exists()
 
 
 def test_calibrate_shows_its_evidence(done):
