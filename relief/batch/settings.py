@@ -83,7 +83,7 @@ _horizon = _rule(lambda n: 0 <= n < math.inf, "A horizon of {:g} cycles is impos
 _present = _rule(lambda n: 0 <= n <= 1e12, "A present count of {:g} is impossible. Give 0 or more.")
 _use = _rule(lambda n: 1e-6 <= n <= 1e9, "A use of {:g} per day is impossible. Give a number above 0.")
 _risk = _rule(
-    lambda p: 1e-6 <= p < 0.5, "A risk of {:g} is out of reach. Give a share below 0.5, such as 0.01 for 1 %."
+    lambda p: 1e-6 <= p < 0.5, "A risk of {:g} is not allowed. Give a share below 0.5, such as 0.01 for 1 %."
 )
 # What follows from a setting's type: a check, and the form in which a run holds the value.
 _CHECKS: dict[Any, Check] = {Positive: _length, LengthUnit: _unit}
@@ -92,54 +92,95 @@ _FORMS: dict[Any, Any] = {PathLike: Path, FileName: os.fspath, bool: bool, DateL
 # These also apply to a table of readings.
 LIFE_SETTINGS = {
     "model": Setting(
-        "--model NAME|FILE", PathLike | LifeModel, "life.model", f"Life model.  [default: {DEFAULT_MODEL}]"
+        "--model NAME|FILE",
+        PathLike | LifeModel,
+        "life.model",
+        f"The life model to use.  [default: {DEFAULT_MODEL}]",
     ),
     "pipeline": Setting(
         "--pipeline NAME|FILE",
         PathLike | Recipe,
         "run.recipe",
-        "Recipe.  [default: default, or dark-area for a model made with it]",
+        "The recipe for measuring the images.  [default: default, or dark-area for a model made with it]",
     ),
-    "confidence": Setting("--confidence", float, "life.confidence", "Of the life interval.", normal_z, 0.9),
-    "stress_mpa": Setting("--stress MPA", float, "conditions.stress_mpa", "Stress, where no table gives it."),
+    "confidence": Setting(
+        "--confidence", float, "life.confidence", "The confidence level of the life interval.", normal_z, 0.9
+    ),
+    "stress_mpa": Setting(
+        "--stress MPA", float, "conditions.stress_mpa", "The stress in MPa, if no table gives it."
+    ),
     "stress_ratio": Setting(
-        "--stress-ratio R", float, "conditions.R", "Stress ratio, where no table gives it."
+        "--stress-ratio R", float, "conditions.R", "The stress ratio, if no table gives it."
     ),
     # These two are checked together, once the recipe has supplied whichever was not given.
-    "watch_at": Setting("--watch-at SHARE", float, "verdict.watch_at", 'Life used for "watch".'),
-    "limit_at": Setting("--limit-at SHARE", float, "verdict.limit_at", 'Life used for "near the limit".'),
-    "risk": Setting("--risk SHARE", float, "verdict.risk", "Of a crack by the next inspection.", _risk),
+    "watch_at": Setting(
+        "--watch-at SHARE",
+        float,
+        "verdict.watch_at",
+        'The share of life used at which the verdict becomes "watch".',
+    ),
+    "limit_at": Setting(
+        "--limit-at SHARE",
+        float,
+        "verdict.limit_at",
+        'The share of life used at which the verdict becomes "near the limit".',
+    ),
+    "risk": Setting(
+        "--risk SHARE",
+        float,
+        "verdict.risk",
+        "The accepted risk of a crack before the next inspection.",
+        _risk,
+    ),
     "horizon_cycles": Setting(
         "--horizon CYCLES",
         float,
         "verdict.horizon_cycles",
-        "Give the chance of a crack within this many more.",
+        "Give the chance of a crack within this many more cycles, flights or hours.",
         _horizon,
     ),
     "unit": Setting(
         "--unit",
         CountUnit,
         "life.unit",
-        "Of the counts.  [default: as the inputs say, or the model's]",
+        "The unit of the counts.  [default: as the inputs say, or the model's]",
         _count_unit,
     ),
     "cycles_per_flight": Setting(
-        "--cycles-per-flight N", float, "life.cycles_per_flight", "For a model in another unit.", _factor
+        "--cycles-per-flight N",
+        float,
+        "life.cycles_per_flight",
+        "The cycles in one flight, if the model uses another unit.",
+        _factor,
     ),
     "cycles_per_hour": Setting(
-        "--cycles-per-hour N", float, "life.cycles_per_hour", "For a study in hours.", _factor
+        "--cycles-per-hour N",
+        float,
+        "life.cycles_per_hour",
+        "The cycles in one hour, for a study that counts in hours.",
+        _factor,
     ),
     "present_cycles": Setting(
         "--present-cycles N", float, "life.present_cycles", "The count that has been reached now.", _present
     ),
     "present_date": Setting(
-        "--present-date DATE", DateLike, "life.present_date", "The day of that count, such as 2026-12-24."
+        "--present-date DATE",
+        DateLike,
+        "life.present_date",
+        "The date of the present count, such as 2026-12-24.",
     ),
     "cycles_per_day": Setting(
-        "--cycles-per-day N", float, "life.cycles_per_day", "Use per day, to give due counts as dates.", _use
+        "--cycles-per-day N",
+        float,
+        "life.cycles_per_day",
+        "The cycles, flights or hours per day, used to give due dates.",
+        _use,
     ),
     "witness_pairs": Setting(
-        "--witness-pairs FILE", PathLike, "life.pairs", "Table of sensor_life, structure_life."
+        "--witness-pairs FILE",
+        PathLike,
+        "life.pairs",
+        "A table with the columns sensor_life and structure_life.",
     ),
     "decimal_comma": Setting(
         "--decimal-comma", bool, "output.decimal_comma", "Write tables with semicolons and decimal commas."
@@ -147,35 +188,65 @@ LIFE_SETTINGS = {
 }
 
 SETTINGS = {
-    "manifest": Setting("--manifest FILE", PathLike, "run.manifest", "Table of file, sensor and cycles."),
-    "readings": Setting("--readings FILE", PathLike, "run.readings", "Table of past readings, to join in."),
+    "manifest": Setting(
+        "--manifest FILE", PathLike, "run.manifest", "A table with the columns file, sensor and cycles."
+    ),
+    "readings": Setting(
+        "--readings FILE", PathLike, "run.readings", "A table of past readings to add to the study."
+    ),
     "pixel_size_um": Setting(
-        "--pixel-size UM", float, "image.pixel_size_um", "Of micrographs, in µm.", _pixel
+        "--pixel-size UM", float, "image.pixel_size_um", "The pixel size of the micrographs, in µm.", _pixel
     ),
     "dark_field": Setting("--dark-field", bool, "image.dark_field", "The relief is bright on dark metal."),
     "flat_field": Setting(
-        "--flat-field FILE", FileName, "lighting.flat_field", "Image of a blank surface, to divide by."
+        "--flat-field FILE",
+        FileName,
+        "lighting.flat_field",
+        "An image of a blank surface, used to correct uneven lighting.",
     ),
     "exclude_mask": Setting(
-        "--exclude-mask FILE", FileName, "exclude.mask", "Image that is white where not to inspect."
+        "--exclude-mask FILE",
+        FileName,
+        "exclude.mask",
+        "An image in which white marks the areas to leave out.",
     ),
     "height_unit": Setting(
-        "--height-unit", LengthUnit, "surface.height_unit", "Of heights, in height maps that state none."
+        "--height-unit",
+        LengthUnit,
+        "surface.height_unit",
+        "The unit of the heights, if a height map does not state it.",
     ),
     "height_step_um": Setting(
-        "--height-step UM", Positive, "surface.step_um", "Point spacing, in maps that state none."
+        "--height-step UM",
+        Positive,
+        "surface.step_um",
+        "The point spacing in µm, if a height map does not state it.",
     ),
     "xy_unit": Setting(
-        "--xy-unit", LengthUnit, "surface.xy_unit", "Of x and y in XYZ files.  [default: the height unit]"
+        "--xy-unit",
+        LengthUnit,
+        "surface.xy_unit",
+        "The unit of x and y in XYZ files.  [default: the height unit]",
     ),
     "cladding_um": Setting(
-        "--cladding UM", Positive, "surface.cladding_um", "Cladding thickness, for the cladding damage."
+        "--cladding UM",
+        Positive,
+        "surface.cladding_um",
+        "The cladding thickness in µm, used to calculate the cladding damage.",
     ),
     **LIFE_SETTINGS,
-    "jobs": Setting("--jobs N", int, "run.jobs", "Workers.  [default: every core]", _jobs),
+    "jobs": Setting(
+        "--jobs N",
+        int,
+        "run.jobs",
+        "How many files to measure at the same time.  [default: every core]",
+        _jobs,
+    ),
     "force": Setting("--force", bool, "run.force", "Measure every file again.", default=False),
 }
 
-OUT = Setting("--out DIR", PathLike, "run.out", f"Results.  [default: FOLDER/{DEFAULT_OUTPUT}]")
+OUT = Setting(
+    "--out DIR", PathLike, "run.out", f"The folder for the results.  [default: FOLDER/{DEFAULT_OUTPUT}]"
+)
 # What a study file may hold. The other two are about one run on one machine.
 REMEMBERED = {name: one for name, one in SETTINGS.items() if name not in ("jobs", "force")} | {"out": OUT}

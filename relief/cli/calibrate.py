@@ -18,21 +18,53 @@ from relief.life.calibration.result import Calibration
 
 @click.command()
 @click.argument("readings", type=PATH)
-@click.option("--out", type=PATH, required=True, metavar="MODEL.toml", help="The report goes beside it.")
-@click.option("--features", default="D", show_default=True, metavar="D,Dps", help="Columns to predict from.")
-@click.option("--lives", type=PATH, metavar="FILE", help="Table of sensor, cycles_to_crack, cycles_survived.")
 @click.option(
-    "--pipeline", metavar="NAME|FILE", help="Recipe that gave the readings.  [default: their run's]"
+    "--out",
+    type=PATH,
+    required=True,
+    metavar="MODEL.toml",
+    help="The model file to write. The report is saved beside it.",
 )
-@click.option("--pixel-size", "pixel_size_um", type=float, metavar="UM", help="Of the micrographs, in µm.")
+@click.option(
+    "--features",
+    default="D",
+    show_default=True,
+    metavar="D,Dps",
+    help="The columns from which to predict life.",
+)
+@click.option(
+    "--lives",
+    type=PATH,
+    metavar="FILE",
+    help="A table with the columns sensor, cycles_to_crack and cycles_survived.",
+)
+@click.option(
+    "--pipeline",
+    metavar="NAME|FILE",
+    help="The recipe that gave the readings.  [default: the recipe of their run]",
+)
+@click.option(
+    "--pixel-size",
+    "pixel_size_um",
+    type=float,
+    metavar="UM",
+    help="The pixel size of the micrographs, in µm.",
+)
 @click.option(
     "--unit",
     type=click.Choice(["cycles", "flights", "hours"]),
-    help="Of lives.  [default: as the table says]",
+    help="The unit of the lives.  [default: as the table says]",
 )
-@click.option("--loading", type=click.Choice(LOADINGS), help="Of the tests.")
-@click.option("--exclude", multiple=True, metavar="SENSOR", help="Leave it out. Repeat, or use commas.")
-@click.option("--form", type=click.Choice(FORMS), help="Of the curve.  [default: the simplest that fits]")
+@click.option("--loading", type=click.Choice(LOADINGS), help="The type of loading in the tests.")
+@click.option(
+    "--exclude",
+    multiple=True,
+    metavar="SENSOR",
+    help="Leave out this specimen. For several, repeat the option or use commas.",
+)
+@click.option(
+    "--form", type=click.Choice(FORMS), help="The form of the curve.  [default: the simplest that fits]"
+)
 def command(readings: Path, out: Path, loading: str | None, **rest: Any) -> None:
     """Fit a life model to your own fatigue tests.
 

@@ -14,7 +14,7 @@ from relief.cli._options import PATH, setting_options
 
 @click.command()
 @click.argument("readings", type=PATH)
-@click.option("--out", type=PATH, metavar="DIR", help="Write tables and a report here.")
+@click.option("--out", type=PATH, metavar="DIR", help="The folder for the tables and the report.")
 @setting_options(LIFE_SETTINGS)
 def command(readings: Path, out: Path | None, **given: Any) -> None:
     """Estimate residual life from READINGS, a table of sensor, cycles and the model's features, such as D."""

@@ -10,14 +10,25 @@ PATH = click.Path(path_type=Path)
 
 @click.command("reconstruct")
 @click.argument("stack", type=PATH)
-@click.option("--wavelength-nm", type=float, required=True, metavar="W", help="Mean wavelength of the light.")
-@click.option("--step-nm", type=float, metavar="S", help="White-light scan: the travel between frames.")
-@click.option("--phase-step-deg", type=float, metavar="P", help="Phase shifting: the shift between frames.")
 @click.option(
-    "--pixel-size", "pixel_size_um", type=float, required=True, metavar="UM", help="Micrometres in a pixel."
+    "--wavelength-nm", type=float, required=True, metavar="W", help="The mean wavelength of the light, in nm."
+)
+@click.option(
+    "--step-nm", type=float, metavar="S", help="The distance between frames of a white-light scan, in nm."
+)
+@click.option(
+    "--phase-step-deg",
+    type=float,
+    metavar="P",
+    help="The phase shift between phase-shifted frames, in degrees.",
+)
+@click.option(
+    "--pixel-size", "pixel_size_um", type=float, required=True, metavar="UM", help="The pixel size, in µm."
 )
 @click.option("--out", type=PATH, required=True, metavar="HEIGHTS.tif", help="The height map to write.")
-@click.option("--reverse", is_flag=True, help="Height falls as the scan goes on: swap hills and pits.")
+@click.option(
+    "--reverse", is_flag=True, help="Swap hills and pits. Use this if the height falls during the scan."
+)
 def command(stack: Path, out: Path, **settings: Any) -> None:
     """Turn a stack of interferograms into a height map.
 

@@ -21,7 +21,13 @@ from relief.web.server import serving
 @click.command()
 @click.argument("folder", type=PATH, required=False)
 @study_settings
-@click.option("--port", type=click.IntRange(0, 65535), default=0, metavar="N", help="[default: any free one]")
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    default=0,
+    metavar="N",
+    help="The port of the page.  [default: any free port]",
+)
 @click.option("--no-browser", is_flag=True, help="Only print the page's address.")
 def command(
     folder: Path | None, out: Path | None, remember: bool, port: int, no_browser: bool, **given: Any

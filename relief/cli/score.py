@@ -34,8 +34,13 @@ Tables = dict[str, tuple[list[str], list[list[str]]]]
 
 @click.command()
 @click.argument("readings", type=PATH)
-@click.option("--lives", type=PATH, metavar="FILE", help="Table of sensor, cycles_to_crack, cycles_survived.")
-@click.option("--out", type=PATH, metavar="DIR", help=f"Write {REPORT}, with the plots, here.")
+@click.option(
+    "--lives",
+    type=PATH,
+    metavar="FILE",
+    help="A table with the columns sensor, cycles_to_crack and cycles_survived.",
+)
+@click.option("--out", type=PATH, metavar="DIR", help=f"The folder for {REPORT}, which has the plots.")
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 @setting_options({name: LIFE_SETTINGS[name] for name in _SETTINGS})
 def command(readings: Path, lives: Path | None, out: Path | None, as_json: bool, **given: Any) -> None:

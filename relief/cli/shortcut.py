@@ -10,7 +10,7 @@ from relief.io.shortcuts import desktop, make_shortcut
 
 
 @click.command()
-@click.option("--to", type=PATH, metavar="DIR", help="Where to put it.  [default: the desktop]")
+@click.option("--to", type=PATH, metavar="DIR", help="The folder for the shortcut.  [default: the desktop]")
 def command(to: Path | None) -> None:
     """Put a shortcut on the desktop that opens the review page, with a choice of studies."""
     # -P keeps a folder named relief, where the shortcut starts, from being taken for the program.

@@ -43,24 +43,40 @@ def _help(text: str, name: str) -> str:
 @click.command("simulate", context_settings={"show_default": True})
 @click.argument("folder", required=False, type=click.Path(path_type=Path))
 @click.option("--out", type=click.Path(path_type=Path), metavar="FOLDER", help="Another way to give FOLDER.")
-@click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", help="Same seed, same study.")
-@click.option("--calibration", is_flag=True, help="An imaginary lab's specimens, run to a crack.")
-@click.option("--lab", is_flag=True, help="New, partly used sensors of that same lab.")
-@click.option("--sensors", type=COUNT, metavar="N", help=_help("Sensors or specimens.", "sensors"))
+@click.option(
+    "--seed",
+    type=click.IntRange(min=0),
+    default=0,
+    metavar="N",
+    help="The random seed. The same seed gives the same study.",
+)
+@click.option(
+    "--calibration", is_flag=True, help="Make specimens of an imaginary lab, tested until they crack."
+)
+@click.option("--lab", is_flag=True, help="Make other, partly used sensors of the same imaginary lab.")
+@click.option(
+    "--sensors", type=COUNT, metavar="N", help=_help("The number of sensors or specimens.", "sensors")
+)
 @click.option(
     "--inspections",
     type=COUNT,
     metavar="N",
-    help=_help("For a typical sensor, counting the one at zero cycles.", "inspections"),
+    help=_help(
+        "The number of inspections of a typical sensor, including the one at zero cycles.", "inspections"
+    ),
 )
-@click.option("--fields", type=COUNT, metavar="N", help=_help("Pictures at each inspection.", "fields"))
-@click.option("--size", type=SIZE_PX, metavar="PX", help=_help("Side of each picture.", "size"))
+@click.option(
+    "--fields", type=COUNT, metavar="N", help=_help("The number of pictures at each inspection.", "fields")
+)
+@click.option(
+    "--size", type=SIZE_PX, metavar="PX", help=_help("The side of each picture, in pixels.", "size")
+)
 @click.option(
     "--aperture",
     type=click.FloatRange(0.1, 0.75),
     default=0.4,
     metavar="NA",
-    help="Of the objective. A wider one shows the same relief paler.",
+    help="The numerical aperture of the objective. With a wider aperture, relief looks paler.",
 )
 @click.option(
     "--solid", is_flag=True, help="Paint the relief solid, in place of computing it by wave optics."

@@ -14,13 +14,19 @@ from relief.cli._screen import console
 
 @click.command()
 @click.argument("images", type=PATH)
-@click.option("--masks", type=PATH, required=True, metavar="FOLDER", help="Masks, named as their pictures.")
+@click.option(
+    "--masks",
+    type=PATH,
+    required=True,
+    metavar="FOLDER",
+    help="Your masks. Each has the same name as its picture.",
+)
 @click.option("--out", type=PATH, required=True, metavar="RECIPE.toml", help="The recipe to write.")
 @click.option(
     "--pipeline",
     default="default",
     metavar="NAME|FILE",
-    help="Recipe to compare with. Its other settings are kept.",
+    help="The recipe to compare with. Its other settings are kept.",
 )
 @click.option("--white-relief", is_flag=True, help="In the masks, white is relief and black is metal.")
 def command(images: Path, masks: Path, out: Path, pipeline: str, white_relief: bool) -> None:

@@ -17,11 +17,15 @@ MOST_MESSAGES = 20
 
 @click.command()
 @click.argument("images", type=PATH)
-@click.option("--masks", type=PATH, metavar="FOLDER", help="Your masks, each named as its image.")
-@click.option("--pipeline", metavar="NAME|FILE", help="Recipe to check.  [default: the study's]")
+@click.option(
+    "--masks", type=PATH, metavar="FOLDER", help="Your masks. Each has the same name as its picture."
+)
+@click.option("--pipeline", metavar="NAME|FILE", help="The recipe to check.  [default: the study's]")
 @click.option("--white-relief", is_flag=True, help="Relief is white in the masks, and metal is black.")
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
-@click.option("--out", type=PATH, metavar="FOLDER", help="For the report.  [default: IMAGES/relief-results]")
+@click.option(
+    "--out", type=PATH, metavar="FOLDER", help="The folder for the report.  [default: IMAGES/relief-results]"
+)
 def command(
     images: Path,
     masks: Path | None,

@@ -17,7 +17,7 @@ from relief.recipe import Recipe
 from relief.surface.records import Roughness, Texture
 
 # Raise it with any change to the code that measures or draws images.
-METHOD_VERSION = 9
+METHOD_VERSION = 10
 LONGEST_NAME = 251  # bytes; file systems allow 255
 MOST_BASELINES = 4  # tried for one image, and kept ready in a worker
 # Settings that are applied after measuring, or that name a file whose content is keyed instead.

@@ -177,7 +177,7 @@ def _check_features(cracked: Rows, specimens: Sequence[Specimen]) -> list[str]:
     for name, column in features.items():
         if np.ptp(column) == 0:
             raise DataError(
-                f"{name} is {column[0]:g} in every reading, so its effect cannot be told. Leave it out of "
+                f"{name} is {column[0]:g} in every reading, so its effect cannot be found. Leave it out of "
                 "the features, or test at other values of it."
             )
     for name, column in features.items() if len(features) > 1 else ():

@@ -149,7 +149,9 @@ def _beyond_chance(rows: Rows, cracked: list[int]) -> dict[int, str]:
         level = _stands_out(own.level, [found[other].level for other in others], chance)
         bend = own.bend and _stands_out(own.bend, [found[n].bend for n in others if found[n].bend], chance)
         if bend and abs(own.ln_drift) > math.log(LEAST_DRIFT):
-            causes[number] = "its pace of ageing changed unlike the others', as when the load is changed"
+            causes[number] = (
+                "its rate of ageing changed more than in the other specimens, as when the load is changed"
+            )
         elif level and abs(own.ln_life) > math.log(LEAST_RATIO):
             causes[number] = _other_life(own)
     return causes | (_beyond_chance(rows, [n for n in cracked if n not in causes]) if causes else {})

@@ -90,7 +90,7 @@ def stopped_growth(evidence: Evidence) -> Iterator[Concern]:
         if not series.falls(one.at)[first]:
             yield noted(one.at, Flag.GROWTH_STOPPED.note(text))
         earlier = [f for at in np.unique(rows) for f in evidence.forecasts(evidence.sound[at])]
-        reason = "The due count is from the last inspection at which D was still growing."
+        reason = "The due count comes from the last inspection at which D was still growing."
         for forecast in _soonest(evidence, earlier):
             yield Concern(one.at, Verdict.WATCH, crack_at=forecast.crack_at, shortens_life=True)
         yield Concern(one.at, due_at=(1 + LONGEST_GAP) * series.counts[rows[0]], due_reason=reason)

@@ -92,5 +92,5 @@ def _used(forecast: Forecast) -> float:
 
 
 def _said(forecast: Forecast) -> str:
-    share = f"{100 * _used(forecast):.0f} %" if forecast.life_used else "next to none"
+    share = f"{100 * _used(forecast):.0f} %" if forecast.life_used else "almost none"
     return f"{forecast.model.name} gives {share}"

@@ -100,7 +100,7 @@ def _odd_one(evidence: Evidence, at: int, ln_lives: NDArray, pairs: NDArray) -> 
     odd = max((at, *rows), key=lambda row: round(off[row], 9))
     other = evidence.series.counts[rows[-1] if odd == at else at]
     unit = evidence.model.unit
-    return f"The inspection at {evidence.series.counts[odd]:.0f} {unit} does not fit that at {other:.0f}."
+    return f"The inspection at {evidence.series.counts[odd]:.0f} {unit} does not fit the one at {other:.0f}."
 
 
 def _other_series(evidence: Evidence) -> list[Series]:

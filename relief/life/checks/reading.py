@@ -59,7 +59,7 @@ def milder_fields(evidence: Evidence) -> Iterator[Concern]:
                 f"{why}, and as much as {share:.0f} % of the life could be gone.",
                 due_at=0.0 if forecast.is_at_limit else math.inf,
                 crack_at=forecast.crack_at,
-                due_reason="" if own.life_used else f"{why}, so the due count is only a rough one.",
+                due_reason="" if own.life_used else f"{why}, so the due count is only approximate.",
                 if_decisive=True,
             )
 

@@ -33,5 +33,5 @@ def _stress_doubts(reading: Reading, model: LifeModel) -> list[Note]:
     low, high = model.ranges.get("stress_mpa", (0, math.inf))
     if low <= stress <= high or "stress_mpa" in at_any_stress(model).ranges:
         return []
-    text = f"It sees {stress:g} MPa, outside the {low:g} to {high:g} MPa of {model.name}."
+    text = f"Its stress is {stress:g} MPa, outside the {low:g} to {high:g} MPa of {model.name}."
     return [Flag.WITNESS_BEYOND_MODEL.note(text)]

@@ -131,7 +131,7 @@ def missing(reading: Reading, model: LifeModel) -> list[Note]:
             advice = "Give --stress, or a column stress in the manifest or the table of readings"
             on_page = "Give the stress under Study, Set up"
         elif name in ("delta_Ra_rel", "strain"):
-            advice = "It comes from a height map and the sensor's zero-cycle map. Add those"
+            advice = "It comes from a height map and the sensor's zero-cycle map. Add both maps"
         elif name in POSSIBLE:
             advice = f"Measure it from a micrograph, or add a column {name} to the table of readings"
         lack, other = f"{model.name} needs {name}, which this inspection lacks.", "or choose another model."

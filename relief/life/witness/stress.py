@@ -56,5 +56,5 @@ def _stress_fault(reading: Reading, peak_factor: float) -> Note | None:
         )
         text = f"It has seen {seen}, above the yield at {YIELD_MPA:g} MPa, and is spoilt."
         return Flag.WITNESS_SPOILT.note(text)
-    text = f"It sees {stress:g} MPa, and no relief forms at {NO_RELIEF_MPA:g} MPa or less."
+    text = f"Its stress is {stress:g} MPa, and no relief forms at {NO_RELIEF_MPA:g} MPa or less."
     return Flag.WITNESS_UNDERSTRESSED.note(text)

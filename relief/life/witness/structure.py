@@ -136,5 +136,5 @@ def _pair_notes(reading: Reading, life: float, pairs: Pairs) -> list[Note]:
     least, most = min(pairs.sensor_life), max(pairs.sensor_life)
     if not least <= life <= most:
         text = f"The witness's life is outside that of the pairs, {least:.0f} to {most:.0f}"
-        notes.append(Flag.OUTSIDE_PAIRS.note(f"{text}, so the structure's is extrapolated."))
+        notes.append(Flag.OUTSIDE_PAIRS.note(f"{text}, so the structure's life is extrapolated."))
     return notes
