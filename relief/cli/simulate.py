@@ -146,7 +146,7 @@ def _lab_study(folder: Path, seed: int, extent: _Extent, made_by: str, calibrati
     if calibration:
         write_lives(folder, plan)
         advice += f'\nThen: relief calibrate "{folder}" --lives "{folder / "lives.csv"}" --out lab.toml'
-    else:
+    elif Path("lab.toml").is_file():
         advice += " --model lab.toml"
     click.echo(f"Next: {advice}")
 

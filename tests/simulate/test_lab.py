@@ -46,3 +46,11 @@ def test_the_lives_match_the_truth(run, rows, tmp_path):
 def test_one_kind_of_study_at_a_time(run, tmp_path):
     assert run("simulate", tmp_path, "--calibration", "--lab").exit_code == 2
     assert not list(tmp_path.iterdir())
+
+
+def test_the_next_command_names_a_model_only_when_there_is_one(run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    small = "--lab", "--sensors", "1", "--inspections", "2"
+    assert "--model" not in run("simulate", "first", *small).output
+    (tmp_path / "lab.toml").touch()
+    assert "--model lab.toml" in run("simulate", "second", *small).output
