@@ -9,6 +9,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from PIL import Image, ImageOps
 
 import relief
 from relief.batch.find.plan import Entry
@@ -136,7 +137,7 @@ def test_a_model_chosen_in_review_has_the_images_measured_again(folder, monkeypa
 
 
 def test_a_threshold_set_in_review_mixes_an_inspection(folder):
-    shutil.copy(folder / FILE, folder / "A_40000_2.png")
+    ImageOps.mirror(Image.open(folder / FILE)).save(folder / "A_40000_2.png")  # a copy would count once
     save_edits(folder, Edits(images={FILE: ImageEdit(threshold=0.7)}))
     latest = relief.analyze(folder).sensors[0].latest
     assert latest.reading.D_definition == "mixed" and "mixed_definitions" in latest.flags
