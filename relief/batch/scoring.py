@@ -57,7 +57,7 @@ def score_models(readings: Path, lives: Path | None, settings: LifeSettings) -> 
         warnings.append(f"The counts are {unit}, but {model.name} was made for {model.unit}.")
     if model.is_calibrated and not model.specimens:
         warnings.append(
-            f"{model.name} does not name its specimens. If these are among them, the score flatters it."
+            f"{model.name} does not name its specimens. If these are among them, it looks better than it is."
         )
     fitted = score(model.name, [one for one in kept_apart if one.predictions]) if kept_apart else None
     return Scores(table.name, chosen, fitted, tuple(ranking), settings.confidence, tuple(warnings))

@@ -70,8 +70,8 @@ def findings(found: Score, fitted: Score | None) -> Iterator[str]:
             yield f"Not counted, as {why}: {', '.join(one.specimen.name for one in own)}."
     if fitted and fitted.cracked:
         yield (
-            f"On those that it was fitted on, which flatters it, the due count came after the crack for "
-            f"{fitted.due_after_crack} of {fitted.cracked}."
+            f"On those that it was fitted on, where it looks better than it is, the due count came "
+            f"after the crack for {fitted.due_after_crack} of {fitted.cracked}."
         )
 
 

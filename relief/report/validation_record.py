@@ -18,7 +18,7 @@ def validation_sentence(records: Sequence[ValidationRecord]) -> str:
     if last.is_taught:
         text += " The recipe was taught, so this holds only if it was taught on other pictures."
     if last.from_corrections:
-        text += " The masks were corrections of the recipe's own, which flatters it."
+        text += " The masks were corrections of the recipe's own, so it looks better than it is."
     worst = max(earlier, key=lambda one: one.mean_error, default=last)
     if worst.mean_error > last.mean_error + 0.001:
         text += f" On {worst.at[:10]}, {_pictures(worst.images)} gave a mean error of {worst.mean_error:.3f}."

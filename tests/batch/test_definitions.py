@@ -87,7 +87,9 @@ def test_the_default_is_the_footprint_with_the_dark_area_beside_it(run, rows, fo
     assert held == {run_record(folder)["D_definition"]} == {"footprint"}
     (now,), (then,) = rows(out / "images.csv"), rows(RELEASE / "images.csv")
     assert float(now["D"]) > float(now["D_dark"]) == pytest.approx(float(then["D"]), abs=0.01)
-    assert "D is the footprint" in printed and "its pale rest" in (out / "report.html").read_text("utf-8")
+    assert "D is the footprint" in printed and "</span>pale relief" in (out / "report.html").read_text(
+        "utf-8"
+    )
 
 
 @pytest.mark.parametrize("chosen_by", ["option", "edits", "manifest"])

@@ -129,13 +129,13 @@ def test_a_corrected_image_checks_and_teaches(folder):
     ]
     client.put(f"/api/images/{key}/edit", json={"painted": painted})
     answer = client.post("/api/validation").json
-    assert "flatters" in answer["html"]
-    assert "flatters" in client.get(f"/validations/{answer['key']}").text
+    assert "looks better than it is" in answer["html"]
+    assert "looks better than it is" in client.get(f"/validations/{answer['key']}").text
     assert not client.review.now.study.validations
     client.put("/api/validation", json={"key": answer["key"]})
     (record,) = client.review.now.study.validations
     assert record.bias == pytest.approx(automatic - 0.5, abs=0.002)
-    assert "flatters" in client.get("/results/report.html").text
+    assert "looks better than it is" in client.get("/results/report.html").text
     taught = client.post(f"/api/images/{id_of('A_1000.png')}/taught", json={"with_corrected": True}).json
     D = re.search(r'"taught-D">(.+?)<', taught["html"]["taught"])[1]
     assert float(D) == pytest.approx(0.3, abs=0.04)
@@ -183,4 +183,4 @@ def test_a_mask_that_was_set_aside_is_used_and_checks_the_recipe(desk, folder):
     page.click("#menu summary")
     page.click("#check")
     expect(page.locator("#checking")).to_contain_text("On 1 corrected image")
-    expect(page.locator("#checking")).not_to_contain_text("flatters")
+    expect(page.locator("#checking")).not_to_contain_text("looks better than it is")

@@ -13,8 +13,8 @@ from relief.batch.study.transaction import Transaction, locked
 from relief.errors import InputError
 
 FLATTERS = (
-    "This flatters the recipe. Each correction with Paint started from the recipe's own mask, so every "
-    "part that was not corrected counts as right."
+    "The recipe looks better than it is. Each correction with Paint started from the recipe's own mask, "
+    "so every part that was not corrected counts as right."
 )
 
 

@@ -142,7 +142,8 @@ def demonstrate_life(
     warnings = []
     if variation is not None and variation < USUAL_VARIATION[0]:
         warnings.append(
-            "A variation below 0.2 is small for fatigue life. Too small a value flatters the test."
+            "A variation below 0.2 is small for fatigue life. "
+            "Too small a value makes the result look better than it is."
         )
     if any(plan.service_cycles > plan.test_cycles for plan in (sure, rank)):
         warnings.append("Service is longer than the test, so the answer rests wholly on the assumed scatter.")
