@@ -7,6 +7,7 @@ from typing import NamedTuple
 from relief.errors import InputError
 from relief.inputs.cells import FAILED, answer, life_in, yes_or_no
 from relief.inputs.columns import LIFE, SURVIVED
+from relief.inputs.groups import repeated
 from relief.io.tables import Row, Table
 from relief.io.tables.headers import fold
 
@@ -196,14 +197,17 @@ def _repeats_stress(table: Table, column: str) -> bool:
     )
 
 
-def tied_longest(lives: Sequence[float], rows: Sequence[Row]) -> list[str]:
+def tied_longest(lives: Sequence[float], rows: Sequence[Row], counts: str | None) -> list[str]:
     """A warning if the longest life is repeated: tests stop at a set count, but do not fail at one."""
-    longest = max(lives)
-    lines = [str(row.line) for life, row in zip(lives, rows, strict=True) if life == longest]
+    specimens = repeated(list(zip(lives, rows, strict=True)), rows, counts)
+    longest = max(life for life, _ in specimens)
+    tied = [str(row.line) for life, row in specimens if life == longest]
+    lines = list(dict.fromkeys(tied))
     listed = ", ".join(lines[:20]) + ", ..." * (len(lines) > 20)
+    where = "in rows" if len(lines) > 1 else f"for the {len(tied)} specimens of row"
     text = (
-        f"The longest life, {longest:.12g}, is the same in rows {listed}. "
+        f"The longest life, {longest:.12g}, is the same {where} {listed}. "
         f"These are likely run-outs. If so, type them as >{longest:.12g}, or add a column 'failed' with "
         "0 for a run-out and 1 for a failure."
     )
-    return [text] if longest and len(lines) > 1 else []
+    return [text] if longest and len(tied) > 1 else []

@@ -77,7 +77,7 @@ def read_groups(file: Path, chosen: Mapping[str, str | None]) -> tuple[list[Spec
             "No column 'failed': a specimen counts as failed unless it has a higher residual strength."
         )
         warnings += tied_longest(
-            [one.cycles if one.failed and one.cycles > 1 else 0 for one in specimens], table.rows
+            [one.cycles if one.failed and one.cycles > 1 else 0 for one in specimens], table.rows, counts
         )
     if not table.has(names["stress_ratio"]):
         warnings.append("No column 'stress_ratio': the specimens of a series are taken to share one ratio.")

@@ -83,7 +83,7 @@ def read_lives(
             )
         lives = _spans(table, failure_column(table, failed, runout))
     else:
-        lives = _single_lives(table, named, (stress_column, counts))
+        lives = _single_lives(table, named, stress_column, counts)
     firsts = [next((row for row in rows if counts and row.text(counts)), rows[0]) for rows in lives.rows]
     each: dict[str, Any] = {
         name: repeated(values, firsts, counts)
@@ -97,7 +97,7 @@ def read_lives(
     return replace(lives, **each)
 
 
-def _single_lives(table: Table, named: LifeColumns, also_used: tuple[str | None, ...]) -> Lives:
+def _single_lives(table: Table, named: LifeColumns, stress_column: str | None, counts: str | None) -> Lives:
     life_column, failed, runout, all_failed = named
     marks = failure_column(table, failed, runout)
     if marks and all_failed:
@@ -110,9 +110,9 @@ def _single_lives(table: Table, named: LifeColumns, also_used: tuple[str | None,
         marks = _evident_marks(table, column)
     if unmarked := not (marks or all_failed):
         survived = SURVIVED if calibration and holds_counts(table, SURVIVED) else None
-        used = filter(None, (column, "sensor", "cycles", "R", survived, *also_used))
+        used = filter(None, (column, "sensor", "cycles", "R", survived, stress_column, counts))
         refuse_unread_marks(table, used, LIFE if calibration else None)
-    return _specimens(table, marks) if calibration else _tests(table, column, marks, assumed=unmarked)
+    return _specimens(table, marks) if calibration else _tests(table, column, marks, counts, assumed=unmarked)
 
 
 def _spans(table: Table, marks: FailureColumn | None) -> Lives:
@@ -169,7 +169,9 @@ def _repeats(table: Table) -> bool:
     return len(set(names)) < len(names)
 
 
-def _tests(table: Table, column: str, marks: FailureColumn | None, assumed: bool) -> Lives:
+def _tests(
+    table: Table, column: str, marks: FailureColumn | None, counts: str | None, assumed: bool
+) -> Lives:
     place = table.header.find(column)[0]
     typed = table.header.cells[place.index]
     name, unit = (fold(column), place.unit) if place.unit else split_unit(typed)
@@ -182,7 +184,7 @@ def _tests(table: Table, column: str, marks: FailureColumn | None, assumed: bool
     warnings = []
     if assumed and all(failed):
         warnings.append(f"There is no column 'failed', so all {len(life)} rows count as failures.")
-        warnings += tied_longest(life, table.rows)
+        warnings += tied_longest(life, table.rows, counts)
     if _repeats(table):
         warnings.append("Some specimens have several rows, and each row counts as a test of its own.")
     return Lives(table, column, per_unit, life, failed, [[row] for row in table.rows], warnings)
