@@ -10,7 +10,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 PAGES = {page.relative_to(ROOT).as_posix(): page.read_text("utf-8") for page in ROOT.glob("docs/**/*.md")}
 # Of pip, and of every command.
-OTHER_OPTIONS = {"--wheel-dir", "--no-index", "--find-links", "--force-reinstall", "--help"}
+OTHER_OPTIONS = {"--help"}
 
 
 def anchors(page):
