@@ -20,3 +20,10 @@ def test_only_the_judge_sets_a_verdict_or_a_due_count(project):
     setting = re.compile(r"next_inspection_in=|replace\(\s*estimate,[^)]*verdict=|\bEstimate\(")
     found = {p.name for p in (project / "relief").rglob("*.py") if setting.search(p.read_text("utf-8"))}
     assert found == {"judge.py", "by_model.py"}  # the second makes the estimate that is judged
+
+
+def test_only_life_chooses_a_verdict(project):
+    package = project / "relief"
+    outside = [path for path in package.rglob("*.py") if package / "life" not in path.parents]
+    setting = re.compile(r"verdict\s*=\s*Verdict")
+    assert len(outside) > 100 and [path for path in outside if setting.search(path.read_text("utf-8"))] == []
